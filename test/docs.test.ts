@@ -20,56 +20,64 @@ const blocksOf = (page) =>
     text,
     file: named ?? /^(?:#|\/\/) ([\w./-]+\.\w+)\n/.exec(text)?.[1],
   }));
-const everything = app({
-  "package.json": '{ "type": "module" }',
-  "node_modules/@types/node": { link: path.join(projectRoot, "node_modules/@types/node") },
-});
-const code = [];
+/** The commands of a `console` block. Each `session` is the command's line and the output that the page shows. */
+const commandsOf = ({ language, text }) =>
+  (language === "console" ? text.split(/^\$ /m).slice(1) : []).map((session) => {
+    const [line, variables, program, args] = /^((?:\w+=\S+ )*)(node|npx confold) (.*)\n/.exec(session)!;
+    const env = Object.fromEntries([...variables.matchAll(/(\w+)=(\S+)/g)].map(([, name, value]) => [name, value]));
+    const run = ({ node, cli }) => (program === "node" ? node : cli)(args.split(" "), env);
+    return { session, line, run, out: /--out (\S+)/.exec(args)?.[1] };
+  });
+const pagesWithOutput = pages.filter((page) => blocksOf(page).some(({ language }) => language === "console"));
 
-test.each(pages.filter((page) => blocksOf(page).length > 0))("the examples of %s print what it says", (page) => {
-  const { write, node, cli } = app();
-  const [printed, promised] = [[], []];
-  for (const [index, { language, text, file }] of blocksOf(page).entries()) {
-    if (file) write(file, text);
-    if (language === "ts" || language === "js") {
-      code.push(`${page}/${file ?? `${index}.${language}`}`);
-      everything.write(code.at(-1), text);
-    }
-    if (language !== "console") continue;
-    for (const session of text.split(/^\$ /m).slice(1)) {
-      const [, variables, program, args] = /^((?:\w+=\S+ )*)(node|npx confold) (.*)\n/.exec(session);
-      const env = Object.fromEntries(
-        variables
-          .split(" ")
-          .filter(Boolean)
-          .map((pair) => pair.split("=")),
-      );
-      const { stdout, stderr } = (program === "node" ? node : cli)(args.split(" "), env);
-      printed.push(session.slice(0, session.indexOf("\n") + 1) + stderr + stdout);
+test("the README is among the pages whose commands are run", () => {
+  expect(pagesWithOutput).toContain("README.md");
+});
+
+test.each(pagesWithOutput)("the examples of %s print what it says", (page) => {
+  const example = app();
+  const printed: string[] = [];
+  const promised: string[] = [];
+  for (const block of blocksOf(page)) {
+    if (block.file) example.write(block.file, block.text);
+    for (const { session, line, run } of commandsOf(block)) {
+      const { stdout, stderr } = run(example);
+      printed.push(line + stderr + stdout);
       promised.push(session);
-      for (const [, out] of args.matchAll(/--out (\S+)/g))
-        everything.write(`${page}/${out}`, node(["-p", `fs.readFileSync("${out}", "utf8")`]).stdout);
     }
   }
+  expect(promised.length).toBeGreaterThan(0);
   expect(printed).toEqual(promised);
 });
 
 test("the examples compile", () => {
-  const flags = [
-    "--noEmit",
-    "--strict",
-    "--allowJs",
-    "--checkJs",
-    "--skipLibCheck",
-    "--module",
-    "nodenext",
-    "--types",
-    "node",
-  ];
+  const everything = app({
+    "package.json": '{ "type": "module" }',
+    "node_modules/@types/node": { link: path.join(projectRoot, "node_modules/@types/node") },
+  });
+  const code: string[] = [];
+  for (const page of pages) {
+    const example = app();
+    for (const [index, block] of blocksOf(page).entries()) {
+      const { language, text, file } = block;
+      if (file) example.write(file, text);
+      if (language === "ts" || language === "js") {
+        const name = `${page}/${file ?? `${index}.${language}`}`;
+        everything.write(name, text);
+        code.push(name);
+      }
+      // An example may import a file that a command generates.
+      for (const { run, out } of commandsOf(block)) {
+        if (!out) continue;
+        run(example);
+        everything.write(`${page}/${out}`, fs.readFileSync(example.at(out), "utf8"));
+      }
+    }
+  }
+  const flags = "--noEmit --strict --allowJs --checkJs --skipLibCheck --module nodenext --types node".split(" ");
+  const tsc = path.join(projectRoot, "node_modules/typescript/bin/tsc");
   expect(code.length).toBeGreaterThan(10);
-  expect(everything.node([path.join(projectRoot, "node_modules/typescript/bin/tsc"), ...flags, ...code]).stdout).toBe(
-    "",
-  );
+  expect(everything.node([tsc, ...flags, ...code])).toMatchObject({ stdout: "", stderr: "", status: 0 });
 });
 
 test("every link leads to a file, and to a heading in it", () => {
@@ -80,8 +88,10 @@ test("every link leads to a file, and to a heading in it", () => {
         .replace(/[^\w -]/g, "")
         .replaceAll(" ", "-"),
     );
+  const linksOf = (page) => [...read(page).matchAll(/\]\((?!https:)([^)#]*)(?:#([^)]*))?\)/g)];
+  expect(pages.flatMap(linksOf).length).toBeGreaterThan(10);
   const broken = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!https:)([^)#]*)(?:#([^)]*))?\)/g)].flatMap(([link, file, anchor]) => {
+    linksOf(page).flatMap(([link, file, anchor]) => {
       const target = file ? path.join(path.dirname(page), file) : page;
       return fs.existsSync(path.join(projectRoot, target)) && (!anchor || anchorsOf(target).includes(anchor))
         ? []
@@ -89,5 +99,9 @@ test("every link leads to a file, and to a heading in it", () => {
     }),
   );
   expect(broken).toEqual([]);
+});
+
+test("the README links to every page", () => {
+  expect(pages.length).toBeGreaterThan(1);
   expect(pages.slice(1).filter((page) => !read("README.md").includes(`(${page})`))).toEqual([]);
 });
