@@ -7,8 +7,10 @@ import { after, before, describe } from "node:test";
 import { browser } from "./suites/browser.mjs";
 import { bundles } from "./suites/bundles.mjs";
 import { engines } from "./suites/engines.mjs";
+import { sideBySide } from "./suites/side-by-side.mjs";
 import { testRunners } from "./suites/test-runners.mjs";
 import { types } from "./suites/types.mjs";
+import { webpack } from "./suites/webpack.mjs";
 import { workspace } from "./suites/workspace.mjs";
 import { setUp, tearDown } from "./support.mjs";
 
@@ -20,5 +22,7 @@ describe("the packed package", { concurrency: 2 }, () => {
   describe("TypeScript", { concurrency: 1 }, types);
   describe("pnpm", { concurrency: 1 }, workspace);
   describe("esbuild", { concurrency: 1 }, bundles);
+  describe("webpack", { concurrency: 1 }, webpack);
+  describe("beside release 0.1.0", { concurrency: 1 }, sideBySide);
   describe("Chromium", { concurrency: 1 }, browser);
 });
