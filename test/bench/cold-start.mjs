@@ -51,12 +51,12 @@ function directory(keys, header) {
   };
 }
 
-/** With `declined`, default.yml starts with an anchor, which the plain reader leaves to the yaml package. */
+/** With `declined`, default.yml starts with a tag, which the plain reader leaves to the yaml package. */
 export function coldStart(keys, { runs, declined = false }) {
   const names = Object.keys(PROGRAMS).filter((name) => !declined || name !== "embedded");
   const programs = Object.fromEntries(names.map((name) => [`${name}.mjs`, timed(PROGRAMS[name])]));
   const root = writeApp(`start-${keys}-${declined}`, {
-    ...directory(keys, declined ? "first: &a 1\nsecond: *a\n" : ""),
+    ...directory(keys, declined ? "first: !!str 1\nsecond: 1\n" : ""),
     ...programs,
   });
   execFileSync(

@@ -38,7 +38,7 @@ function growthRows() {
     "many maps": (keys) => lines(keys, (n) => (n % 10 === 0 ? `map${n}:` : `  key${n % 10}: value ${n}`)),
   };
   return Object.entries(shapes).flatMap(([shape, text]) =>
-    Object.entries({ "plain reader": "", "`yaml`": "first: &a 1\n" }).map(([reader, header]) => {
+    Object.entries({ "plain reader": "", "`yaml`": "first: !!str 1\n" }).map(([reader, header]) => {
       const figures = [10_000, 100_000].map((keys) =>
         medianOf(5, () => scenario("growth", { files: { "config/default.yml": header + text(keys) } })),
       );

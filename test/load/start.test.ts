@@ -26,7 +26,7 @@ test.each([
 
 test("import and require share the cache, the origins and the class of errors", () => {
   const { node } = service(
-    { "default.yml": "a: &a 1\nb: *a" },
+    { "default.yml": "a: !!str x\nb: 1" },
     {
       "main.mjs": `import * as imported from "confold";
       import { createRequire } from "node:module";
@@ -41,7 +41,7 @@ test("import and require share the cache, the origins and the class of errors", 
 
 test("the ES module finds its chunks where a global require leads elsewhere", () => {
   const program = 'import("confold").then(({ getConfig }) => console.log(getConfig(process.cwd()).b))';
-  expect(service({ "default.yml": "a: &a 1\nb: *a" }).node(["-e", program]).stdout).toBe("1\n");
+  expect(service({ "default.yml": "a: !!str x\nb: 1" }).node(["-e", program]).stdout).toBe("1\n");
 });
 
 test("an error that nobody catches is printed once, under its name", () => {

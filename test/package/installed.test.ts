@@ -12,7 +12,8 @@ afterAll(() => fs.rmSync(home, { recursive: true, force: true }));
 
 const SERVICE = {
   "package.json": { name: "service", private: true },
-  "config/default.yml": "base: &base\n  port: 5432\ndb:\n  <<: *base\n  host: localhost\n  user: app\n",
+  // The !!str tag makes this file need the full parser.
+  "config/default.yml": "base: &base\n  port: 5432\ndb:\n  <<: *base\n  host: !!str localhost\n  user: app\n",
   "config/production.toml": '[db]\nhost = "db.internal"\n',
   "config/env-vars.yml": "db:\n  user: DB_USER\n",
   "src/main.mjs": `import { getConfig } from "confold";

@@ -11,7 +11,7 @@ export function workspace() {
       // With nothing hoisted, a dependency that confold does not declare cannot be found.
       "pnpm-workspace.yaml": "packages: [packages/*]\nhoist: false\nupdateNotifier: false\n",
       "packages/mailer/package.json": { name: "mailer", version: "1.0.0", dependencies: { confold } },
-      "packages/mailer/config/default.yml": "name: &name mailer\nhost: *name\n",
+      "packages/mailer/config/default.yml": "name: !!str mailer\nhost: localhost\n",
       "packages/mailer/config/production.toml": 'host = "smtp.internal"\n',
       "packages/mailer/index.js": 'exports.config = require("confold").getConfig(__filename);',
       "packages/api/package.json": { name: "api", type: "module", dependencies: { confold, mailer: "workspace:*" } },

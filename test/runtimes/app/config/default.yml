@@ -1,4 +1,4 @@
-# The anchor, the merge key and the tag are there to need the full parser.
+# The !!str tag makes this file need the full parser.
 pool: &pool
   size: 5
 db:
