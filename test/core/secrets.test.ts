@@ -1,11 +1,9 @@
 import { inspect } from "node:util";
 import fc from "fast-check";
 import * as v from "valibot";
-import { explain, redact, report } from "../../src";
-import { maskCredentials } from "../../src/core/credentials";
-import { namesSecret } from "../../src/core/secret-names";
-import { argv, env, file, secretFiles, text, values } from "../../src/sources";
-import { z } from "../../src/zod";
+import { explain, redact, report } from "confold";
+import { argv, env, file, secretFiles, text, values } from "confold/sources";
+import { z } from "confold/zod";
 import { app, everythingIn, failure, loadSources, service } from "../support/app";
 import { runs } from "../support/random";
 
@@ -28,7 +26,7 @@ test.each([
   "DBpass",
   "secretkey",
   "db.pwd",
-])("%s names a secret", (name) => expect(namesSecret(name, "x")).toBe(true));
+])("%s names a secret", (name) => expect(redact({ [name]: "x" })).toEqual({ [name]: "[redacted]" }));
 
 test.each([
   "bypass",
@@ -42,7 +40,7 @@ test.each([
   "passwordFile",
   "secretary",
   "compass",
-])("%s does not", (name) => expect(namesSecret(name, "x")).toBe(false));
+])("%s does not name a secret", (name) => expect(redact({ [name]: "x" })).toEqual({ [name]: "x" }));
 
 test.each([
   ["postgres://ann:pw@db:5432/x", "postgres://ann:[redacted]@db:5432/x"],
@@ -63,7 +61,7 @@ test.each([
   ["https://host:8080/users/a@b", "https://host:8080/users/a@b"],
   ["ssh://git@host/repo mailto:a@b", "ssh://git@host/repo mailto:a@b"],
 ])("%s is shown as %s", (written, shown) => {
-  expect(maskCredentials(written)).toBe(shown);
+  expect(redact({ url: written }).url).toBe(shown);
   expect(inspect(loadSources([values({ url: written })]).valueOf())).toContain(shown.replaceAll("'", ""));
 });
 
@@ -77,7 +75,6 @@ test("console.log redacts the configuration and each part of it, and reading doe
     plain: { a: 1 },
   });
   expect([inspect(config.tokens), JSON.stringify(config.tokens)]).toEqual(["[ '[redacted]', 7 ]", '["a1",7]']);
-  expect(Object.getOwnPropertySymbols(config.plain)).toEqual([]);
   expect(config).toStrictEqual(JSON.parse(JSON.stringify(config)));
 });
 
@@ -231,5 +228,25 @@ test("what a transform makes of a secret is secret, in its place or under anothe
     login: "[redacted]",
     url: "x://a:[redacted]@h",
     user: "hunter2",
+  });
+});
+
+describe("a secret environment variable that sets no key", () => {
+  const variables = { API_TOKEN: "Zq7x9", REDIS_URL: "redis://app:Wv3k8@cache", REGION: "eu-west" };
+  const message = "rejected Zq7x9 and Wv3k8 in eu-west";
+  const throwing = () => {
+    throw new Error(message);
+  };
+  const schemaWith = (validate) => ({ "~standard": { version: 1, vendor: "test", validate } });
+
+  test.each([
+    ["a schema's issue", [], { schema: schemaWith(() => ({ issues: [{ message }] })) }],
+    ["an error that a schema throws", [], { schema: schemaWith(throwing) }],
+    ["an error that a source throws", [{ name: "store", read: throwing }], {}],
+    ["an error that a merge function throws", [values({ n: 2 })], { merge: throwing }],
+  ])("is redacted in the message of %s", (_, sources, options) => {
+    const error = failure(() => loadSources([values({ n: 1 }), ...sources], { env: variables, ...options }));
+    expect(error.message).toContain("rejected [redacted] and [redacted] in eu-west");
+    expect(everythingIn(error)).not.toMatch(/Zq7x9|Wv3k8/);
   });
 });

@@ -1,9 +1,9 @@
 import fs from "node:fs";
-import { clearCache, getConfig, loadConfig } from "../../src";
-import { values } from "../../src/sources";
-import { overrideConfig } from "../../src/testing";
-import { z } from "../../src/zod";
-import { failure, service } from "../support/app";
+import { clearCache, getConfig, loadConfig } from "confold";
+import { file, values } from "confold/sources";
+import { overrideConfig } from "confold/testing";
+import { z } from "confold/zod";
+import { app, failure, service } from "../support/app";
 
 test("a result is kept for the directory until the cache is cleared", () => {
   const { module, at, write } = service({ "default.yml": "n: 1" });
@@ -90,4 +90,28 @@ test("overrides nest, come off in any order, pass the schema, and leave other pa
 
 test("these tests run under the profile that test-setup sets", () => {
   expect(getConfig(service({ "default.yml": "n: 1", "test.yml": "n: 2" }).module).n).toBe(2);
+});
+
+describe("two packages that share a config directory", () => {
+  const [site, env] = [file("site.yml"), { APP_CONFIG: "site.yml" }];
+  const packageFiles = (name) => ({
+    [`${name}/package.json`]: JSON.stringify({ name, confold: { dir: "../shared" } }),
+    [`${name}/.env`]: `WHO=${name}`,
+    [`${name}/site.yml`]: `who: ${name}`,
+  });
+
+  test.each([
+    [".env file", { dotenv: true }],
+    ["file from a relative source", { sources: [site] }],
+    ["file from APP_CONFIG", { envPrefix: "APP", env }],
+  ])("each get their own %s", (_, options) => {
+    const { at } = app({
+      "shared/default.yml": "who: nobody",
+      "shared/env-vars.yml": "who: WHO",
+      ...packageFiles("api"),
+      ...packageFiles("worker"),
+    });
+    expect(getConfig(at("api/main.js"), options).who).toBe("api");
+    expect(getConfig(at("worker/main.js"), options).who).toBe("worker");
+  });
 });

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { file, secretFiles } from "../../src/sources";
-import { watchConfig } from "../../src/watch";
-import { z } from "../../src/zod";
+import { file, secretFiles } from "confold/sources";
+import { watchConfig } from "confold/watch";
+import { z } from "confold/zod";
 import { service, until } from "../support/app";
 
 const open = [];
@@ -188,4 +188,74 @@ test("a change is seen in an instance that keeps its state private", async () =>
   const { watcher, write } = await watching({ "default.yml": "query: a=1" }, {}, () => ({ schema }));
   write("config/default.yml", "query: a=2");
   expect((await watcher.reload()).query.get("a")).toBe("2");
+});
+
+test("a burst of writes gives one onChange, with the last value", async () => {
+  // A busy machine can pause this process for longer than the quiet period. That is no burst, so it is tried again.
+  for (let attempt = 0; attempt < 20; attempt++) {
+    const onChange = jest.fn();
+    const { swap, sees, watcher } = await watching({ "default.yml": "n: 0" }, {}, () => ({ onChange }));
+    let [longestPause, previous] = [0, performance.now()];
+    // The whole burst is longer than the quiet period, so each write must start that period again.
+    for (let n = 1; n <= 15; n++) {
+      const start = performance.now();
+      swap("config/default.yml", `n: ${n}`);
+      longestPause = Math.max(longestPause, performance.now() - previous);
+      previous = start;
+      await sleep(20);
+    }
+    await sees(15);
+    await watcher.close();
+    if (longestPause > 80) continue;
+    expect(onChange.mock.calls).toEqual([[{ n: 15 }, [{ path: "n", before: 0, after: 15 }]]]);
+    return;
+  }
+  throw new Error("the machine was too busy to write a burst");
+});
+
+test("when the system has no watches left, there is one warning and the files are polled", () => {
+  const { node } = service(
+    { "default.yml": "n: 1" },
+    {
+      "main.cjs": `const fs = require("node:fs");
+      fs.watch = () => { throw Object.assign(new Error("no watches left"), { code: "ENOSPC" }); };
+      const deadline = setTimeout(() => process.exit(1), 30000);
+      const [seen, warnings] = [[], []];
+      require("confold/watch").watchConfig(__filename, {
+        onWarning: (warning) => warnings.push(warning),
+        onChange({ n }) {
+          seen.push(n);
+          if (n === 2) return fs.writeFileSync("config/default.yml", "n: 3");
+          console.log(JSON.stringify({ seen, warnings }));
+          clearTimeout(deadline);
+        },
+      }).then(() => fs.writeFileSync("config/default.yml", "n: 2"));`,
+    },
+  );
+  const { stdout, stderr, status } = node(["main.cjs"]);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  expect(JSON.parse(stdout)).toMatchObject({
+    seen: [2, 3],
+    warnings: [{ code: "unavailable", message: expect.stringContaining("ENOSPC") }],
+  });
+});
+
+test.each([
+  ["old", "login: { __secret: true }", ""],
+  ["new", "", "login: { __secret: true }"],
+])("a value that only the %s configuration marks as secret is redacted on both sides", async (_, before, after) => {
+  const { watcher, write, changes } = await watching({ "default.yml": "login: first", "env-vars.yml": before });
+  write("config/default.yml", "login: second");
+  write("config/env-vars.yml", after);
+  await watcher.reload();
+  expect(changes).toEqual([{ path: "login", before: "[redacted]", after: "[redacted]" }]);
+});
+
+test("the value of a secret file that was removed is redacted in the changes", async () => {
+  const { watcher, at, changes } = await watching({ "default.yml": "" }, { "run/login": "hunter2" }, ({ at }) => ({
+    sources: [secretFiles(at("run"))],
+  }));
+  fs.rmSync(at("run/login"));
+  await watcher.reload();
+  expect(changes).toEqual([{ path: "login", before: "[redacted]", after: undefined }]);
 });
