@@ -2,10 +2,10 @@
 import type { Config } from "jest";
 
 const config: Config = {
-  roots: ["<rootDir>/test", "<rootDir>/src"],
+  roots: ["<rootDir>/test"],
   testMatch: ["<rootDir>/test/**/*.test.ts"],
   testPathIgnorePatterns: ["/test/runtimes/"],
-  setupFiles: ["<rootDir>/src/testing/setup.ts"],
+  setupFiles: ["confold/test-setup"],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
   // Some tests start processes and servers.
   testTimeout: 60_000,

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import Ajv from "ajv";
-import { parseDocument } from "../../src/formats/parse";
-import { projectRoot, service } from "../support/app";
+import { text } from "confold/sources";
+import { loadSources, projectRoot, service } from "../support/app";
 
 const ODD = "a\"b'c`d */ e | f\nINJECTED=1\r\x1b[2J\u2028</script> \\";
 const odd = service({
@@ -44,9 +44,9 @@ test("users' text stays text, and the same input gives the same bytes", () => {
       odd.cli(["generate", kind], { ODD: "x", ENV: "qa" }).stdout,
     ]).toEqual([kind, false, text]);
   }
-  expect(parseDocument(output.dotenv.replace("# PLAIN=", "PLAIN="), "env").values).toEqual({
-    ODD: "",
-    PLAIN: `it's "x" # y`,
+  expect(loadSources([text(output.dotenv.replace("# PLAIN=", "PLAIN="), "env")])).toEqual({
+    odd: "",
+    plain: `it's "x" # y`,
   });
   expect(
     output.docs
@@ -105,7 +105,7 @@ test.each([
 ])("each file of the example %s is valid under its JSON Schema, and a wrong type is not", (example) => {
   const dir = path.join(projectRoot, "config-examples", example);
   const validate = new Ajv().compile(JSON.parse(odd.cli(["-C", dir, "generate", "schema"]).stdout));
-  const read = (name) => parseDocument(fs.readFileSync(path.join(dir, "config", name), "utf8"), "yaml").values;
+  const read = (name) => loadSources([text(fs.readFileSync(path.join(dir, "config", name), "utf8"), "yaml")]);
   const names = fs.readdirSync(path.join(dir, "config")).filter((name) => name !== "env-vars.yml");
   expect(names.filter((name) => !validate({ ...read(name), $extends: "base" }))).toEqual([]);
   expect(validate({ [Object.keys(read("default.yml"))[0]]: [[]] })).toBe(false);

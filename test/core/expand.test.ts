@@ -1,6 +1,6 @@
-import { explain, redact } from "../../src";
-import { env, text, values } from "../../src/sources";
-import { z } from "../../src/zod";
+import { explain, redact } from "confold";
+import { env, text, values } from "confold/sources";
+import { z } from "confold/zod";
 import { failure, loadSources, warningCodes } from "../support/app";
 
 const expand = (yaml, variables = {}, options = {}) =>

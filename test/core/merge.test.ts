@@ -1,10 +1,9 @@
 import fc from "fast-check";
-import { explain } from "../../src";
-import { merge } from "../../src/core/merge";
-import { isMap, valueAt, walk } from "../../src/core/tree";
-import { env, values } from "../../src/sources";
+import { explain } from "confold";
+import { env, values } from "confold/sources";
 import { failure, loadSources, service, warningCodes } from "../support/app";
 import { runs } from "../support/random";
+import { isObject, valueAt, walk } from "../support/tree";
 
 const key = fc.constantFrom("a", "b", "c", "a.b", "0", "constructor", "toString");
 const { tree } = fc.letrec((tie) => ({
@@ -19,7 +18,7 @@ const { tree } = fc.letrec((tie) => ({
 const layers = fc.array(tree, { minLength: 1, maxLength: 4 });
 const named = (trees) => trees.map((one, index) => ({ name: `layer ${index}`, read: () => [{ values: one }] }));
 const byTheRule = (lower, upper) =>
-  isMap(lower) && isMap(upper)
+  isObject(lower) && isObject(upper)
     ? {
         ...lower,
         ...Object.fromEntries(
@@ -44,7 +43,6 @@ describe("for any layers", () => {
         const before = JSON.stringify(trees);
         const inputs = new Set();
         walk(trees, (item) => typeof item === "object" && item && inputs.add(item));
-        trees.reduce(merge);
         walk(loadSources(named(trees)), (item) => expect(inputs.has(item)).toBe(false));
         expect([JSON.stringify(trees), [...inputs].some(Object.isFrozen)]).toEqual([before, false]);
       }),

@@ -1,9 +1,9 @@
 import { inspect } from "node:util";
 import * as v from "valibot";
 import * as mini from "zod/mini";
-import { explain, loadConfigAsync, report } from "../../src";
-import { env, text, values } from "../../src/sources";
-import { z } from "../../src/zod";
+import { explain, loadConfigAsync, report } from "confold";
+import { env, text, values } from "confold/sources";
+import { z } from "confold/zod";
 import { app, failure, loadSources, service, warningCodes } from "../support/app";
 
 const fromVariable = (schema, given, base = "") =>

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { buildSync } from "esbuild";
-import { explain, redact, report } from "../../src";
-import { loadEmbedded } from "../../src/embedded";
-import { path as pathSchema, z } from "../../src/zod";
+import { explain, redact, report } from "confold";
+import { loadEmbedded } from "confold/embedded";
+import { path as pathSchema, z } from "confold/zod";
 import { failure, projectRoot, service, warningCodes } from "../support/app";
 
 function embed(files, settings = {}) {

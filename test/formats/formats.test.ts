@@ -1,5 +1,5 @@
-import { explain } from "../../src";
-import { file, text } from "../../src/sources";
+import { explain } from "confold";
+import { file, text } from "confold/sources";
 import { app, everythingIn, failure, loadSources } from "../support/app";
 
 const read = (format, content) => loadSources([text(content, format)]);
@@ -79,7 +79,7 @@ test.each([
   ["yaml", "a: 1\n---\nb: Zq7", "syntax", 3, /second document/],
   ["yaml", "a: 1\n<<<<<<< Zq7\nb: 1", "syntax", 2, /merge conflict/],
   ["yaml", "<<: Zq7", "syntax", 1],
-  ["yaml", "Zq7", "syntax", 1, /not a map/],
+  ["yaml", "Zq7", "syntax", 1, /top level/],
   ["yaml", "a: &a [*a]", "cycle", 1],
   ["yaml", "a: { __proto__: 1 }", "unsafe-key", 1],
   ["yaml", `a: &a ${"[".repeat(60)}${"]".repeat(60)}\nb: ${"[".repeat(60)}*a${"]".repeat(60)}`, "limit", 2],
@@ -196,7 +196,7 @@ test.each([
 });
 
 test.each([
-  ["a.yml", `a: &a [${"1,".repeat(400_000)}]`, "limit"],
+  ["a.yml", `tag: !!str x\na: [${"1,".repeat(400_000)}]`, "limit"],
   ["a.yml", `a: [${'"" '.repeat(60_000)}]`, "syntax"],
   ["a.toml", `a = [${"1,".repeat(400_000)}]`, "limit"],
   ["a.toml", `a = "${"x".repeat(2_000_000)}"`, "limit"],

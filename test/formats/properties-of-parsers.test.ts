@@ -1,11 +1,11 @@
 import fc from "fast-check";
-import { ConfigError } from "../../src";
-import { render } from "../../src/cli/render";
-import { walk } from "../../src/core/tree";
-import { parseDocument } from "../../src/formats/parse";
+import { ConfigError, explain } from "confold";
+import { file, text as textSource } from "confold/sources";
+import { app, loadSources, service } from "../support/app";
 import { cases, random, runs } from "../support/random";
+import { walk } from "../support/tree";
 
-const read = (format, content) => parseDocument(content, format).values;
+const read = (format, content) => loadSources([textSource(content, format)]);
 const name = fc.stringMatching(/^[a-z][a-zA-Z0-9_]{0,6}$/).filter((word) => word.toLowerCase() !== "default");
 const anyText = fc.oneof(
   fc.string({ unit: "grapheme", maxLength: 6 }),
@@ -44,8 +44,10 @@ describe("what is written reads back the same", () => {
 
   test(".env", () => {
     const escaped = (text) => text.replace(/["\\]/g, "\\$&").replaceAll("\r", "\\r");
-    readsBack("env", mapOf(name, anyText), (values) =>
-      lines(values, (key, text) => `export ${key}="${escaped(text)}" # note`),
+    // As a source, a .env file gives its names in lower case, and nests them at `__`.
+    const flatName = name.map((word) => word.toLowerCase()).filter((word) => !word.includes("__"));
+    readsBack("env", mapOf(flatName, anyText), (values) =>
+      lines(values, (key, text) => `export ${key.toUpperCase()}="${escaped(text)}" # note`),
     );
   }, 3_600_000);
 
@@ -70,7 +72,22 @@ describe("what is written reads back the same", () => {
         .filter((text) => text !== "__proto__" && text !== "$schema");
       const leaf =
         format === "toml" ? scalar : fc.oneof(scalar, fc.constantFrom(null, "01", "true", "1e3", "~", 1e300));
-      readsBack(format, treeOf(key, leaf), (values) => render(values, format, (path) => path.join("\n")));
+      // Each origin is a comment that holds this name, which must not break out of the comment.
+      const name = "conf.d/a\nb = 1\r\x1b\u2028.json";
+      const { cli, write } = service({ "default.yml": "" });
+      const trees = fc.sample(treeOf(key, leaf), runs(200));
+      // A process for each tree would be slow, so one document has the keys of many at its top level, and each whole.
+      const documents = [{}];
+      while (trees.length > 0) {
+        const batch = trees.splice(0, 100);
+        documents.push(Object.assign({}, ...batch, ...batch.map((tree, index) => ({ [`tree-${index}`]: tree }))));
+      }
+      for (const values of documents) {
+        write(`config/${name}`, JSON.stringify(values));
+        const { status, stdout } = cli(["show", "--origins", "--reveal", "--format", format]);
+        expect(status).toBe(0);
+        expect(read(format, stdout)).toEqual(values);
+      }
     },
     3_600_000,
   );
@@ -99,15 +116,19 @@ test.each(Object.keys(SAMPLES))(
   "any text at all gives %s values with positions, or a ConfigError of the parser's own",
   (format) => {
     const { damage, below, pick } = random();
+    const { at, write } = app();
+    // Only file() fills in the references of an INI file.
+    const iniFile = (text, interpolation) => (write("a.ini", text), file(at("a.ini"), { interpolation }));
     let accepted = 0;
     for (let run = 0; run < cases(1000); run++) {
       const text = Array.from({ length: 1 + below(5) }).reduce((sofar) => damage(sofar, PIECES), SAMPLES[format]);
       try {
-        const { values, locate } = parseDocument(text, format, {
-          interpolation: pick([undefined, "basic", "extended"]),
-        });
-        walk(values, (value, path) => {
-          if (value === undefined || path.includes("__proto__") || !(locate(path)?.line > 0))
+        const interpolation = pick([undefined, "basic", "extended"]);
+        const config = loadSources([
+          format === "ini" && interpolation ? iniFile(text, interpolation) : textSource(text, format),
+        ]);
+        walk(config, (value, path) => {
+          if (value === undefined || path.includes("__proto__") || !(explain(config, path)?.origin.line > 0))
             throw new Error(`${path} is not sound`);
         });
         accepted++;

@@ -2,8 +2,8 @@ import { parse } from "yaml";
 import { readFullYaml } from "../../src/formats/yaml-full";
 import { readPlainYaml } from "../../src/formats/yaml-plain";
 import { plainScalar } from "../../src/formats/yaml-scalar";
-import { walk } from "../../src/core/tree";
 import { cases, random } from "../support/random";
+import { walk } from "../support/tree";
 
 const { below, pick, many, damage, oneIn } = random();
 

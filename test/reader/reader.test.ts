@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
-import { reader } from "../../src/reader";
-import { directory } from "../../src/sources";
+import { reader } from "confold/reader";
+import { directory } from "confold/sources";
 import { app, failure, loadSources, service } from "../support/app";
 
 const { load, at } = service({

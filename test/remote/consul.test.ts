@@ -1,4 +1,4 @@
-import { consul } from "../../src/remote";
+import { consul } from "confold/remote";
 import { everythingIn, until } from "../support/app";
 import { load, refusal, timeout, watch } from "./loading";
 import { describeWith, relay, startConsul } from "./servers";

@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import { explain } from "../../src";
-import { etcd } from "../../src/remote";
+import { explain } from "confold";
+import { etcd } from "confold/remote";
 import { everythingIn, until } from "../support/app";
 import { load, refusal, timeout, watch } from "./loading";
 import { base64, certificate, describeWith, freePort, relay, startEtcd } from "./servers";

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { inspect } from "node:util";
-import { ConfigError, loadConfigAsync } from "../../src";
-import { watchConfig } from "../../src/watch";
+import { ConfigError, loadConfigAsync } from "confold";
+import { watchConfig } from "confold/watch";
 import { projectRoot, until } from "../support/app";
 import { hasEnded, launch, newDirectory } from "./servers";
 

@@ -1,8 +1,8 @@
 // What real servers do not do on demand.
 import { once } from "node:events";
 import net from "node:net";
-import { report } from "../../src";
-import { consul, etcd, ssm, vault } from "../../src/remote";
+import { report } from "confold";
+import { consul, etcd, ssm, vault } from "confold/remote";
 import { everythingIn, failure, loadSources, until } from "../support/app";
 import { load, outputOf, refusal, script, timeout, watch } from "./loading";
 import { base64, certificate, describeWith, freePort, standIn } from "./servers";

@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
-import { redact } from "../../src";
-import { vault } from "../../src/remote";
+import { redact } from "confold";
+import { vault } from "confold/remote";
 import { everythingIn, until } from "../support/app";
 import { load, refusal, timeout, watch } from "./loading";
 import { describeWith, startVault } from "./servers";

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { getEnv, report } from "../../src";
-import { values } from "../../src/sources";
+import { getEnv, report } from "confold";
+import { values } from "confold/sources";
 import { failure, service, warningCodes } from "../support/app";
 
 test.each([

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { dump } from "js-yaml";
-import { report } from "../../src";
+import { report } from "confold";
 import { app, failure, projectRoot, service } from "../support/app";
 import { cases, random } from "../support/random";
 

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { explain, loadConfigAsync, redact, report } from "../../src";
+import { explain, loadConfigAsync, redact, report } from "confold";
 import {
   appDirs,
   argv,
@@ -12,7 +12,7 @@ import {
   secretFiles,
   text,
   values,
-} from "../../src/sources";
+} from "confold/sources";
 import { app, failure, loadSources, service, warningCodes } from "../support/app";
 
 const filesRead = (source, root, options) =>

@@ -1,5 +1,5 @@
-import { explain, redact, report } from "../../src";
-import { env, values } from "../../src/sources";
+import { explain, redact, report } from "confold";
+import { env, values } from "confold/sources";
 import { app, failure, loadSources, service, warningCodes } from "../support/app";
 
 describe("the map of variables", () => {

@@ -5,7 +5,7 @@ import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
-import { ConfigError, loadConfig, report } from "../../src";
+import { ConfigError, loadConfig, report } from "confold";
 
 export const projectRoot = path.resolve(__dirname, "../..");
 
@@ -28,7 +28,7 @@ export function app(files = {}) {
   const all = { "package.json": '{ "name": "app" }', "../node_modules/confold": { link: projectRoot }, ...files };
   for (const [name, content] of Object.entries(all)) write(name, content);
   const module = at("src/main.js");
-  /** Runs Node in the package, with only these variables. What it loads is the build in dist/. */
+  /** Runs Node in the package, with only these variables. */
   const node = (args, env = {}) =>
     spawnSync(process.execPath, args, { cwd: root, env, encoding: "utf8", maxBuffer: 1 << 26 });
   return {

@@ -1,8 +1,8 @@
 import path from "node:path";
 import * as mini from "zod/mini";
-import { redact } from "../../src";
-import { env, values } from "../../src/sources";
-import * as ours from "../../src/zod";
+import { redact } from "confold";
+import { env, values } from "confold/sources";
+import * as ours from "confold/zod";
 import { failure, loadSources, service } from "../support/app";
 
 const { z, port, duration, bytes, secret } = ours;
