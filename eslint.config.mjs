@@ -4,10 +4,10 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 /** Each folder of src/ may import only from those before it. */
-const ORDER = ["core", "formats", "sources", "load"];
+const ORDER = ["core", "formats", "io", "sources", "layouts", "load"];
 const ENTRIES = ["testing", "zod", "reader", "watch", "remote", "embedded", "cli"];
 
-/** Covers `import`, `export ... from` and the require() that loads a chunk. */
+/** Covers `import`, `export ... from` and require(). */
 function forbid(pattern, message) {
   const nodes = [
     "ImportDeclaration",

@@ -1,122 +1,139 @@
-// Builds dist/: one CommonJS bundle for each entry and each lazy chunk, an ES module for each entry, and the types.
+// Builds dist/. Every module is in it once, as CommonJS, and the ES module entries are thin wrappers around that.
+// Only confold/embedded, which must import nothing, has a copy of its own.
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { build, transform } from "esbuild";
+import { transform } from "esbuild";
+import { rollup } from "rollup";
+import { minify } from "terser";
 import { ENTRIES } from "./entries.mjs";
+import { lateModules } from "./late-modules.mjs";
 import { pruneTypes } from "./prune-types.mjs";
 
 const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL("..", import.meta.url));
 const at = (...parts) => path.join(root, ...parts);
-const manifest = require("../package.json");
-const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
-/** Finding and compiling a second package would cost more than all the merging, so the part in use is copied in. */
-const withDeepmerge = {
-  external: packages.filter((name) => name !== "deepmerge-ts"),
-  banner: { js: "// Includes part of deepmerge-ts: see deepmerge-ts.LICENSE." },
+const source = (name) => at("src", `${name}.ts`);
+const write = (name, text) => {
+  fs.mkdirSync(path.dirname(at("dist", name)), { recursive: true });
+  fs.writeFileSync(at("dist", name), text);
 };
 
-const common = { absWorkingDir: root, bundle: true, target: "node20.19", logLevel: "warning", metafile: true };
-const chunks = new Map();
+const sources = fs.readdirSync(at("src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
+const code = sources.sort().map((file) => fs.readFileSync(at("src", file), "utf8"));
+const define = {
+  BUILD_ID: JSON.stringify(createHash("sha256").update(code.join()).digest("hex").slice(0, 12)),
+  VERSION: JSON.stringify(require("../package.json").version),
+};
 
-/** A require() of a source file marks a chunk, which is loaded when that line runs and not before. */
-const lazyChunks = {
-  name: "lazy-chunks",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\./ }, ({ kind, path: request, resolveDir }) => {
-      if (kind !== "require-call" || request.endsWith(".json")) return undefined;
-      const file = path.relative(at("src"), path.join(resolveDir, request)).replaceAll(path.sep, "/");
-      chunks.set(file.replaceAll("/", "-"), file);
-      return { path: `./${file.replaceAll("/", "-")}.cjs`, external: true };
-    });
+const typescript = {
+  name: "typescript",
+  resolveId(request, importer) {
+    if (!importer) return request;
+    // Finding and compiling a second package would cost more than all the merging, so the part in use is copied in.
+    if (request === "deepmerge-ts") return fileURLToPath(import.meta.resolve(request));
+    return request.startsWith(".") ? path.resolve(importer, "..", `${request}.ts`) : false;
+  },
+
+  transform: (text) => transform(text, { loader: "ts", target: "node20.19", define }).then(({ code }) => code),
+};
+
+function bundle(input, ...plugins) {
+  const onwarn = ({ code, message }) => {
+    if (code !== "EMPTY_BUNDLE") throw new Error(message);
+  };
+  return rollup({
+    input,
+    plugins: [...plugins, typescript],
+    preserveEntrySignatures: "strict",
+    treeshake: { moduleSideEffects: false },
+    onwarn,
+  });
+}
+
+/** Each further file slows a start, so each of these gets all that it imports and that no earlier one has. */
+function chunkAssigner() {
+  const roots = {
+    core: source("index"),
+    ...Object.fromEntries(["options", "rare", "schema"].map((name) => [name, `\0group:${name}`])),
+  };
+  const owners = new Map();
+  return (id, { getModuleInfo }) => {
+    const claim = (module, chunk) => {
+      if (owners.has(module) || module.startsWith("\0forward:")) return;
+      owners.set(module, chunk);
+      for (const imported of getModuleInfo(module).importedIds) claim(imported, chunk);
+    };
+    if (owners.size === 0) for (const [chunk, module] of Object.entries(roots)) claim(module, chunk);
+    return id.startsWith("\0forward:") ? "core" : id === roots.core ? undefined : owners.get(id);
+  };
+}
+
+/** Short local names parse faster. Functions keep theirs for stack traces, and statements their own lines. */
+const compact = {
+  name: "compact",
+  renderChunk(text, _, { format }) {
+    const options = { keep_fnames: true, keep_classnames: true, toplevel: true, module: format === "es", ecma: 2022 };
+    const layout = { beautify: true, indent_level: 0, comments: /^ Includes/ };
+    return minify(text, { ...options, compress: { passes: 2, sequences: false, if_return: false }, format: layout });
   },
 };
 
-function bundle(name, source, options) {
-  const node = { format: "cjs", platform: "node", plugins: [lazyChunks], external: packages };
-  return build({ ...common, ...node, entryPoints: [`src/${source}.ts`], outfile: `dist/${name}.cjs`, ...options });
-}
+const output = {
+  plugins: [compact],
+  generatedCode: "es2015",
+  entryFileNames: "[name].cjs",
+  chunkFileNames: "shared-[name].cjs",
+  hoistTransitiveImports: false,
+  minifyInternalExports: false,
+  banner: ({ moduleIds }) =>
+    moduleIds.some((id) => id.includes("deepmerge-ts"))
+      ? "// Includes part of deepmerge-ts: see deepmerge-ts.LICENSE."
+      : "",
+};
 
-/** The main entry, which every start pays for. */
-async function buildMain(name, source, names) {
-  const { external, banner } = withDeepmerge;
-  for (const [format, extension] of Object.entries({ cjs: ".cjs", esm: ".mjs" })) {
-    const [{ text }] = (await bundle(name, source, { external, format, write: false })).outputFiles;
-    // Names stay, for stack traces. Lines stay short, since Node prints the one that throws.
-    const compact = { minifyWhitespace: true, lineLimit: 120, banner: banner.js, target: common.target };
-    const { code } = await transform(format === "esm" ? withoutImports(text) : text, compact);
-    // An `import` of the CommonJS file learns its names from this line, which compacting drops.
-    const annotation = format === "cjs" ? `0 && (module.exports = { ${names.join(", ")} });\n` : "";
-    fs.writeFileSync(at("dist", name + extension), code + annotation);
+async function buildForNode() {
+  const { embedded: _, ...entries } = ENTRIES;
+  const named = Object.entries({ ...entries, cli: "cli/main" }).map(([name, file]) => [name, source(file)]);
+  const graph = await bundle(Object.fromEntries(named), lateModules(source));
+  const generate = async (format) =>
+    (await graph.generate({ ...output, format, manualChunks: chunkAssigner(), onlyExplicitManualChunks: true })).output;
+  for (const { name, fileName, code, exports } of await generate("cjs")) {
+    write(fileName, name === "cli" ? `#!/usr/bin/env node\n${code}` : code);
+    if (!Object.hasOwn(entries, name) || fileName !== `${name}.cjs`) continue;
+    const names = `{ ${exports.join(", ")} }`;
+    write(`${name}.mjs`, exports.length > 0 ? `export ${names} from "./${name}.cjs";\n` : `import "./${name}.cjs";\n`);
+    // Node takes longer to import CommonJS than to require it. Bundlers and test runners get the wrapper above.
+    const core = 'process.getBuiltinModule("node:module").createRequire(import.meta.url)("./shared-core.cjs")';
+    if (name === "index") write("index.node.mjs", `export const ${names} = ${core};\n`);
   }
-}
-
-/** The literal `require` is what a bundler follows. Node itself has none in an ES module, and takes the second way. */
-const CHUNK_LOADER = `const loadedChunks = new Map();
-function loadChunk(id, bundled) {
-  if (!loadedChunks.has(id)) {
-    try {
-      loadedChunks.set(id, bundled());
-    } catch {
-      loadedChunks.set(id, process.getBuiltinModule("node:module").createRequire(import.meta.url)(id));
-    }
-  }
-  return loadedChunks.get(id);
-}`;
-
-/** An `import` of node:fs makes Node load all that the module has, streams too, so its modules are asked for directly. */
-function withoutImports(code) {
-  return code
-    .replace(/^var __require = [^]*?^\}\);/m, CHUNK_LOADER)
-    .replace(/^import \{(.*)\} from ("node:\w+")/gm, (_, names, id) => {
-      return `var {${names.replaceAll(" as ", ": ")}} = process.getBuiltinModule(${id})`;
-    })
-    .replace(/__require\(("node:\w+")\)/g, "process.getBuiltinModule($1)")
-    .replace(/__require\(("[^"]+")\)/g, "loadChunk($1, () => require($1))");
-}
-
-async function exportsOf(source) {
-  const { metafile } = await bundle("names", source, { format: "esm", write: false });
-  return Object.values(metafile.outputs)[0].exports;
-}
-
-async function buildEntry(name, source) {
-  const write = (extension, text) => fs.writeFileSync(at("dist", name + extension), text);
-  for (const extension of [".d.mts", ".d.cts"]) write(extension, `export * from "./types/${source}.js";\n`);
-  if (name === "embedded") {
-    // One file that imports nothing, for browsers and workers.
-    const whole = { ...withDeepmerge, plugins: [] };
-    await bundle(name, source, whole);
-    await bundle(name, source, { ...whole, format: "esm", platform: "neutral", outfile: `dist/${name}.mjs` });
-    return;
-  }
-  const names = await exportsOf(source);
-  await (name === "index" ? buildMain(name, source, names) : bundle(name, source));
-  const wrapper =
-    names.length > 0 ? `export { ${names.join(", ")} } from "./${name}.cjs";\n` : `import "./${name}.cjs";\n`;
-  // index.mjs gets its chunks from Node's own loader, which in a test runner's sandbox would put them outside, with
-  // another globalThis. So `exports` gives it only under "module-sync", which Node sets, and this to the others.
-  if (name === "index") write("-portable.mjs", wrapper);
   // `z` must be the copy of zod that the application's own imports get.
-  else if (name === "zod") await bundle(name, source, { format: "esm", outfile: `dist/${name}.mjs` });
-  else write(".mjs", wrapper);
+  write("zod.mjs", (await generate("es")).find(({ fileName }) => fileName === "zod.cjs").code);
+}
+
+async function buildEmbedded() {
+  const graph = await bundle(source(ENTRIES.embedded));
+  await graph.write({ ...output, format: "cjs", file: at("dist/embedded.cjs") });
+  await graph.write({ ...output, format: "es", file: at("dist/embedded.mjs") });
+}
+
+function buildTypes() {
+  const tsc = [require.resolve("typescript/bin/tsc"), "--emitDeclarationOnly", "--noCheck"];
+  execFileSync(process.execPath, tsc, { cwd: root, stdio: "inherit" });
+  pruneTypes(at("dist/types"));
+  for (const [name, file] of Object.entries(ENTRIES)) {
+    for (const extension of [".d.mts", ".d.cts"]) write(name + extension, `export * from "./types/${file}.js";\n`);
+  }
 }
 
 fs.rmSync(at("dist"), { recursive: true, force: true });
-fs.mkdirSync(at("dist"));
-fs.copyFileSync(at("node_modules/deepmerge-ts/LICENSE"), at("dist/deepmerge-ts.LICENSE"));
-await Promise.all(Object.entries(ENTRIES).map(([name, source]) => buildEntry(name, source)));
-await bundle("cli", "cli/main", { banner: { js: "#!/usr/bin/env node" } });
-// A chunk may name further chunks, which this loop then comes to.
-for (const [name, source] of chunks) await bundle(name, source);
-execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "--emitDeclarationOnly", "--noCheck"], {
-  cwd: root,
-  stdio: "inherit",
-});
-pruneTypes(at("dist/types"));
+write("deepmerge-ts.LICENSE", fs.readFileSync(at("node_modules/deepmerge-ts/LICENSE")));
+await buildForNode();
+await buildEmbedded();
+if (!process.argv.includes("--no-types")) buildTypes();
 
 // The examples are packages of their own, and find this one as if it were installed.
 const link = at("config-examples/node_modules/confold");

@@ -1,9 +1,11 @@
-import { issueLines, printable, type Issue } from "../core/error";
-import { originLabel } from "../core/origin";
-import { groupBy } from "../core/group-by";
+import { issueLines, printable, type Issue } from "../core/issues/error";
+import { originLabel } from "../core/issues/origin";
+import { tryLoad } from "../core/pipeline";
+import { groupBy } from "../core/values/group-by";
+import { committedJob } from "./committed";
 import { toJson } from "./literals";
-import { allProfiles, attempt, committedPlan, livePlan, openProject } from "./project";
-import { counted, hanging, pad, paint, print, tell } from "./terminal";
+import { allProfiles, liveJob, openProject, withSettings } from "./project";
+import { counted, hanging, pad, paint, print, printError } from "./terminal";
 
 export interface CheckFlags {
   readonly strict?: boolean;
@@ -24,17 +26,17 @@ const LISTED_FROM = 3;
 
 export async function check({ strict, json, live }: CheckFlags): Promise<void> {
   const project = await openProject();
-  const plans = live
-    ? [livePlan(project)]
-    : (await allProfiles(project)).map((profile) => committedPlan(project, profile));
+  const { location, schema } = project;
+  const jobs = live
+    ? [liveJob(project)]
+    : (await allProfiles(project)).map((profile) => committedJob(location, { schema, profile }));
   const findings: Finding[] = [];
-  for (const plan of plans) {
-    const { load, error } = await attempt({ ...plan, audit: true });
-    const profile = plan.selection.names.join(",");
+  for (const job of jobs) {
     // Under package.json's own `strict` the warnings are among the errors, as they would be for the service.
-    for (const issue of error?.issues ?? []) findings.push({ profile, severity: "error", ...issue });
-    for (const issue of plan.settings.strict ? [] : load.warnings)
-      findings.push({ profile, severity: "warning", ...issue });
+    const { errors, warnings } = await tryLoad(withSettings(job, { findUnknownKeys: true }));
+    const profile = job.selection.names.join(",");
+    for (const issue of errors) findings.push({ profile, severity: "error", ...issue });
+    for (const issue of warnings) findings.push({ profile, severity: "warning", ...issue });
   }
   const ok = !findings.some(({ severity }) => strict || severity === "error");
   if (!ok) process.exitCode = 1;
@@ -49,14 +51,14 @@ export async function check({ strict, json, live }: CheckFlags): Promise<void> {
   for (const group of groupBy(shared, kindOf)) {
     const canList = group.length >= LISTED_FROM && group.every(({ finding }) => finding.path && finding.origin?.line);
     for (const part of canList ? [group] : group.map((one) => [one]))
-      tell(`${describe(part, plans.length, project.site.root)}\n`);
+      printError(`${describe(part, jobs.length, project.location.root)}\n`);
   }
   const [errors, warnings] = ["error", "warning"].map(
     (kind) => shared.filter(({ finding }) => finding.severity === kind).length,
   );
   const found = shared.length === 0 ? "no problems" : `${counted(errors!, "error")}, ${counted(warnings!, "warning")}`;
-  const names = printable(plans.map(({ selection }) => selection.names.join(",")).join(", "));
-  print(paint(ok ? "green" : "red", hanging("", `Checked ${counted(plans.length, "profile")} (${names}): ${found}.`)));
+  const names = printable(jobs.map(({ selection }) => selection.names.join(",")).join(", "));
+  print(paint(ok ? "green" : "red", hanging("", `Checked ${counted(jobs.length, "profile")} (${names}): ${found}.`)));
 }
 
 function describe(group: readonly Shared[], profileCount: number, root: string): string {

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
-import { printable } from "../core/error";
-import { groupBy } from "../core/group-by";
-import { redactAt } from "../core/secrets";
-import { isMap, leavesOf, valueAt, type Path } from "../core/tree";
+import { printable } from "../core/issues/error";
+import { redactAt } from "../core/secrets/redact";
+import { groupBy } from "../core/values/group-by";
+import { isObject, leavesOf, valueAt, type Path } from "../core/values/tree";
 import { inTreeOrder } from "./keys";
 import { asData, inline, toJson } from "./literals";
-import { allProfiles, checkProfiles, loadCommitted, openProject } from "./project";
+import { allProfiles, checkProfileNames, loadCommitted, openProject } from "./project";
 import { table } from "./table";
 import { print } from "./terminal";
 
@@ -14,7 +14,7 @@ export async function diff(
   { json, reveal }: { readonly json?: boolean; readonly reveal?: boolean },
 ): Promise<void> {
   const project = await openProject();
-  await checkProfiles(
+  await checkProfileNames(
     project,
     named.flatMap((name) => name.split(",")),
   );
@@ -22,12 +22,11 @@ export async function diff(
     named.length === 0 ? await allProfiles(project) : [...new Set(named.length === 1 ? ["default", ...named] : named)];
   const loads = await Promise.all(profiles.map((profile) => loadCommitted(project, profile)));
   // Where a schema still waits for variables there is no output, and then all are compared by their input.
-  const configs = loads.map(({ config, load }) =>
-    asData(loads.every(({ complete }) => complete) ? config : load.stack.values),
+  const configs = loads.map(({ config, draft }) =>
+    asData(loads.every((other) => other.draft.output) ? config : draft.values),
   );
   const paths = inTreeOrder(configs.flatMap((config) => leavesOf(config).map(([path]) => path)));
-  const hide = (value: unknown, path: Path) =>
-    loads.reduce((shown, { load }) => redactAt(load.stack, shown, path), value);
+  const hide = (value: unknown, path: Path) => loads.reduce((shown, { draft }) => redactAt(draft, shown, path), value);
 
   const rivals = groupBy(paths, (path) => path.join("."))
     .filter(({ length }) => length > 1)
@@ -35,7 +34,7 @@ export async function diff(
   const rows = paths.flatMap((path) => {
     const values = configs.map((config) => valueAt(config, path));
     // The keys of a map have rows of their own.
-    if (values.every(isMap) || values.every((value) => isDeepStrictEqual(value, values[0]))) return [];
+    if (values.every(isObject) || values.every((value) => isDeepStrictEqual(value, values[0]))) return [];
     return [
       {
         key: rivals.includes(path) ? JSON.stringify(path) : path.join("."),
@@ -63,7 +62,7 @@ export async function diff(
 
 function cell(value: unknown): string {
   if (value === undefined) return "-";
-  return isMap(value) && Object.keys(value).length > 0
+  return isObject(value) && Object.keys(value).length > 0
     ? "{...}"
     : inline(value).replaceAll('"[redacted]"', "[redacted]");
 }

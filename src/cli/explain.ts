@@ -1,8 +1,8 @@
-import { printable } from "../core/error";
-import { explainPath, type Explanation } from "../core/explain";
-import type { Loaded } from "../core/loaded";
-import { describeOrigin } from "../core/origin";
-import { isMap, leavesOf, valueAt, type Path } from "../core/tree";
+import { printable } from "../core/issues/error";
+import { describeOrigin } from "../core/issues/origin";
+import { explainPath, type Explanation } from "../core/result/explain";
+import type { Result } from "../core/result/result";
+import { isObject, leavesOf, valueAt, type Path } from "../core/values/tree";
 import { pathFor, variablesOf } from "./keys";
 import { asData, inline, toJson } from "./literals";
 import { loadLive, openProject } from "./project";
@@ -17,10 +17,10 @@ export interface ExplainFlags {
 export async function explain(key: string, { profile, json, reveal = false }: ExplainFlags): Promise<void> {
   const loaded = await loadLive(await openProject(), profile);
   const path = pathFor(loaded, key);
-  const variables = variablesOf(loaded.load);
+  const variables = variablesOf(loaded);
   const value = valueAt(loaded.config, path);
   if (json)
-    return print(toJson({ ...explainPath(loaded, path, reveal), variables: isMap(value) ? [] : variables(path) }));
+    return print(toJson({ ...explainPath(loaded, path, reveal), variables: isObject(value) ? [] : variables(path) }));
   // A map has no one origin, so each value in it tells its own story.
   const stories = leavesOf(value, path).map(([leaf]) =>
     story(loaded, leaf, explainPath(loaded, leaf, reveal), variables(leaf)),
@@ -28,15 +28,15 @@ export async function explain(key: string, { profile, json, reveal = false }: Ex
   print(stories.join("\n\n"));
 }
 
-function story({ load }: Loaded, path: Path, { value, origin, overridden }: Explanation, variables: string[]): string {
+function story({ root }: Result, path: Path, { value, origin, overridden }: Explanation, variables: string[]): string {
   const [head, ...more] = hanging("", `${printable(path.join("."))} = ${inline(asData(value))}`).split("\n");
   const unused = variables.filter(
     (name) =>
       ![origin, ...overridden.map((entry) => entry.origin)].some((other) => describeOrigin(other).includes(` ${name}`)),
   );
   const lines = [
-    `set ${describeOrigin(origin, load.root)}`,
-    ...overridden.map((entry) => `over ${inline(asData(entry.value))}, set ${describeOrigin(entry.origin, load.root)}`),
+    `set ${describeOrigin(origin, root)}`,
+    ...overridden.map((entry) => `over ${inline(asData(entry.value))}, set ${describeOrigin(entry.origin, root)}`),
     ...(unused.length > 0 && origin.kind !== "env" ? [`the variable ${unused.join(" or ")} would override it`] : []),
   ];
   return [paint("bold", [head, ...more].join("\n    ")), ...lines.map((line) => hanging("  ", printable(line)))].join(

@@ -1,14 +1,14 @@
 import { mkdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { fail, printable } from "../core/error";
-import { statOf } from "../sources/disk";
+import { fail, printable } from "../core/issues/error";
+import { statOf } from "../io/disk";
 import { generateDocs } from "./generate/docs";
 import { generateDotenv } from "./generate/dotenv";
 import { generateModule } from "./generate/module";
 import { generateSchema } from "./generate/schema";
 import { generateTypes } from "./generate/types";
 import { openProject, type Project } from "./project";
-import { tell, UsageError } from "./terminal";
+import { printError, UsageError } from "./terminal";
 
 export const GENERATORS: Record<string, (project: Project, out?: string) => Promise<string>> = {
   types: generateTypes,
@@ -28,10 +28,10 @@ export async function generate(
   if (out === undefined) return void process.stdout.write(text);
   // A checkout on Windows may have changed the line ends.
   const isCurrent = statOf(out)?.isFile() && readFileSync(out, "utf8").replaceAll("\r\n", "\n") === text;
-  if (isCurrent) return tell(`${printable(out)} is up to date`);
+  if (isCurrent) return printError(`${printable(out)} is up to date`);
   if (check) fail("invalid", `${out} is out of date`, { hint: `run: confold generate ${kind} --out ${out}` });
   writeWhole(out, text);
-  tell(`wrote ${printable(out)}`);
+  printError(`wrote ${printable(out)}`);
 }
 
 /** Writes beside the file and renames, so that it is the old one or the new one, and never half. */

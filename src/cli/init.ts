@@ -1,10 +1,10 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
-import { printable } from "../core/error";
+import { printable } from "../core/issues/error";
+import { layerStem } from "../formats/formats";
+import { listNames } from "../io/disk";
+import { VARIABLE_MAP_NAMES } from "../layouts/confold";
 import { locate } from "../load/locate";
-import { MAP_NAMES } from "../sources/config-directory";
-import { listNames } from "../sources/disk";
-import { layerStem } from "../sources/listing";
 import { print } from "./terminal";
 
 const STARTER = {
@@ -25,20 +25,23 @@ Next, in your service:
 Then see what it gets with: npx confold show`;
 
 export function init(): void {
-  const site = locate(process.cwd());
+  const location = locate(process.cwd());
   const shown = (path: string): string => printable(relative(process.cwd(), path) || ".");
   // A starter's production.yml would change what an existing directory gives.
-  if (site.dir !== undefined)
-    return print(`${shown(site.dir)} is a config directory already; nothing was written.\n${NEXT_STEP}`);
-  const dir = resolve(site.root, site.options.dir ?? "config");
+  if (location.dir !== undefined)
+    return print(`${shown(location.dir)} is a config directory already; nothing was written.\n${NEXT_STEP}`);
+  const dir = resolve(location.root, location.options.dir ?? "config");
   mkdirSync(dir, { recursive: true });
   const layerOf = (name: string): string => {
     const stem = layerStem(name)?.toLowerCase() ?? name;
-    return MAP_NAMES.includes(stem) ? MAP_NAMES[0]! : stem;
+    return VARIABLE_MAP_NAMES.includes(stem) ? VARIABLE_MAP_NAMES[0]! : stem;
   };
   const taken = listNames(dir)!.map(layerOf);
   for (const [name, content] of Object.entries(STARTER).filter(([other]) => !taken.includes(layerOf(other)))) {
-    const file = join(dir, site.options.layout === "node-config" ? name.replace(MAP_NAMES[0]!, MAP_NAMES[1]!) : name);
+    const file = join(
+      dir,
+      location.options.layout === "node-config" ? name.replace(VARIABLE_MAP_NAMES[0]!, VARIABLE_MAP_NAMES[1]!) : name,
+    );
     writeFileSync(file, content, { flag: "wx" });
     print(`wrote ${shown(file)}`);
   }

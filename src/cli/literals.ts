@@ -1,6 +1,6 @@
-import { printable } from "../core/error";
-import { isContainer, isMap } from "../core/tree";
-import { plainScalar } from "../formats/yaml-scalar";
+import { printable } from "../core/issues/error";
+import { isContainer, isObject } from "../core/values/tree";
+import { plainScalar } from "../formats/yaml/scalar";
 
 /** A string literal of JSON, JavaScript, YAML and TOML alike, with nothing in it that a terminal would obey. */
 export function quoted(text: string): string {
@@ -10,8 +10,8 @@ export function quoted(text: string): string {
 /** What a schema made, such as a URL or a Set, as data that can be printed. */
 export function asData(value: unknown): unknown {
   if (Array.isArray(value) || value instanceof Set) return Array.from(value, asData);
-  if (isMap(value) || value instanceof Map) {
-    const entries: [unknown, unknown][] = isMap(value) ? Object.entries(value) : [...value];
+  if (isObject(value) || value instanceof Map) {
+    const entries: [unknown, unknown][] = isObject(value) ? Object.entries(value) : [...value];
     return Object.fromEntries(
       entries.filter(([, item]) => item !== undefined).map(([key, item]) => [key, asData(item)]),
     );

@@ -1,14 +1,17 @@
 import { Argument, Command, CommanderError, Option } from "commander";
-import { ConfigError, printable } from "../core/error";
-import { choicesHint } from "../core/nearest";
-import { statOf } from "../sources/disk";
+import { ConfigError, printable } from "../core/issues/error";
+import { choicesHint } from "../core/issues/suggestions";
+import { statOf } from "../io/disk";
 import { check } from "./check";
 import { diff } from "./diff";
 import { explain } from "./explain";
 import { generate, GENERATORS } from "./generate";
 import { init } from "./init";
 import { show } from "./show";
-import { hanging, tell, UsageError } from "./terminal";
+import { hanging, printError, UsageError } from "./terminal";
+
+/** The build fills it in from package.json. */
+declare const VERSION: string;
 
 function oneOf<T extends Argument | Option>(what: string, parameter: T, choices: string[]): T {
   parameter.choices(choices).argParser((value: string) => {
@@ -19,7 +22,6 @@ function oneOf<T extends Argument | Option>(what: string, parameter: T, choices:
 }
 
 function createProgram(): Command {
-  const { version } = require("../../package.json") as { version: string };
   const examples = (...lines: string[]): string =>
     `\nExamples:\n${lines.map((line) => `  confold ${line}`).join("\n")}`;
   const profile = ["--profile <name>", "use this profile, whatever ENV and NODE_ENV say"] as const;
@@ -27,7 +29,7 @@ function createProgram(): Command {
   const json = ["--json", "print JSON"] as const;
   const program = new Command("confold")
     .description("See, compare and check a package's configuration before it ships.")
-    .version(version, "--version")
+    .version(VERSION, "--version")
     .option("-C <dir>", "work as if started in this directory")
     .configureHelp({ showGlobalOptions: true })
     .exitOverride()
@@ -109,7 +111,7 @@ function exitCodeFor(error: unknown): number {
   const message =
     error instanceof ConfigError ? error.message : printable(error instanceof Error ? error.message : String(error));
   for (const line of `error: ${message}`.split("\n"))
-    tell(hanging(/^ */.exec(line)![0], line.trimStart(), process.stderr));
+    printError(hanging(/^ */.exec(line)![0], line.trimStart(), process.stderr));
   return error instanceof UsageError ? 2 : 1;
 }
 

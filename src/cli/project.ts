@@ -1,93 +1,75 @@
-// How the command loads a package: through the same plan and pipeline as getConfig.
+// How the command loads a package: through the same job and pipeline as getConfig.
 import { resolve } from "node:path";
-import { runAsync } from "../core/drive";
-import { ConfigError, fail, warningText, type Issue } from "../core/error";
-import type { Load, Plan } from "../core/load";
-import type { Loaded } from "../core/loaded";
-import { didYouMean, nearestProfile } from "../core/nearest";
-import { loadAsync, runPipeline, startLoad } from "../core/pipeline";
-import { profileId } from "../core/profile";
-import { maskCredentials } from "../core/credentials";
-import type { Schema } from "../core/standard-schema";
-import { locate, type Site } from "../load/locate";
+import type { Job, Settings } from "../core/context";
+import { profileId } from "../core/environment/profiles";
+import { ConfigError, fail, warningText, type Issue } from "../core/issues/error";
+import { closestProfile, didYouMean } from "../core/issues/suggestions";
+import { loadAsync, tryLoad } from "../core/pipeline";
+import { errorOf, type Result } from "../core/result/result";
+import type { Schema } from "../core/schema/standard-schema";
+import { maskCredentials } from "../core/secrets/credentials";
+import { statOf } from "../io/disk";
+import { packageInputs } from "../load/inputs";
+import { createJob } from "../load/job";
+import { locate, type ConfigLocation } from "../load/locate";
 import { OPTION_RULES } from "../load/options";
-import { planForSite } from "../load/plan";
-import { statOf } from "../sources/disk";
-import { hanging, tell } from "./terminal";
+import { nodePlatform } from "../sources/node-platform";
+import { committedJob } from "./committed";
+import { hanging, printError } from "./terminal";
 
 export interface Project {
-  readonly site: Site;
+  readonly location: ConfigLocation;
   readonly schema?: Schema;
   /** The name that the schema is exported under. */
   readonly schemaExport?: string;
 }
 
-/** A load that may have failed. Its problems and warnings are in `load` either way. */
-export interface Attempt {
-  readonly load: Load;
-  readonly loaded?: Loaded;
-  readonly error?: ConfigError;
-}
-
 export async function openProject(): Promise<Project> {
-  const site = locate(process.cwd());
-  return site.schemaFile === undefined
-    ? { site }
-    : { site, ...(await importSchema(resolve(site.root, site.schemaFile))) };
+  const location = locate(process.cwd());
+  const { root, schemaFile } = location;
+  return { location, ...(schemaFile !== undefined && (await importSchema(resolve(root, schemaFile)))) };
 }
 
 /** What the service would get here and now. */
-export function livePlan({ site, schema }: Project, profile?: string): Plan {
-  return planForSite(site, { schema, profile }, []);
+export function liveJob({ location, schema }: Project, profile?: string): Job {
+  return createJob(packageInputs(location, { schema, profile }, { ...nodePlatform, args: [] }));
 }
 
-/** What is committed: no variables, and no `.local` or `.env` file. */
-export function committedPlan({ site, schema }: Project, profile: string): Plan {
-  return { ...planForSite(site, { schema, profile, env: {} }, []), committedOnly: true };
+export async function loadLive(project: Project, profile?: string): Promise<Result> {
+  if (profile !== undefined) await checkProfileNames(project, profile.split(","));
+  return loadAndWarn(liveJob(project, profile));
 }
 
-export async function attempt(plan: Plan): Promise<Attempt> {
-  const load = startLoad({ ...plan, settings: { ...plan.settings, onWarning() {} } }, true);
-  try {
-    return { load, loaded: await runAsync(runPipeline(load)) };
-  } catch (error) {
-    if (error instanceof ConfigError) return { load, error };
-    throw error;
-  }
+export function loadAndWarn(job: Job): Promise<Result> {
+  const onWarning = (warning: Issue): void => printError(hanging("warning: ", warningText(warning), process.stderr));
+  return loadAsync(withSettings(job, { onWarning }));
 }
 
-export async function loadLive(project: Project, profile?: string): Promise<Loaded> {
-  if (profile !== undefined) await checkProfiles(project, profile.split(","));
-  return loadAndWarn(livePlan(project, profile));
+export function withSettings(job: Job, settings: Settings): Job {
+  return { ...job, settings: { ...job.settings, ...settings } };
 }
 
-export function loadAndWarn(plan: Plan): Promise<Loaded> {
-  const onWarning = (warning: Issue): void => tell(hanging("warning: ", warningText(warning), process.stderr));
-  return loadAsync({ ...plan, settings: { ...plan.settings, onWarning } });
+/** Warnings are for `check` to report, and so is a key that the schema needs and only other profiles have. */
+export async function loadCommitted({ location, schema }: Project, profile: string): Promise<Result> {
+  const result = await tryLoad(withSettings(committedJob(location, { schema, profile }), { strict: false }));
+  if (result.errors.some(({ code, origin }) => code !== "missing" || origin)) throw errorOf(result);
+  return result;
 }
 
-/** Warnings are for `check` to tell, and so is a key that the schema needs and only other profiles have. */
-export async function loadCommitted(project: Project, profile: string): Promise<Loaded> {
-  const plan = committedPlan(project, profile);
-  const { load, loaded, error } = await attempt({ ...plan, settings: { ...plan.settings, strict: false } });
-  if (error?.issues.some(({ code, origin }) => code !== "missing" || origin)) throw error;
-  return loaded ?? { config: load.stack.values, load, warnings: [], complete: false };
+/** `default`, and then the profiles that have files. They are known even if `default` cannot be loaded. */
+export async function allProfiles({ location }: Project): Promise<string[]> {
+  const { profiles } = await tryLoad(committedJob(location, { profile: "default" }));
+  return ["default", ...[...profiles.available].sort()];
 }
 
-/** `default`, and then those on offer. They are known even if `default` cannot be loaded. */
-export async function allProfiles(project: Project): Promise<string[]> {
-  const { load } = await attempt(committedPlan({ site: project.site }, "default"));
-  return ["default", ...[...load.offered].sort()];
-}
-
-/** A profile with no file is a slip, but for the names that a service may well run under without one. */
-export async function checkProfiles(project: Project, names: readonly string[]): Promise<void> {
-  const offered = await allProfiles(project);
-  const usual = offered.length > 1 ? ["development", "test"] : ["development", "test", "staging", "production"];
-  const idOf = project.site.options.layout === "node-config" ? String : profileId;
-  const unknown = names.find((name) => ![...offered, ...usual].map(idOf).includes(idOf(name.trim())));
+/** A profile with no file is a typo, unless it is one that a service may well run under without a file. */
+export async function checkProfileNames(project: Project, names: readonly string[]): Promise<void> {
+  const available = await allProfiles(project);
+  const usual = available.length > 1 ? ["development", "test"] : ["development", "test", "staging", "production"];
+  const idOf = project.location.options.layout === "node-config" ? String : profileId;
+  const unknown = names.find((name) => ![...available, ...usual].map(idOf).includes(idOf(name.trim())));
   if (unknown === undefined) return;
-  const hint = didYouMean(nearestProfile(unknown, offered)) ?? `the profiles are ${offered.join(", ")}`;
+  const hint = didYouMean(closestProfile(unknown, available)) ?? `the profiles are ${available.join(", ")}`;
   throw new ConfigError([{ code: "unknown-profile", message: `there is no profile ${unknown}`, hint }]);
 }
 

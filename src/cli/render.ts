@@ -1,5 +1,5 @@
-import { printable } from "../core/error";
-import { isContainer, isMap, type Path, type Tree } from "../core/tree";
+import { printable } from "../core/issues/error";
+import { isContainer, isObject, type Path, type Tree } from "../core/values/tree";
 import { inline, numberOrWord, quoted, yamlText } from "./literals";
 import { pad, paint, widthOf } from "./terminal";
 
@@ -60,7 +60,7 @@ function jsonLines(value: unknown, path: Path, lead = "", end = ""): Line[] {
 function tomlLines(table: Tree, path: Path): Line[] {
   if (Array.isArray(table)) return [[tomlValue(table)]];
   const keys = Object.keys(table);
-  const isTable = (key: string): boolean => isMap(table[key]) && hasChildren(table[key]);
+  const isTable = (key: string): boolean => isObject(table[key]) && hasChildren(table[key]);
   const pairs = keys
     .filter((key) => !isTable(key))
     // TOML has no null.
@@ -80,7 +80,7 @@ function tomlValue(value: unknown): string {
   if (typeof value === "string") return quoted(value);
   if (typeof value === "number" && !Number.isFinite(value)) return inline(value).replace(".", "");
   if (Array.isArray(value)) return `[${value.map((item) => tomlValue(item ?? "")).join(", ")}]`;
-  if (!isMap(value)) return numberOrWord(value);
+  if (!isObject(value)) return numberOrWord(value);
   const pairs = Object.entries(value).flatMap(([key, item]) =>
     item === null ? [] : `${tomlKey(key)} = ${tomlValue(item)}`,
   );

@@ -1,112 +1,67 @@
-import { addLayer } from "./add-layer";
-import { copy } from "./copy";
-import { runAsync, runSync, type Task } from "./drive";
-import { asWarning, ConfigError, type Issue } from "./error";
-import type { Layer } from "./layer";
-import type { Load, Plan } from "./load";
-import { register, type Loaded } from "./loaded";
-import { checkRequired } from "./mapping";
-import { profileId } from "./profile";
-import { seal } from "./seal";
-import { createStack } from "./stack";
-import { warnOfFalseText } from "./surprises";
+import type { Job, StageContext } from "./context";
+import { ConfigError } from "./issues/error";
+import { Issues } from "./issues/issues";
+import { createSpeller } from "./keys/ignore-case";
+import { Draft } from "./layers/draft";
+import type { Layer } from "./layers/layer";
+import { Mappings } from "./layers/mappings";
+import { addLayer, mergeAgain } from "./merging/add-layer";
+import { createResult, reportIssues, type Result } from "./result/result";
+import { shapeOf } from "./schema/shape";
+import { describeThrown } from "./secrets/scrub";
+import { stagesFor } from "./stages/index";
+import { runTask, type Task } from "./task";
 
-// Each require() is a chunk of its own in the build, so a feature that is off is never loaded.
-const lazy = {
-  convert: () => require("./convert") as typeof import("./convert"),
-  expand: () => require("./expand") as typeof import("./expand"),
-  ignoreCase: () => require("./ignore-case") as typeof import("./ignore-case"),
-  mappingSlips: () => require("./mapping-slips") as typeof import("./mapping-slips"),
-  profileWarnings: () => require("./profile-warnings") as typeof import("./profile-warnings"),
-  scrub: () => require("./scrub") as typeof import("./scrub"),
-  undeclaredKeys: () => require("./undeclared-keys") as typeof import("./undeclared-keys"),
-  validate: () => require("./validate") as typeof import("./validate"),
-};
+/** Loads a configuration. It reports the warnings, and throws the errors. */
+export function load(job: Job): Result {
+  return reportIssues(runTask(pipeline(job, false)) as Result);
+}
 
-/** The one way from sources to a configuration: read, merge, expand, convert, validate, freeze. */
-export function* runPipeline(load: Load): Task<Loaded> {
-  const { stack, settings } = load;
-  const { schema, freeze = true } = settings;
-  let validated: { output: unknown } | undefined;
+export async function loadAsync(job: Job): Promise<Result> {
+  return reportIssues(await tryLoad(job));
+}
+
+/** Loads a configuration, and leaves its errors and warnings in the result. */
+export async function tryLoad(job: Job): Promise<Result> {
+  return runTask(pipeline(job, true));
+}
+
+/** The one way from sources to a configuration: read and merge the layers, run the stages, freeze. */
+function* pipeline(job: Job, isAsync: boolean): Task<Result> {
+  let context = createContext(job, isAsync);
   try {
-    if (schema) stack.shape = lazy.validate().shapeOf(schema);
-    if (settings.ignoreCase) load.speller = lazy.ignoreCase().createSpeller(stack.shape);
-    for (const step of load.steps) {
-      const refusal = `the source ${step.name} is asynchronous`;
-      for (const layer of (yield { pending: step.read(load), refusal }) as Layer[]) addLayer(load, layer);
+    for (const read of job.sources) {
+      for (const layer of (yield read(context)) as Layer[]) addLayer(context, layer);
     }
-    if (profileIsInDoubt(load)) lazy.profileWarnings().warnOfProfiles(load);
-    if (!load.committedOnly && load.mappings.some(({ required }) => required)) checkRequired(load);
-    if (load.audit) lazy.mappingSlips().warnOfMappingSlips(load);
-    if (settings.expand) lazy.expand().expand(load);
-    if (settings.coerce || stack.shape) lazy.convert().convert(load);
-    if (schema) validated = yield* lazy.validate().validate(load, schema);
-    else if (load.audit) lazy.undeclaredKeys().warnOfUndeclaredKeys(load);
-    if (load.overBooleans.length > 0 && (validated || !schema))
-      warnOfFalseText(load, validated ? validated.output : stack.values);
+    const forgetIssues = context.issues.checkpoint();
+    for (let unset; (unset = yield* runStages(context));) {
+      forgetIssues();
+      context = mergeAgain(context, unset);
+    }
   } catch (error) {
-    if (error instanceof ConfigError) load.problems.push(...error.issues);
-    else load.problems.push({ code: "unreadable", message: lazy.scrub().describeThrown(load, error) });
+    if (error instanceof ConfigError) for (const issue of error.issues) context.issues.error(issue);
+    else context.issues.error({ code: "unreadable", message: describeThrown(context, error) });
   }
-  const warnings = load.problems.length + load.warnings.length > 0 ? concludeIssues(load) : [];
-  // A frozen result can share its maps with the layers, since nobody can change them.
-  const config = validated ? validated.output : freeze ? stack.values : copy(stack.values);
-  seal(config, stack, freeze);
-  return register({ config, load, warnings, complete: !schema || !!validated });
+  return createResult(context, job.packageName);
 }
 
-export function loadSync(plan: Plan): Loaded {
-  return runSync(runPipeline(startLoad(plan, false)));
+function* runStages(context: StageContext): Task<readonly Layer[] | undefined> {
+  for (const stage of stagesFor(context)) {
+    const unset = (yield stage(context)) as readonly Layer[] | undefined;
+    if (unset?.length) return unset;
+  }
+  return undefined;
 }
 
-export function loadAsync(plan: Plan): Promise<Loaded> {
-  return runAsync(runPipeline(startLoad(plan, true)));
-}
-
-export function startLoad(plan: Plan, isAsync: boolean): Load {
+export function createContext({ sources: _, selection, ...job }: Job, isAsync: boolean): StageContext {
+  const { schema, ignoreCase } = job.settings;
+  const shape = schema && shapeOf(schema);
+  const active = [...new Set(selection.names)].filter((name) => name !== "default");
   return {
-    ...plan,
-    audit: plan.audit || plan.settings.strict,
+    ...job,
     isAsync,
-    stack: createStack(),
-    env: plan.realEnv,
-    profiles: [...new Set(plan.selection.names)].filter((name) => name !== "default"),
-    offered: new Set(),
-    found: new Set(),
-    mappings: [],
-    problems: [],
-    warnings: [],
-    expanded: new Map(),
-    referenced: new Map(),
-    overBooleans: [],
+    profiles: { selection, active, available: new Set(), found: new Set() },
+    draft: new Draft(shape, new Mappings(), ignoreCase ? createSpeller(shape) : undefined),
+    issues: new Issues(),
   };
-}
-
-/** Spares the usual start the look for a misspelt or outranked profile. */
-function profileIsInDoubt({ selection, found, offered, realEnv }: Load): boolean {
-  if (offered.size === 0) return false;
-  if (selection.by === "NODE_ENV" && realEnv.ENVIRONMENT) return true;
-  return selection.by !== undefined && !selection.names.every((name) => found.has(profileId(name)));
-}
-
-/** Throws the problems, if there are any. Warnings go out either way, since one often explains the other. */
-function concludeIssues(load: Load): Issue[] {
-  const { settings, selection, root } = load;
-  const seen = new Set<string>();
-  const distinct = load.warnings.filter(({ code, path, message, origin }) => {
-    const id = `${code} ${path ?? message} ${origin?.name}`;
-    return !seen.has(id) && seen.add(id);
-  });
-  load.warnings = distinct;
-  const problems = settings.strict ? [...load.problems, ...distinct] : load.problems;
-  const warnings = settings.strict ? [] : distinct.map((issue) => asWarning(issue, root));
-  for (const warning of warnings) {
-    if (settings.onWarning) settings.onWarning(warning);
-    else load.host.warn(warning);
-  }
-  if (problems.length === 0) return warnings;
-  const by = selection.by && `, from ${selection.by === "option" ? "the profile option" : selection.by}`;
-  const owner = load.packageName ? ` of ${load.packageName}` : "";
-  const title = `the configuration${owner} (profile ${selection.names.join(",")}${by ?? ""})`;
-  throw new ConfigError(problems, { title, root });
 }

@@ -1,6 +1,6 @@
-import { copy } from "../core/copy";
-import type { Layer, Place } from "../core/layer";
-import { pathId, walk, type Tree } from "../core/tree";
+import type { Layer, Location } from "../core/layers/layer";
+import { copy } from "../core/values/copy";
+import { pathId, walk, type Tree } from "../core/values/tree";
 import type { PackageOptions } from "../load/options";
 
 /** Raise it when the shape below changes, and keep reading every earlier one. */
@@ -46,7 +46,7 @@ export function packLayer(layer: Layer): EmbeddedFile {
 
 export function unpackLayer({ values, untyped, places }: EmbeddedFile, name: string): Layer {
   let byPath: Map<string, string | undefined> | undefined;
-  const locate = (path: readonly string[]): Place | undefined => {
+  const locate = (path: readonly string[]): Location | undefined => {
     if (!byPath) {
       const index = (byPath = new Map());
       walk(values, (_, inner) => index.set(pathId(inner), places[index.size]));

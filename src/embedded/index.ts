@@ -1,14 +1,14 @@
-import { fail, warningText } from "../core/error";
-import type { Host } from "../core/load";
-import { loadSync } from "../core/pipeline";
-import { selectProfiles, variableIn, type Env } from "../core/profile";
-import type { Schema } from "../core/standard-schema";
+import type { Platform } from "../core/context";
+import { Environment } from "../core/environment/environment";
+import { checkOptions } from "../core/issues/arguments";
+import { atBoundary } from "../core/issues/boundary";
+import { fail, warningText } from "../core/issues/error";
+import { load } from "../core/pipeline";
+import type { Schema } from "../core/schema/standard-schema";
+import { layoutNamed } from "../layouts/index";
+import { createJob } from "../load/job";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "../load/options";
-import { listSteps } from "../load/steps";
-import { checkOptions } from "../sources/arguments";
-import { readConfigDirectory } from "../sources/config-directory";
-import type { Listing } from "../sources/listing";
-import { readNodeConfigDirectories, readNodeConfigJson, selectNodeConfigProfiles } from "../sources/node-config";
+import type { Listing } from "../sources/files/listing";
 import { FORMAT_VERSION, unpackLayer, type Embedded, type EmbeddedDirectory } from "./format";
 
 export type { Embedded };
@@ -41,50 +41,37 @@ export function loadEmbedded<Output>(
  */
 export function loadEmbedded<Config = AnyConfig>(embedded: Embedded, options?: EmbeddedOptions): DeepReadonly<Config>;
 export function loadEmbedded(embedded: Embedded, given?: EmbeddedOptions): unknown {
-  const { dir: _dir, layout: _layout, argv: _argv, formats: _formats, ...rules } = OPTION_RULES;
-  checkOptions("loadEmbedded()", given, rules);
-  const directory = checked(embedded);
-  const options = withPackageOptions<Options>(given, directory.options);
-  const env: Env = options.env ?? (globalThis.process as NodeJS.Process | undefined)?.env ?? {};
-  const listing = listingOf(directory.dir, directory.files);
-  const machine = { args: [], hostname: () => "" };
-  const isNodeConfig = options.layout === "node-config";
-  const steps = listSteps(options, {
-    directory: (load) =>
-      isNodeConfig ? readNodeConfigDirectories(load, [listing], machine) : readConfigDirectory(load, listing),
-    nodeConfigJson: isNodeConfig ? (load) => readNodeConfigJson(load, machine) : undefined,
-    dotenv: () => lacks("dotenv needs files", "pass dotenv: false"),
-    configVariable: (load, name) => (variableIn(load.env, name) ? lacks(`${name} needs files`) : []),
+  return atBoundary(loadEmbedded, () => {
+    const { dir: _dir, layout: _layout, argv: _argv, formats: _formats, ...rules } = OPTION_RULES;
+    checkOptions("loadEmbedded()", given, rules);
+    const { name: packageName, dir, files, options: stored } = checked(embedded);
+    const options = withPackageOptions<Options>(given, stored);
+    const env = new Environment(options.env ?? nodeProcess()?.env ?? {});
+    const layout = layoutNamed(options.layout);
+    const list = () => [listingOf(dir, files)];
+    return load(createJob({ options, env, platform: PLATFORM, root: "", packageName, layout, list })).config;
   });
-  const selection = isNodeConfig
-    ? selectNodeConfigProfiles(env, [], options.profile)
-    : selectProfiles(env, options.profile);
-  return loadSync({
-    steps,
-    settings: options,
-    selection,
-    realEnv: env,
-    host: HOST,
-    root: "",
-    packageName: directory.name,
-  }).config;
 }
 
-const HOST: Host = {
-  // Plain JSON has been tried by now.
-  parseValue: (_, format) =>
-    format === "json" ? undefined : lacks(`reading ${format} needs a parser`, "write the value as JSON"),
-  readSecret: () => lacks("it needs files"),
-  resolvePath(path, file = "") {
-    const cwd = (globalThis.process as Partial<NodeJS.Process> | undefined)?.cwd?.();
-    return /^(?:[\\/~]|[A-Za-z]:)/.test(path) ? path : `${cwd ?? ""}/${file.replace(/[^/]*$/, "")}${path}`;
-  },
+const PLATFORM: Platform = {
+  args: [],
+  hostname: () => "",
+  parse: (_, format) => lacks(`reading ${format} needs a parser`, "write the value as JSON"),
+  readSecretFile: () => lacks("it needs files"),
+  readConfigVariable: (_, name) => lacks(`${name} needs files`),
+  readDotenvFiles: () => lacks("dotenv needs files", "pass dotenv: false"),
+  resolvePath: (path, file = "") =>
+    /^(?:[\\/~]|[A-Za-z]:)/.test(path) ? path : `${nodeProcess()?.cwd?.() ?? ""}/${file.replace(/[^/]*$/, "")}${path}`,
   warn(warning) {
-    const { emitWarning } = (globalThis.process as Partial<NodeJS.Process> | undefined) ?? {};
+    const { emitWarning } = nodeProcess() ?? {};
     if (emitWarning) emitWarning(warningText(warning), { type: "ConfigWarning", code: warning.code });
     else console.warn(`ConfigWarning: ${warningText(warning)}`);
   },
 };
+
+function nodeProcess(): Partial<NodeJS.Process> | undefined {
+  return globalThis.process;
+}
 
 function lacks(what: string, hint?: string): never {
   return fail("unavailable", `${what}, which loadEmbedded() does not have`, { hint });
@@ -107,11 +94,13 @@ function checked(embedded: Embedded): EmbeddedDirectory {
 function listingOf(dir: string, files: EmbeddedDirectory["files"]): Listing {
   const pathOf = (name: string): string => `${dir}/${name}`;
   const beneath = (name: string) => files.filter(([path]) => path.startsWith(`${name}/`));
+  const contents = new Map(files.map(([path, content]) => [path, content]));
   return {
     names: [...new Set(files.map(([path]) => path.split("/")[0]!))],
+    // The module holds the content of exactly those files that can be layers.
+    stemOf: (name) => contents.get(name) && name.slice(0, name.lastIndexOf(".")),
     pathOf,
-    read: (name) =>
-      unpackLayer(files.find(([path]) => path === name)?.[1] ?? lacks(`${pathOf(name)} needs a parser`), pathOf(name)),
+    read: (name) => unpackLayer(contents.get(name) ?? lacks(`${pathOf(name)} needs a parser`), pathOf(name)),
     subdirectory: (name) =>
       listingOf(
         pathOf(name),

@@ -1,6 +1,6 @@
 // Written here because `dotenv` drops lines that it cannot read, and cuts `ab#cd` at the `#`.
-import type { Parsed } from "../core/layer";
-import { mistake } from "./positions";
+import type { Parsed } from "../core/layers/layer";
+import { errorAt } from "./positions";
 import { TreeBuilder } from "./tree-builder";
 
 const BLANK_OR_COMMENT = /[^\S\n]*(?:#[^\n]*)?(?:\n|$)/y;
@@ -26,7 +26,7 @@ export function parseDotenv(text: string): Parsed {
     while (offset < text.length && text[offset] !== quote) offset += quote === '"' && text[offset] === "\\" ? 2 : 1;
     const content = text.slice(from, offset++);
     if (offset > text.length || !take(BLANK_OR_COMMENT)) {
-      throw mistake(text, start, "a quote is not closed, or text follows it");
+      throw errorAt(text, start, "a quote is not closed, or text follows it");
     }
     return quote === '"' ? content.replace(/\\([nr"\\])/g, (_, sign: string) => ESCAPES[sign]!) : content;
   }
@@ -34,7 +34,7 @@ export function parseDotenv(text: string): Parsed {
   while (offset < text.length) {
     if (take(BLANK_OR_COMMENT)) continue;
     const name = take(NAME);
-    if (!name) throw mistake(text, offset, "expected NAME=value or a comment");
+    if (!name) throw errorAt(text, offset, "expected NAME=value or a comment");
     const start = name.index + name[1]!.length;
     const quote = take(OPENING_QUOTE)?.[1];
     const value = quote ? readQuoted(quote, start) : take(UNQUOTED)![0].split(/\s#/, 1)[0]!.trim();

@@ -1,9 +1,9 @@
 // The literal part of HCL: attributes, blocks, lists, maps, strings and heredocs. No package for it was usable.
-import type { Parsed } from "../core/layer";
-import { TOO_DEEP, MAX_DEPTH } from "../core/limits";
-import { exactNumber } from "../core/numbers";
-import { childOf, isMap, valueAt, walk } from "../core/tree";
-import { mistake } from "./positions";
+import type { Parsed } from "../core/layers/layer";
+import { MAX_DEPTH, TOO_DEEP } from "../core/values/limits";
+import { exactNumber } from "../core/values/numbers";
+import { childOf, isObject, valueAt, walk } from "../core/values/tree";
+import { errorAt } from "./positions";
 import { TreeBuilder, type Branch } from "./tree-builder";
 
 const SPACE = /[^\S\n]+|(?:#|\/\/)[^\n]*|\/\*[^]*?\*\//y;
@@ -21,8 +21,8 @@ export function parseHcl(text: string): Parsed {
   const blocks = new Set<unknown>();
   let offset = 0;
 
-  function refuse(message: string, at = offset): never {
-    throw mistake(text, at, message);
+  function reject(message: string, at = offset): never {
+    throw errorAt(text, at, message);
   }
 
   function take(pattern: RegExp): RegExpExecArray | null {
@@ -50,15 +50,15 @@ export function parseHcl(text: string): Parsed {
     while (peek(true) !== closing) {
       const start = offset;
       const name =
-        readName() ?? refuse(offset < text.length ? "expected an attribute or a block" : "a block is not closed");
+        readName() ?? reject(offset < text.length ? "expected an attribute or a block" : "a block is not closed");
       if (skip("=")) readValue(body, name, start);
       else {
         const path = [name];
         for (let label; (label = readName()) !== undefined;) path.push(label);
-        if (!skip("{")) refuse("expected = or {");
+        if (!skip("{")) reject("expected = or {");
         readBody(openBlock(body, path, start), "}");
       }
-      if (!["\n", "", closing].includes(peek())) refuse(ONLY_LITERALS);
+      if (!["\n", "", closing].includes(peek())) reject(ONLY_LITERALS);
     }
     offset++;
   }
@@ -68,16 +68,16 @@ export function parseHcl(text: string): Parsed {
     const name = path.pop()!;
     const parent = path.reduce((branch, label) => {
       const existing = childOf(branch.values, label);
-      if (existing !== undefined && !(blocks.has(existing) && isMap(existing)))
-        refuse(`the key ${label} is repeated`, start);
+      if (existing !== undefined && !(blocks.has(existing) && isObject(existing)))
+        reject(`the key ${label} is repeated`, start);
       return asBlock(builder.enter(branch, [label], start));
     }, body);
     const earlier = childOf(parent.values, name);
     if (earlier === undefined) return asBlock(builder.put(parent, name, {}, start));
-    if (!blocks.has(earlier)) refuse(`the key ${name} is repeated`, start);
+    if (!blocks.has(earlier)) reject(`the key ${name} is repeated`, start);
     if (!Array.isArray(earlier)) {
-      const spot = parent.spot.children!.get(name)!;
-      asBlock(builder.put(parent, name, [earlier], spot.offset)).spot.children = new Map([["0", spot]]);
+      const position = parent.position.children!.get(name)!;
+      asBlock(builder.put(parent, name, [earlier], position.offset)).position.children = new Map([["0", position]]);
     }
     const list = builder.enter(parent, [name], start);
     return asBlock(builder.put(list, `${(list.values as unknown as unknown[]).length}`, {}, start));
@@ -89,7 +89,7 @@ export function parseHcl(text: string): Parsed {
   }
 
   function readValue(parent: Branch, key: string, start: number): void {
-    if (childOf(parent.values, key) !== undefined) refuse(`the key ${key} is repeated`, start);
+    if (childOf(parent.values, key) !== undefined) reject(`the key ${key} is repeated`, start);
     if (skip("[")) readList(builder.put(parent, key, [], start));
     else if (skip("{")) readMap(builder.put(parent, key, {}, start));
     else builder.put(parent, key, readScalar(), start);
@@ -98,17 +98,17 @@ export function parseHcl(text: string): Parsed {
   function readList(list: Branch): void {
     for (let index = 0; !skip("]", true); index++) {
       readValue(list, `${index}`, offset);
-      if (!skip(",", true) && peek() !== "]") refuse(`expected a comma or ]; ${ONLY_LITERALS}`);
+      if (!skip(",", true) && peek() !== "]") reject(`expected a comma or ]; ${ONLY_LITERALS}`);
     }
   }
 
   function readMap(map: Branch): void {
     while (!skip("}", true)) {
       const start = offset;
-      const key = readName() ?? take(NUMBER)?.[0] ?? refuse("expected a key or }");
-      if (!skip("=") && !skip(":")) refuse("expected = or :");
+      const key = readName() ?? take(NUMBER)?.[0] ?? reject("expected a key or }");
+      if (!skip("=") && !skip(":")) reject("expected = or :");
       readValue(map, key, start);
-      if (!skip(",") && peek() !== "\n" && peek() !== "}") refuse(ONLY_LITERALS);
+      if (!skip(",") && peek() !== "\n" && peek() !== "}") reject(ONLY_LITERALS);
     }
   }
 
@@ -119,19 +119,19 @@ export function parseHcl(text: string): Parsed {
     if (number !== undefined) return exactNumber(number) ?? number;
     if (heredoc) return readHeredoc(heredoc[2]!, heredoc[1] === "-", start);
     const value = valueAt(WORDS, [take(NAME)?.[0] ?? ""]);
-    return value === undefined ? refuse(`expected a value; ${ONLY_LITERALS}`, start) : value;
+    return value === undefined ? reject(`expected a value; ${ONLY_LITERALS}`, start) : value;
   }
 
   function readString(): string {
     const start = offset++;
     for (; text[offset] !== '"'; offset += text[offset] === "\\" ? 2 : 1) {
-      if (offset >= text.length || text[offset] === "\n") refuse("a quote is not closed", start);
+      if (offset >= text.length || text[offset] === "\n") reject("a quote is not closed", start);
     }
     return literal(text.slice(start + 1, offset++), start).replace(
       /\\(u[\da-fA-F]{4}|U[\da-fA-F]{8}|[^])/g,
       (_, sign: string) => {
         const code = sign.length > 1 ? parseInt(sign.slice(1), 16) : Infinity;
-        return code <= 0x10ffff ? String.fromCodePoint(code) : (ESCAPES[sign] ?? refuse("an unknown escape", start));
+        return code <= 0x10ffff ? String.fromCodePoint(code) : (ESCAPES[sign] ?? reject("an unknown escape", start));
       },
     );
   }
@@ -139,7 +139,7 @@ export function parseHcl(text: string): Parsed {
   function readHeredoc(marker: string, unindent: boolean, start: number): string {
     const lines: string[] = [];
     for (let line; (line = take(LINE)![0]).trim() !== marker; offset++) {
-      if (offset >= text.length) refuse("a heredoc is not closed", start);
+      if (offset >= text.length) reject("a heredoc is not closed", start);
       lines.push(line);
     }
     const margins = lines.map((line) => line.search(/\S/)).filter((margin) => margin >= 0);
@@ -150,7 +150,7 @@ export function parseHcl(text: string): Parsed {
   /** `${` and `%{` start a template; doubled, they are the plain signs. */
   function literal(written: string, start: number): string {
     return written.replace(/([$%])(\1?)\{/g, (_, sign: string, doubled: string) =>
-      doubled ? `${sign}{` : refuse(ONLY_LITERALS, start),
+      doubled ? `${sign}{` : reject(ONLY_LITERALS, start),
     );
   }
 
@@ -158,7 +158,7 @@ export function parseHcl(text: string): Parsed {
   // Making a list of repeated blocks moves the first of them one level down.
   walk(builder.root.values, (value, path) => {
     if (path.length >= MAX_DEPTH && typeof value === "object" && value)
-      throw mistake(text, 0, TOO_DEEP, { code: "limit" });
+      throw errorAt(text, 0, TOO_DEEP, { code: "limit" });
   });
   return builder.finish();
 }

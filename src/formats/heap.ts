@@ -1,4 +1,4 @@
-import { fail } from "../core/error";
+import { fail } from "../core/issues/error";
 
 /** No heap is too small for this much. */
 const SURELY_FITS = 64 * 1024 * 1024;

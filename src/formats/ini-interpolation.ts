@@ -1,9 +1,9 @@
-import { fail, type ErrorCode } from "../core/error";
-import { originAt, type Parsed } from "../core/layer";
-import { MAX_BYTES, MAX_DEPTH } from "../core/limits";
-import { didYouMean, nearestPath } from "../core/nearest";
-import { namesSecret } from "../core/secret-names";
-import { pathId, valueAt, walk, type Path, type Tree } from "../core/tree";
+import { fail, type ErrorCode } from "../core/issues/error";
+import { closestPath, didYouMean } from "../core/issues/suggestions";
+import { originAt, type Parsed } from "../core/layers/layer";
+import { namesSecret } from "../core/secrets/names";
+import { MAX_BYTES, MAX_DEPTH } from "../core/values/limits";
+import { pathId, valueAt, walk, type Path, type Tree } from "../core/values/tree";
 
 /** A doubled sign, a reference, or a sign that is neither. */
 const SIGNS = { basic: /%(?:(%)|\(([^()%]*)\)s)?/g, extended: /\$(?:(\$)|\{([^{}$]*)\})?/g };
@@ -17,7 +17,7 @@ export function interpolate(parsed: Parsed, style: Interpolation): Parsed {
   const byLowerCase = new Map<string, Path>();
   let made = 0;
 
-  function refuse(code: ErrorCode, path: Path, message: string, hint?: string): never {
+  function reject(code: ErrorCode, path: Path, message: string, hint?: string): never {
     const origin = originAt({ ...parsed, origin: { kind: "file", name: "" } }, path);
     return fail(code, message, { path: path.join("."), origin, hint });
   }
@@ -33,23 +33,23 @@ export function interpolate(parsed: Parsed, style: Interpolation): Parsed {
     const found = places.flatMap((path) => [path, byLowerCase.get(pathId(path).toLowerCase())]).find(isText);
     return (
       found ??
-      refuse("missing", from, "refers to a key that the file lacks", didYouMean(nearestPath(values, places[0]!)))
+      reject("missing", from, "refers to a key that the file lacks", didYouMean(closestPath(values, places[0]!)))
     );
   }
 
   function fill(path: Path): string {
     const [id, text] = [pathId(path), valueAt(values, path) as string];
     if (filled.has(id)) return text;
-    if (inProgress.has(id)) refuse("cycle", path, "refers to itself");
-    if (inProgress.add(id).size > MAX_DEPTH) refuse("limit", path, `references lead more than ${MAX_DEPTH} deep`);
+    if (inProgress.has(id)) reject("cycle", path, "refers to itself");
+    if (inProgress.add(id).size > MAX_DEPTH) reject("limit", path, `references lead more than ${MAX_DEPTH} deep`);
     const result = text.replace(SIGNS[style], (sign, doubled?: string, reference?: string) => {
       if (doubled) return doubled;
       if (reference === undefined)
-        refuse("syntax", path, `a ${sign} starts no reference`, `write ${sign}${sign} for a plain one`);
+        reject("syntax", path, `a ${sign} starts no reference`, `write ${sign}${sign} for a plain one`);
       const target = find(reference, path);
       const part = fill(target);
       if (secret.has(pathId(target)) || target.some((key) => namesSecret(key, part))) secret.add(id);
-      if ((made += part.length) > MAX_BYTES) refuse("limit", path, "interpolation makes more than 4 MiB of text");
+      if ((made += part.length) > MAX_BYTES) reject("limit", path, "interpolation makes more than 4 MiB of text");
       return part;
     });
     inProgress.delete(id);

@@ -1,6 +1,7 @@
 // Written here because the INI packages cut a value at `#` or `;`, which passwords and URLs contain.
-import type { Parsed } from "../core/layer";
-import { mistake } from "./positions";
+import type { Parsed } from "../core/layers/layer";
+import { interpolate, type Interpolation } from "./ini-interpolation";
+import { errorAt } from "./positions";
 import { TreeBuilder, type Branch } from "./tree-builder";
 
 interface Assignment {
@@ -11,7 +12,7 @@ interface Assignment {
 }
 
 /** With `keepDefault`, `[default]` is a section like any other: a profile, to `profiles()`. */
-export function parseIni(text: string, keepDefault = false): Parsed {
+export function parseIni(text: string, keepDefault = false, interpolation?: Interpolation): Parsed {
   const builder = new TreeBuilder(text);
   let section: Branch = builder.root;
   let open: Assignment | undefined;
@@ -38,17 +39,17 @@ export function parseIni(text: string, keepDefault = false): Parsed {
         .split(".")
         .map((name) => name.trim());
       if (!path || path.includes(""))
-        throw mistake(text, offset, "expected a section's name, such as [db] or [db.pool]");
+        throw errorAt(text, offset, "expected a section's name, such as [db] or [db.pool]");
       const isDefault = !keepDefault && path.length === 1 && path[0]!.toLowerCase() === "default";
       section = builder.enter(builder.root, isDefault ? [] : path, offset);
     } else {
       const sign = content.search(/[=:]/);
-      if (sign < 1) throw mistake(text, offset, "expected key = value, a [section] or a comment");
+      if (sign < 1) throw errorAt(text, offset, "expected key = value, a [section] or a comment");
       open = { key: content.slice(0, sign).trim(), offset, indent, lines: [content.slice(sign + 1).trim()] };
     }
   }
   close();
-  return builder.finish(true);
+  return interpolation ? interpolate(builder.finish(true), interpolation) : builder.finish(true);
 }
 
 /** `"a" and "b"` starts and ends with a quote too, but they are not around the whole. */

@@ -1,30 +1,31 @@
-import { ConfigError, type ErrorCode } from "../core/error";
-import type { Place } from "../core/layer";
-import type { Path } from "../core/tree";
+import { ConfigError, type ErrorCode } from "../core/issues/error";
+import type { Location } from "../core/layers/layer";
+import type { Path } from "../core/values/tree";
+import { unicodePattern } from "../core/values/unicode-pattern";
 
-/** Where a key stands, and the keys beneath it. */
-export interface Spot {
+/** Where a key is in a text, and the keys beneath it. */
+export interface Position {
   readonly offset: number;
   written?: string;
-  children?: Map<string, Spot>;
+  children?: Map<string, Position>;
 }
 
-export function locator(text: string, root: Spot): (path: Path) => Place | undefined {
-  let lineStarts: number[] | undefined;
+export function locator(text: string, root: Position): (path: Path) => Location | undefined {
+  const locationOf = lineFinder(text);
   return (path) => {
-    const spot = path.reduce<Spot | undefined>((parent, key) => parent?.children?.get(key), root);
-    return spot && { ...placeOf((lineStarts ??= findLineStarts(text)), spot.offset), written: spot.written };
+    const position = path.reduce<Position | undefined>((parent, key) => parent?.children?.get(key), root);
+    return position && { ...locationOf(position.offset), written: position.written };
   };
 }
 
-/** A mistake in a text. The message must quote none of it. Whoever read the text adds its name. */
-export function mistake(
+/** An error in a text. The message must quote none of it. Whoever read the text adds its name. */
+export function errorAt(
   text: string,
   offset: number,
   message: string,
   more: { code?: ErrorCode; hint?: string } = {},
 ): ConfigError {
-  const origin = { kind: "file", name: "", ...placeOf(findLineStarts(text), offset) } as const;
+  const origin = { kind: "file", name: "", ...lineFinder(text)(offset) } as const;
   const { code = "syntax" } = more;
   const hints = [code === "syntax" && strayCharacterHint(text, offset), more.hint].filter(Boolean);
   return new ConfigError([{ code, message, origin, hint: hints.join("\n") || undefined }]);
@@ -39,23 +40,22 @@ function strayCharacterHint(text: string, offset: number): string | undefined {
   if (content.startsWith("```")) return "this line is a Markdown fence; remove it";
   if (/[\u00a0\u202f]/.test(content)) return "this line has a no-break space; use a plain space";
   if (/[\u2018\u2019\u201c\u201d]/.test(content)) return "this line has typographic quotes; use straight ones";
-  const unseen = /[^\P{Cc}\t]|\p{Cf}/u.exec(content)?.[0];
+  const unseen = unicodePattern("[^\\P{Cc}\\t]|\\p{Cf}").exec(content)?.[0];
   const codePoint = unseen?.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
   return codePoint && `this line has the invisible character U+${codePoint}; remove it`;
 }
 
-function findLineStarts(text: string): number[] {
-  const starts = [0];
-  for (let end = text.indexOf("\n"); end !== -1; end = text.indexOf("\n", end + 1)) starts.push(end + 1);
-  return starts;
-}
-
-function placeOf(lineStarts: number[], offset: number): Place {
-  let [low, high] = [0, lineStarts.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (lineStarts[middle]! <= offset) low = middle;
-    else high = middle - 1;
-  }
-  return { line: low + 1, column: offset - lineStarts[low]! + 1 };
+/** Gives a function that turns an offset into a line and column. */
+export function lineFinder(text: string): (offset: number) => Location {
+  const starts: number[] = [];
+  return (offset) => {
+    if (starts.length === 0) for (let start = 0; starts.push(start) && (start = text.indexOf("\n", start) + 1););
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (starts[middle]! <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: offset - starts[low]! + 1 };
+  };
 }

@@ -1,6 +1,6 @@
 import { Pair, parseLines } from "dot-properties";
-import type { Parsed } from "../core/layer";
-import { mistake } from "./positions";
+import type { Parsed } from "../core/layers/layer";
+import { errorAt } from "./positions";
 import { TreeBuilder } from "./tree-builder";
 
 export function parseProperties(text: string): Parsed {
@@ -10,7 +10,7 @@ export function parseProperties(text: string): Parsed {
     const [offset, , , end] = line.range as number[] as [number, number, number, number];
     // Java refuses these too; the package would make something of them.
     if (/\\u(?![\da-fA-F]{4})/.test(text.slice(offset, end).replaceAll("\\\\", ""))) {
-      throw mistake(text, offset, "a \\u escape needs four hexadecimal digits", { hint: "write \\\\ for a backslash" });
+      throw errorAt(text, offset, "a \\u escape needs four hexadecimal digits", { hint: "write \\\\ for a backslash" });
     }
     const path = line.key.split(".");
     builder.assign(builder.enter(builder.root, path.slice(0, -1), offset), path.at(-1)!, line.value, offset);

@@ -1,6 +1,6 @@
-import { fail } from "../core/error";
-import { MAX_BYTES } from "../core/limits";
-import type { Env } from "../core/profile";
+import type { Env } from "../core/environment/environment";
+import { fail } from "../core/issues/error";
+import { MAX_BYTES } from "../core/values/limits";
 
 export type Engine = "jinja" | "liquid";
 

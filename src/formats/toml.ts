@@ -1,10 +1,10 @@
 import { ParseError, parseTOML, type AST } from "toml-eslint-parser";
-import { fail } from "../core/error";
-import type { Parsed } from "../core/layer";
-import { exactNumber } from "../core/numbers";
-import { childOf } from "../core/tree";
+import { fail } from "../core/issues/error";
+import type { Parsed } from "../core/layers/layer";
+import { exactNumber } from "../core/values/numbers";
+import { childOf } from "../core/values/tree";
 import { heapGuard } from "./heap";
-import { mistake } from "./positions";
+import { errorAt } from "./positions";
 import { TreeBuilder, type Branch } from "./tree-builder";
 
 /** Measured: what the parser takes for each sign that starts or ends a key or value. */
@@ -59,6 +59,6 @@ function parseNodes(text: string): AST.TOMLTopLevelTable["body"] {
     if (!(error instanceof ParseError))
       fail("limit", "a string is too long, or values nest too deep, for the TOML parser");
     // The package's messages are fixed sentences, but for a code point that one of them quotes.
-    throw mistake(text, error.index, `this is not valid TOML: ${error.message.replace(/ \S*\d.*/, "").toLowerCase()}`);
+    throw errorAt(text, error.index, `this is not valid TOML: ${error.message.replace(/ \S*\d.*/, "").toLowerCase()}`);
   }
 }

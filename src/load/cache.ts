@@ -1,9 +1,9 @@
-import { sharedState } from "../core/shared-state";
-import { isMap } from "../core/tree";
-import type { Site } from "./locate";
+import { internalKey, sharedState } from "../core/shared-state";
+import { isObject } from "../core/values/tree";
+import type { ConfigLocation } from "./locate";
 import type { Options } from "./options";
 
-/** Results by their options: first by each object that counts by identity, held weakly, then by the rest as text. */
+/** Results by their options: first by each object that counts by identity, held weakly, then by the rest as a string. */
 interface Results {
   readonly byObject: WeakMap<object, Results>;
   readonly byValue: Map<string, unknown>;
@@ -12,7 +12,7 @@ interface Results {
 interface Cache {
   /** For a call with no options, straight from the module's URL to the result. */
   readonly plain: Map<string, unknown>;
-  readonly sites: Map<string, Site>;
+  readonly locations: Map<string, ConfigLocation>;
   readonly directories: Map<string, { readonly roots: Set<string>; readonly results: Results }>;
   /** By package root. */
   readonly overrides: Map<string, readonly object[]>;
@@ -24,9 +24,9 @@ const DEFAULTS: Record<string, unknown> = { layout: "confold", freeze: true };
 let shared: Cache | undefined;
 
 export function cache(): Cache {
-  return (shared ??= sharedState("cache", () => ({
+  return (shared ??= sharedState(internalKey("cache"), () => ({
     plain: new Map(),
-    sites: new Map(),
+    locations: new Map(),
     directories: new Map(),
     overrides: new Map(),
   })));
@@ -36,16 +36,16 @@ export function overridesFor(root: string): readonly object[] {
   return cache().overrides.get(root) ?? [];
 }
 
-/** The result for these options, which include package.json's, in the site's directory. */
-export function cached(site: Site, options: Options, load: () => unknown): unknown {
+/** The result for these options, which include package.json's, in the location's directory. */
+export function cached(location: ConfigLocation, options: Options, load: () => unknown): unknown {
   const { directories } = cache();
-  const dir = site.dir ?? site.root;
+  const dir = location.dir ?? location.root;
   if (!directories.has(dir)) directories.set(dir, { roots: new Set(), results: noResults() });
   const entry = directories.get(dir)!;
-  entry.roots.add(site.root);
-  const objects = [...overridesFor(site.root)];
+  entry.roots.add(location.root);
+  const objects = [...overridesFor(location.root)];
   // Two packages may share a directory, but not what is found from their roots.
-  const root = options.dotenv || options.envPrefix || options.sources?.length ? site.root : "";
+  const root = options.dotenv || options.envPrefix || options.sources?.length ? location.root : "";
   const text = Object.keys(options).length > 0 ? root + describeOptions(options, objects) : "";
   const { byValue } = objects.reduce<Results>(({ byObject }, object) => {
     if (!byObject.has(object)) byObject.set(object, noResults());
@@ -57,9 +57,9 @@ export function cached(site: Site, options: Options, load: () => unknown): unkno
 
 /** Drops the results of one package, or of all. */
 export function dropResults(root?: string): void {
-  const { plain, sites, directories } = cache();
+  const { plain, locations, directories } = cache();
   plain.clear();
-  if (root === undefined) sites.clear();
+  if (root === undefined) locations.clear();
   for (const [dir, { roots }] of directories) if (root === undefined || roots.has(root)) directories.delete(dir);
 }
 
@@ -67,7 +67,7 @@ function noResults(): Results {
   return { byObject: new WeakMap(), byValue: new Map() };
 }
 
-/** Equal text for equal options. What counts by identity is added to `objects`, and leaves a mark in the text. */
+/** Gives the same string for equal options. What is compared by identity is added to `objects`, and becomes a `*`. */
 function describeOptions(options: Options, objects: object[]): string {
   const ancestors = new Set<unknown>();
   const byIdentity = (value: unknown): string => (objects.push(value as object), "*");
@@ -77,7 +77,7 @@ function describeOptions(options: Options, objects: object[]): string {
     if (Object(value) !== value) return `${typeof value} ${Object.is(value, -0) ? "-0" : String(value)}`;
     if (value instanceof Date) return `date ${value.getTime()}`;
     // The load refuses an object that contains itself or nests too deep.
-    if (!(isMap(value) || Array.isArray(value)) || ancestors.has(value) || ancestors.size > 200)
+    if (!(isObject(value) || Array.isArray(value)) || ancestors.has(value) || ancestors.size > 200)
       return byIdentity(value);
     ancestors.add(value);
     const text = Array.isArray(value)

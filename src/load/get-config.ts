@@ -1,13 +1,16 @@
-import { loadAsync, loadSync } from "../core/pipeline";
-import { selectProfiles, type Env } from "../core/profile";
-import type { Source } from "../core/source";
-import type { Schema } from "../core/standard-schema";
-import { checkArgument, checkOptions } from "../sources/arguments";
-import { moduleText, type ModuleUrl } from "../sources/paths";
+import type { Env } from "../core/environment/environment";
+import { selectProfiles } from "../core/environment/profiles";
+import { checkArgument, checkOptions } from "../core/issues/arguments";
+import { atBoundary, toConfigError } from "../core/issues/boundary";
+import { load, loadAsync } from "../core/pipeline";
+import type { Schema } from "../core/schema/standard-schema";
+import { moduleText, type ModuleUrl } from "../io/paths";
+import type { Source } from "../sources/source";
 import { cache, cached, dropResults } from "./cache";
-import { locate, type Site } from "./locate";
+import { inputsFor, packageInputs } from "./inputs";
+import { createJob } from "./job";
+import { locate, type ConfigLocation } from "./locate";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "./options";
-import { planFor, planForSite } from "./plan";
 
 /**
  * Gives the calling package's configuration, checked and typed by a schema. The result is cached.
@@ -32,15 +35,14 @@ export function getConfig(moduleUrl: ModuleUrl, options?: Options): unknown {
   const plainKey = options === undefined ? moduleText(moduleUrl) : undefined;
   const known = plainKey === undefined ? undefined : cache().plain.get(plainKey);
   if (known !== undefined) return known;
-  checkOptions("getConfig()", options, OPTION_RULES);
-  const site = cachedSite(moduleUrl, options);
-  const config = cached(
-    site,
-    withPackageOptions(options, site.options),
-    () => loadSync(planForSite(site, options)).config,
-  );
-  if (plainKey !== undefined) cache().plain.set(plainKey, config);
-  return config;
+  return atBoundary(getConfig, () => {
+    checkOptions("getConfig()", options, OPTION_RULES);
+    const location = cachedLocation(moduleUrl, options);
+    const loadNow = () => load(createJob(packageInputs(location, options))).config;
+    const config = cached(location, withPackageOptions(options, location.options), loadNow);
+    if (plainKey !== undefined) cache().plain.set(plainKey, config);
+    return config;
+  });
 }
 
 /**
@@ -54,7 +56,7 @@ export function loadConfig<Output>(
   options: Options & { readonly schema: Schema<Output> },
 ): DeepReadonly<Output>;
 /**
- * Loads a package's configuration afresh, or a list of sources alone. It neither reads nor fills the cache.
+ * Loads a package's configuration afresh, or an array of sources alone. It neither reads nor fills the cache.
  *
  * @example
  * const production = loadConfig(import.meta.url, { profile: "production" });
@@ -64,8 +66,10 @@ export function loadConfig<Config = AnyConfig>(
   options?: Options,
 ): DeepReadonly<Config>;
 export function loadConfig(from: ModuleUrl | readonly Source[], options?: Options): unknown {
-  checkOptions("loadConfig()", options, OPTION_RULES);
-  return loadSync(planFor(from, options)).config;
+  return atBoundary(loadConfig, () => {
+    checkOptions("loadConfig()", options, OPTION_RULES);
+    return load(createJob(inputsFor(from, options))).config;
+  });
 }
 
 /**
@@ -89,8 +93,12 @@ export function loadConfigAsync<Config = AnyConfig>(
   options?: Options,
 ): Promise<DeepReadonly<Config>>;
 export async function loadConfigAsync(from: ModuleUrl | readonly Source[], options?: Options): Promise<unknown> {
-  checkOptions("loadConfigAsync()", options, OPTION_RULES);
-  return (await loadAsync(planFor(from, options))).config;
+  try {
+    checkOptions("loadConfigAsync()", options, OPTION_RULES);
+    return (await loadAsync(createJob(inputsFor(from, options)))).config;
+  } catch (error) {
+    throw toConfigError(error, loadConfigAsync);
+  }
 }
 
 /**
@@ -104,7 +112,7 @@ export function getEnv(env: Env = process.env): string {
     "an object of variables",
     (value) => typeof value === "object" && value !== null,
   ]);
-  return selectProfiles(env).names[0]!;
+  return atBoundary(getEnv, () => selectProfiles(env).names[0]!);
 }
 
 /**
@@ -117,15 +125,15 @@ export function clearCache(): void {
   dropResults();
 }
 
-function cachedSite(moduleUrl: ModuleUrl, options: Options | undefined): Site {
-  const { sites } = cache();
+function cachedLocation(moduleUrl: ModuleUrl, options: Options | undefined): ConfigLocation {
+  const { locations } = cache();
   const key = [
     moduleText(moduleUrl),
     options?.dir,
     options?.layout,
     options?.formats?.map((format) => format.extensions),
   ].join("\0");
-  const site = sites.get(key) ?? locate(moduleUrl, options);
-  if (site.dir !== undefined) sites.set(key, site);
-  return site;
+  const location = locations.get(key) ?? locate(moduleUrl, options);
+  if (location.dir !== undefined) locations.set(key, location);
+  return location;
 }

@@ -1,8 +1,7 @@
-// What is asked of a configuration after the start, and so is loaded only then.
-import type { Explanation, KeyPath, Report } from "../core/explain";
-import type { Redacted } from "../core/redact";
-
-const explaining = () => require("../core/explain") as typeof import("../core/explain");
+import { atBoundary } from "../core/issues/boundary";
+import { explainPath, findPath, reportOn, type Explanation, type KeyPath, type Report } from "../core/result/explain";
+import { resultOf } from "../core/result/result";
+import { redactData, type Redacted } from "../core/secrets/redact";
 
 /**
  * Tells where a value came from and what it overrode, or gives `undefined` if there is no such key.
@@ -17,7 +16,10 @@ export function explain(
   path: KeyPath,
   options?: { readonly reveal?: boolean },
 ): Explanation | undefined {
-  return explaining().explain(config, path, options);
+  return atBoundary(explain, () => {
+    const [result, keys] = [resultOf(config, "explain"), findPath(config, path)];
+    return keys && explainPath(result, keys, options?.reveal === true);
+  });
 }
 
 /**
@@ -27,16 +29,16 @@ export function explain(
  * report(config).layers; // [{ kind: "file", name: "/srv/app/config/default.yml" }, { kind: "env", name: "DB_HOST" }]
  */
 export function report(config: object): Report {
-  return explaining().report(config);
+  return atBoundary(report, () => reportOn(resultOf(config, "report")));
 }
 
 /**
  * Gives a plain copy for a logger, with each secret replaced by `"[redacted]"`. It takes a configuration or a part of
- * one; in other data, secrets are told by their names.
+ * one; in other data, secrets are recognised by their names.
  *
  * @example
  * logger.info(redact(config), "starting");
  */
 export function redact<T>(data: T): Redacted<T> {
-  return (require("../core/redact") as typeof import("../core/redact")).redact(data);
+  return atBoundary(redact, () => redactData(data) as Redacted<T>);
 }

@@ -1,28 +1,29 @@
 import { dirname, join } from "node:path";
-import { fail } from "../core/error";
-import { listNames } from "../sources/disk";
-import { hasDefaultFile } from "../sources/listing";
-import { absolutePath, moduleDirectory, upwards } from "../sources/paths";
+import { fail } from "../core/issues/error";
+import { layerStem } from "../formats/formats";
+import { listNames } from "../io/disk";
+import { absolutePath, moduleDirectory, upwards } from "../io/paths";
+import { layoutNamed } from "../layouts/index";
 import type { Options } from "./options";
 import { ownPackages, type Package } from "./package";
 
 /** A module's package and its config directory. */
-export interface Site extends Package {
+export interface ConfigLocation extends Package {
   /** Absent if none was found. */
   readonly dir?: string;
   readonly tried: readonly string[];
 }
 
 /** Finds the config directory by walking up from the module. The working directory plays no part. */
-export function locate(module: unknown, options: Options = {}): Site {
+export function locate(module: unknown, options: Options = {}): ConfigLocation {
   const start = moduleDirectory(module);
   const tried: string[] = [];
   const counts = (dir: string, owner: Package): boolean => {
     if (tried.includes(dir)) return false;
     tried.push(dir);
     const names = listNames(dir);
-    if ((options.layout ?? owner.options.layout) === "node-config") return names !== undefined;
-    return hasDefaultFile(names ?? [], options.formats);
+    const layout = layoutNamed(options.layout ?? owner.options.layout);
+    return !!names && layout.accepts(names.map((name) => layerStem(name, options.formats)));
   };
   const dirOf = ({ root, options: own }: Package): string =>
     absolutePath(options.dir ?? own.dir ?? "config", root, options.env ?? process.env);
@@ -45,7 +46,7 @@ export function locate(module: unknown, options: Options = {}): Site {
   return { ...(outermost ?? { root: parent, options: {} }), dir: join(parent, "config"), tried };
 }
 
-export function failWithNoConfig({ name, root, tried }: Site): never {
+export function failWithNoConfig({ name, root, tried }: ConfigLocation): never {
   const withoutDefault = tried.find((dir) => listNames(dir)?.some((file) => !file.startsWith(".")));
   const advice = withoutDefault
     ? `${withoutDefault} needs a file called default.yml or the like; or, if it is node-config's, set layout: "node-config"`

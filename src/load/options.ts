@@ -1,9 +1,9 @@
-import type { Issue } from "../core/error";
-import type { Format } from "../core/load";
-import type { Env } from "../core/profile";
-import { isSource, type Source } from "../core/source";
-import type { Schema } from "../core/standard-schema";
-import { either, FLAG, FUNCTION, listOf, OBJECT, oneOf, TEXT, type Rule } from "../sources/arguments";
+import type { Format } from "../core/context";
+import type { Env } from "../core/environment/environment";
+import { arrayOf, BOOLEAN, either, FUNCTION, OBJECT, oneOf, STRING, type Rule } from "../core/issues/arguments";
+import type { Issue } from "../core/issues/error";
+import type { Schema } from "../core/schema/standard-schema";
+import { isSource, type Source } from "../sources/source";
 
 /**
  * A configuration whose type nobody has given: any key may be read.
@@ -15,7 +15,7 @@ import { either, FLAG, FUNCTION, listOf, OBJECT, oneOf, TEXT, type Rule } from "
 export type AnyConfig = Record<string, any>;
 
 /**
- * Read-only at every depth of its maps and lists. Class instances, such as a `URL`, keep their own type.
+ * Read-only at every depth of its objects and arrays. Class instances, such as a `URL`, keep their own type.
  *
  * @example
  * export type Config = DeepReadonly<z.output<typeof schema>>;
@@ -42,7 +42,7 @@ export interface PackageOptions {
   readonly envPrefix?: string;
   /** Read `.env`, `.env.local`, `.env.<profile>` and `.env.<profile>.local`, beneath the real variables. */
   readonly dotenv?: boolean;
-  /** Text from a variable takes the type of the value it replaces: `"8080"` over `80` gives `8080`. */
+  /** A string from a variable takes the type of the value it replaces: `"8080"` over `80` gives `8080`. */
   readonly coerce?: boolean;
   /** Fill in `${NAME}`, `${NAME:-fallback}` and `${self:db.host}` in files. */
   readonly expand?: boolean;
@@ -63,11 +63,11 @@ export interface PackageOptions {
 export interface Options<Output = unknown> extends PackageOptions {
   /** Use this profile, or these with commas between, whatever the variables say. */
   readonly profile?: string;
-  /** A Standard Schema. Text is converted to what it wants, and the result is its output. */
+  /** A Standard Schema. Strings are converted to what it wants, and the result is its output. */
   readonly schema?: Schema<Output>;
   /** The variables to read in place of `process.env`. */
   readonly env?: Env;
-  /** Flags override keys: `true` for the process's own, or a list such as `["--db.port=1"]`. */
+  /** Flags override keys: `true` for the process's own, or an array such as `["--db.port=1"]`. */
   readonly argv?: boolean | readonly string[];
   /** Values below everything else. */
   readonly defaults?: object;
@@ -84,35 +84,35 @@ export interface Options<Output = unknown> extends PackageOptions {
 }
 
 export const PACKAGE_RULES: Record<keyof PackageOptions, Rule> = {
-  dir: TEXT,
+  dir: STRING,
   layout: oneOf("confold", "node-config"),
-  envPrefix: TEXT,
-  dotenv: FLAG,
-  coerce: FLAG,
-  expand: FLAG,
-  ignoreCase: FLAG,
-  strict: FLAG,
-  freeze: FLAG,
+  envPrefix: STRING,
+  dotenv: BOOLEAN,
+  coerce: BOOLEAN,
+  expand: BOOLEAN,
+  ignoreCase: BOOLEAN,
+  strict: BOOLEAN,
+  freeze: BOOLEAN,
 };
 
-export const SOURCES = listOf("sources", isSource);
+export const SOURCES = arrayOf("sources", isSource);
 
 export const OPTION_RULES: Record<keyof Options, Rule> = {
   ...PACKAGE_RULES,
-  profile: ["text", (value) => typeof value === "string"],
+  profile: ["a string", (value) => typeof value === "string"],
   schema: [
     "a Standard Schema, such as z.object({ ... })",
     (value) => typeof (value as Partial<Schema> | null)?.["~standard"]?.validate === "function",
   ],
-  env: ["an object of variables, each of them text (to choose the profile, use profile)", isEnv],
+  env: ["an object of variables, each of them a string (to choose the profile, use profile)", isEnv],
   argv: either(
-    FLAG,
-    listOf("arguments", (item) => typeof item === "string"),
+    BOOLEAN,
+    arrayOf("arguments", (item) => typeof item === "string"),
   ),
   defaults: OBJECT,
   overrides: OBJECT,
   sources: SOURCES,
-  formats: listOf("{ extensions, parse }", isFormat),
+  formats: arrayOf("{ extensions, parse }", isFormat),
   merge: FUNCTION,
   onWarning: FUNCTION,
 };
@@ -134,5 +134,5 @@ function isEnv(value: unknown): boolean {
 
 function isFormat(value: unknown): boolean {
   const { extensions, parse } = Object(value) as Partial<Format>;
-  return Array.isArray(extensions) && extensions.every(TEXT[1]) && typeof parse === "function";
+  return Array.isArray(extensions) && extensions.every(STRING[1]) && typeof parse === "function";
 }

@@ -1,9 +1,9 @@
 import { basename, join } from "node:path";
-import { readingFrom } from "../core/error";
+import { checkOptions, STRING } from "../core/issues/arguments";
+import { readingFrom } from "../core/issues/error";
 import { parseDocument } from "../formats/parse";
-import { checkOptions, TEXT } from "../sources/arguments";
-import { readText, statOf } from "../sources/disk";
-import { upwards } from "../sources/paths";
+import { readText, statOf } from "../io/disk";
+import { upwards } from "../io/paths";
 import { PACKAGE_RULES, type PackageOptions } from "./options";
 
 /** A package, or a stand-in for one around a lone script. */
@@ -23,22 +23,22 @@ export function* ownPackages(dir: string): Generator<Package> {
     if (!statOf(join(root, "package.json"))?.isFile()) continue;
     const manifest = readManifest(root, named !== undefined);
     const name = typeof manifest.name === "string" && manifest.name !== "" ? manifest.name : undefined;
-    // Past a named package lies its host, unless that one was only a copy made by a build.
+    // The package above a named one is its host, unless it has the same name: a build may copy package.json.
     if (named !== undefined && name !== named) return;
     named = name;
     const origin = { kind: "file", name: join(root, "package.json") } as const;
-    readingFrom(origin, () => checkOptions('"confold"', manifest.confold, { ...PACKAGE_RULES, schema: TEXT }));
+    readingFrom(origin, () => checkOptions('"confold"', manifest.confold, { ...PACKAGE_RULES, schema: STRING }));
     const { schema, ...options } = (manifest.confold ?? {}) as PackageOptions & { schema?: string };
     yield { root, name, options, schemaFile: schema };
   }
 }
 
-function readManifest(root: string, mayBeAnothers: boolean): { name?: unknown; confold?: unknown } {
+function readManifest(root: string, mayBeUnrelated: boolean): { name?: unknown; confold?: unknown } {
   const file = join(root, "package.json");
   try {
     return readingFrom({ kind: "file", name: file }, () => parseDocument(readText(file), "json").values);
   } catch (error) {
-    if (mayBeAnothers) return {};
+    if (mayBeUnrelated) return {};
     throw error;
   }
 }

@@ -1,11 +1,10 @@
-import { fail } from "../core/error";
-import { explainPath, type Explanation } from "../core/explain";
-import { squash } from "../core/key-index";
-import { originAt } from "../core/layer";
-import type { Loaded } from "../core/loaded";
-import { history } from "../core/stack";
-import { pathId, walk, type Path } from "../core/tree";
-import { checkArgument, checkOptions, FLAG, listOf, TEXT, type Rule } from "../sources/arguments";
+import { arrayOf, BOOLEAN, checkArgument, checkOptions, STRING, type Rule } from "../core/issues/arguments";
+import { fail } from "../core/issues/error";
+import { looseName } from "../core/keys/key-index";
+import { originAt } from "../core/layers/layer";
+import { explainPath, type Explanation } from "../core/result/explain";
+import type { Result } from "../core/result/result";
+import { pathId, walk, type Path } from "../core/values/tree";
 
 /**
  * Options of a reader's `find`.
@@ -27,15 +26,15 @@ export interface FindOptions {
 const COUNT: Rule = ["a whole number from 0", (value) => Number.isInteger(value) && (value as number) >= 0];
 
 /** Finds a bare key anywhere: in the deepest file, and there the least nested. */
-export function findKey(loaded: Loaded, key: string, options: FindOptions = {}): Explanation | undefined {
-  checkArgument("the key of find()", key, TEXT);
-  checkOptions("find()", options, { path: listOf("keys", TEXT[1]), level: COUNT, depth: COUNT, first: FLAG });
-  const { stack } = loaded.load;
+export function findKey(loaded: Result, key: string, options: FindOptions = {}): Explanation | undefined {
+  checkArgument("the key of find()", key, STRING);
+  checkOptions("find()", options, { path: arrayOf("keys", STRING[1]), level: COUNT, depth: COUNT, first: BOOLEAN });
+  const { draft } = loaded;
   const { level, depth, path: above = [] } = options;
   const trees =
     level === undefined
       ? [loaded.config]
-      : stack.layers.filter((layer) => (layer.level ?? 0) === level).map(({ values }) => values);
+      : draft.layers.filter((layer) => (layer.level ?? 0) === level).map(({ values }) => values);
   const candidates = new Map<string, Path>();
   for (const tree of trees) {
     walk(tree, (_, path) => {
@@ -46,7 +45,7 @@ export function findKey(loaded: Loaded, key: string, options: FindOptions = {}):
   }
   const exact = [...candidates.values()].filter((path) => path.at(-1) === key);
   const levelOf = (path: Path): number =>
-    level ?? Math.max(0, ...history(stack, path).map(({ layer }) => layer.level ?? 0));
+    level ?? Math.max(0, ...draft.history(path).map(({ layer }) => layer.level ?? 0));
   const ranked = (exact.length > 0 ? exact : [...candidates.values()])
     .map((path) => ({ path, level: levelOf(path) }))
     .sort((a, b) => b.level - a.level || a.path.length - b.path.length);
@@ -58,7 +57,7 @@ export function findKey(loaded: Loaded, key: string, options: FindOptions = {}):
     fail("ambiguous", `${key} could mean ${tied.map(({ path }) => path.join(".")).join(" or ")}`, { hint });
   }
   if (level === undefined) return explainPath(loaded, best.path, true);
-  const entries = history(stack, best.path);
+  const entries = draft.history(best.path);
   const [own, ...overridden] = entries
     .slice(entries.findIndex(({ layer }) => (layer.level ?? 0) === level))
     .map(({ layer, value }) => ({ value, origin: originAt(layer, best.path) }));
@@ -66,5 +65,5 @@ export function findKey(loaded: Loaded, key: string, options: FindOptions = {}):
 }
 
 function sameKey(a: string, b: string): boolean {
-  return a === b || (squash(a) !== "" && squash(a) === squash(b));
+  return a === b || (looseName(a) !== "" && looseName(a) === looseName(b));
 }

@@ -1,15 +1,6 @@
-import { amending, ConfigError, fail, type Issue } from "../core/error";
-import { findPath, type Explanation, type KeyPath } from "../core/explain";
-import { ambiguity, KeyIndex } from "../core/key-index";
-import { fileOf, whereIs } from "../core/layer";
-import type { Loaded } from "../core/loaded";
-import { didYouMean, nearestAmong, nearestPath } from "../core/nearest";
-import { gotValue, refusal } from "../core/refusal";
-import { describeThrown } from "../core/scrub";
-import { isSecretAt } from "../core/secrets";
-import { codeLayer } from "../core/source";
-import { winnerAt } from "../core/stack";
-import { isContainer, valueAt, type Path } from "../core/tree";
+import { badValue, describeValue } from "../core/convert/bad-value";
+import { fromString, type StringType } from "../core/convert/from-string";
+import { asWritten } from "../core/convert/key-type";
 import {
   BYTES_EXPECTED,
   DURATION_EXPECTED,
@@ -17,11 +8,19 @@ import {
   toBytes,
   toMilliseconds,
   type DurationUnit,
-} from "../core/units";
-import { writtenText } from "../core/unpack";
-import { fromText, type TextType } from "../core/vocabulary";
-import { checkArgument, checkOptions, FUNCTION, OBJECT } from "../sources/arguments";
-import { recordOf, withLayer } from "./derive";
+} from "../core/convert/units";
+import { checkArgument, checkOptions, FUNCTION, OBJECT } from "../core/issues/arguments";
+import { atBoundary } from "../core/issues/boundary";
+import { ConfigError, fail, mapIssues, type Issue } from "../core/issues/error";
+import { closestAmong, closestPath, didYouMean } from "../core/issues/suggestions";
+import { ambiguity, KeyIndex } from "../core/keys/key-index";
+import { codeLayer, fileOf } from "../core/layers/layer";
+import { findPath, type Explanation, type KeyPath } from "../core/result/explain";
+import type { Result } from "../core/result/result";
+import { isSecretAt } from "../core/secrets/is-secret";
+import { describeThrown } from "../core/secrets/scrub";
+import { isContainer, valueAt, type Path } from "../core/values/tree";
+import { resultForReader, withLayer } from "./derive";
 import { findKey, type FindOptions } from "./find";
 
 export type { FindOptions };
@@ -47,9 +46,9 @@ export interface Reader {
   readonly number: Getter<number>;
   readonly integer: Getter<number>;
   readonly boolean: Getter<boolean>;
-  /** A list, or text that is a JSON list or has commas between its items. */
+  /** An array, or a string that is a JSON array or has commas between its items. */
   readonly list: Getter<readonly any[]>;
-  /** Text read as JSON; any other value as it is. */
+  /** A string read as JSON; any other value as it is. */
   readonly json: <T = any>(path: KeyPath, fallback?: T) => T;
   /** `"10MB"` or `"10MiB"`, as bytes. */
   readonly bytes: Getter<number>;
@@ -87,11 +86,11 @@ export interface Reader {
  */
 export function reader(config: object): Reader {
   checkArgument("the argument of reader()", config, OBJECT);
-  return readerOf(recordOf(config));
+  return atBoundary(reader, () => readerOf(resultForReader(config)));
 }
 
-function readerOf(loaded: Loaded): Reader {
-  const { config, load } = loaded;
+function readerOf(loaded: Result): Reader {
+  const { config, draft, platform } = loaded;
   let index: KeyIndex | undefined;
 
   function resolve(path: KeyPath): Path | undefined {
@@ -111,30 +110,30 @@ function readerOf(loaded: Loaded): Reader {
     // To a typed getter, a key that was left empty has no value.
     if (!keys || (convert && value === null)) {
       if (fallback !== undefined) return fallback as never;
-      const hint = keys ? undefined : didYouMean(nearestPath(config, dotted(path).split(".")));
+      const hint = keys ? undefined : didYouMean(closestPath(config, dotted(path).split(".")));
       fail("missing", "no value", { path: dotted(path), hint });
     }
-    const place = (issue: Issue): Issue => ({ ...issue, ...whereIs(winnerAt(load.stack, keys), keys) });
-    return (convert ? amending(place, () => convert(value, keys)) : value) as never;
+    const place = (issue: Issue): Issue => ({ ...issue, ...draft.where(keys) });
+    return (convert ? mapIssues(place, () => convert(value, keys)) : value) as never;
   }
 
-  function refuse(expected: string, value: unknown, keys: Path, hint?: string): never {
-    return fail("bad-value", `${expected}, ${gotValue(value, isSecretAt(load.stack, keys, value))}`, { hint });
+  function reject(expected: string, value: unknown, keys: Path, hint?: string): never {
+    return fail("bad-value", `${expected}, ${describeValue(value, isSecretAt(draft, keys, value))}`, { hint });
   }
 
-  const typed = (type: TextType, holds: (value: unknown) => boolean) => (path: KeyPath, fallback?: unknown) =>
+  const typed = (type: StringType, holds: (value: unknown) => boolean) => (path: KeyPath, fallback?: unknown) =>
     read(path, fallback, (value, keys) => {
       const text =
         typeof value === "string" || (type === "boolean" && typeof value === "number") ? String(value) : undefined;
-      const result = text === undefined ? value : fromText(text, type, load.host.parseValue);
+      const result = text === undefined ? value : fromString(text, type, platform.parse);
       if (result !== undefined && holds(result)) return result;
-      throw new ConfigError([refusal(value, [type], isSecretAt(load.stack, keys, value))]);
+      throw new ConfigError([badValue(value, [type], isSecretAt(draft, keys, value))]);
     });
 
   function asText(value: unknown, keys: Path): string {
-    if (isContainer(value)) refuse("expected text", value, keys);
-    const isAsLoaded = value === valueAt(load.stack.values, keys);
-    return (isAsLoaded ? writtenText(load.stack, value, keys) : undefined) ?? String(value);
+    if (isContainer(value)) reject("expected a string", value, keys);
+    const isAsLoaded = value === valueAt(draft.values, keys);
+    return (isAsLoaded ? asWritten(draft, value, keys) : undefined) ?? String(value);
   }
 
   const derive = (name: string, where: "above" | "below") => (values: object) => {
@@ -142,7 +141,7 @@ function readerOf(loaded: Loaded): Reader {
     return readerOf(withLayer(loaded, codeLayer(name, values), where));
   };
 
-  return {
+  return withBoundaries({
     get: (path, fallback) => read(path, fallback),
     has: (path) => resolve(path) !== undefined,
     string: (path, fallback) => read(path, fallback, asText),
@@ -152,19 +151,19 @@ function readerOf(loaded: Loaded): Reader {
     list: typed("list", Array.isArray),
     json: typed("json", () => true),
     bytes: (path, fallback) =>
-      read(path, fallback, (value, keys) => toBytes(value) ?? refuse(BYTES_EXPECTED, value, keys)),
+      read(path, fallback, (value, keys) => toBytes(value) ?? reject(BYTES_EXPECTED, value, keys)),
     duration(path, fallback, options) {
       checkOptions("duration()", options, DURATION_RULES);
       return read(
         path,
         fallback,
-        (value, keys) => toMilliseconds(value, options?.unit) ?? refuse(DURATION_EXPECTED, value, keys),
+        (value, keys) => toMilliseconds(value, options?.unit) ?? reject(DURATION_EXPECTED, value, keys),
       );
     },
     path: (path, fallback) =>
       read(path, fallback, (value, keys) => {
-        const text = asText(value, keys) || refuse("expected a path", value, keys);
-        return load.host.resolvePath(text, fileOf(winnerAt(load.stack, keys)), load.env);
+        const text = asText(value, keys) || reject("expected a path", value, keys);
+        return platform.resolvePath(text, fileOf(draft.layerAt(keys)), loaded.env.all);
       }),
     option(path, choices, fallback) {
       checkArgument("the choices of option()", choices, OBJECT);
@@ -174,8 +173,8 @@ function readerOf(loaded: Loaded): Reader {
           ? undefined
           : [asText(value, keys), String(value)].find((name) => names.includes(name));
         if (chosen !== undefined) return choices[chosen];
-        const near = isSecretAt(load.stack, keys, value) ? undefined : nearestAmong(names)(String(value));
-        return refuse(`expected one of ${names.join(", ")}`, value, keys, didYouMean(near));
+        const near = isSecretAt(draft, keys, value) ? undefined : closestAmong(names)(String(value));
+        return reject(`expected one of ${names.join(", ")}`, value, keys, didYouMean(near));
       });
     },
     as(path, convert, fallback) {
@@ -184,14 +183,22 @@ function readerOf(loaded: Loaded): Reader {
         try {
           return convert(value);
         } catch (error) {
-          return fail("bad-value", `cannot be converted: ${describeThrown(load, error)}`);
+          return fail("bad-value", `cannot be converted: ${describeThrown(loaded, error)}`);
         }
       });
     },
     find: (key, options) => findKey(loaded, key, options),
     with: derive("with()", "above"),
     withDefaults: derive("withDefaults()", "below"),
-  };
+  });
+}
+
+function withBoundaries(methods: Reader): Reader {
+  const entries = Object.entries(methods).map(([name, method]: [string, (...args: unknown[]) => unknown]) => {
+    const guarded = (...args: unknown[]): unknown => atBoundary(guarded, () => method(...args));
+    return [name, guarded];
+  });
+  return Object.fromEntries(entries) as Reader;
 }
 
 function dotted(path: KeyPath): string {

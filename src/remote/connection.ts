@@ -1,10 +1,9 @@
-import { fail, readingFrom } from "../core/error";
-import type { Load } from "../core/load";
-import { variableIn } from "../core/profile";
-import { isMap } from "../core/tree";
-import { either, FUNCTION, type Rule } from "../sources/arguments";
-import { readText } from "../sources/disk";
-import { typedPath } from "../sources/paths";
+import type { ReadContext } from "../core/context";
+import { either, FUNCTION, type Rule } from "../core/issues/arguments";
+import { fail, readingFrom } from "../core/issues/error";
+import { isObject } from "../core/values/tree";
+import { readText } from "../io/disk";
+import { shellPath } from "../io/paths";
 import { Outage, type TlsOptions } from "./http";
 
 /**
@@ -15,11 +14,11 @@ import { Outage, type TlsOptions } from "./http";
  */
 export type Token = string | (() => string | Promise<string>);
 
-export const ANY_TEXT: Rule = ["text", (value) => typeof value === "string"];
-export const TOKEN = either(ANY_TEXT, FUNCTION);
+export const ANY_STRING: Rule = ["text", (value) => typeof value === "string"];
+export const TOKEN = either(ANY_STRING, FUNCTION);
 export const TLS: Rule = [
   "{ ca, cert, key }, as PEM text",
-  (value) => isMap(value) && Object.keys(value).every((key) => ["ca", "cert", "key"].includes(key)),
+  (value) => isObject(value) && Object.keys(value).every((key) => ["ca", "cert", "key"].includes(key)),
 ];
 
 /** The base URL of a server. Its tools take an address with no scheme, so this does too. */
@@ -43,14 +42,14 @@ export function urlPath(path: string): string {
  * A watch outlives a certificate, so it asks again for each request.
  */
 export function tlsFor(
-  load: Load,
+  context: ReadContext,
   given: TlsOptions | undefined,
   variables: Record<keyof TlsOptions, string>,
 ): TlsOptions {
   const read = (part: keyof TlsOptions): TlsOptions["ca"] => {
-    const written = given?.[part] ? undefined : variableIn(load.env, variables[part]);
+    const written = given?.[part] ? undefined : context.env.get(variables[part]);
     if (!written) return given?.[part];
-    const file = typedPath(written, load.root, load.env);
+    const file = shellPath(written, context.root, context.env.all);
     const origin = { kind: "env", name: variables[part] } as const;
     return written.includes("\n")
       ? fail("unreadable", "the variable must name a file", { origin })

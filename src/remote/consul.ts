@@ -1,6 +1,5 @@
-import { variableIn } from "../core/profile";
-import type { Source } from "../core/source";
-import { checkOptions, TEXT } from "../sources/arguments";
+import { checkOptions, STRING } from "../core/issues/arguments";
+import type { Source } from "../sources/source";
 import { currentToken, serverUrl, TLS, tlsFor, TOKEN, urlPath, type Token } from "./connection";
 import { answerFrom, KEY_VALUE_RULES, targetOf, type KeyValueOptions } from "./entries";
 import {
@@ -47,15 +46,15 @@ const IDLE_MS = (WAIT_SECONDS + 10) * 1000;
  * const config = await loadConfigAsync(import.meta.url, { sources: [consul({ prefix: "services/api" })] });
  */
 export function consul(options: ConsulOptions): Source {
-  checkOptions("consul()", options, { ...REMOTE_RULES, ...KEY_VALUE_RULES, address: TEXT, token: TOKEN, tls: TLS });
+  checkOptions("consul()", options, { ...REMOTE_RULES, ...KEY_VALUE_RULES, address: STRING, token: TOKEN, tls: TLS });
   const target = targetOf("consul()", options ?? {}).replace(/^\/+/, "");
   const isPrefix = options.key === undefined;
 
-  return remoteSource("consul", options, (load) => {
-    const address = options.address ?? (variableIn(load.env, "CONSUL_HTTP_ADDR") || "127.0.0.1:8500");
-    const server = serverUrl(address, /^(?:true|t|1)$/i.test(variableIn(load.env, "CONSUL_HTTP_SSL") ?? ""));
+  return remoteSource("consul", options, (context) => {
+    const address = options.address ?? (context.env.get("CONSUL_HTTP_ADDR") || "127.0.0.1:8500");
+    const server = serverUrl(address, /^(?:true|t|1)$/i.test(context.env.get("CONSUL_HTTP_SSL") ?? ""));
     const tls = () =>
-      tlsFor(load, options.tls, {
+      tlsFor(context, options.tls, {
         ca: "CONSUL_CACERT",
         cert: "CONSUL_CLIENT_CERT",
         key: "CONSUL_CLIENT_KEY",
@@ -72,7 +71,7 @@ export function consul(options: ConsulOptions): Source {
       if (recurse) url.searchParams.set("recurse", "true");
       if (after > 0n) url.searchParams.set("index", `${after}`);
       if (after > 0n) url.searchParams.set("wait", `${WAIT_SECONDS}s`);
-      const token = await currentToken(options.token ?? variableIn(load.env, "CONSUL_HTTP_TOKEN"), credentials);
+      const token = await currentToken(options.token ?? context.env.get("CONSUL_HTTP_TOKEN"), credentials);
       const response = await send({
         ...request,
         url,
@@ -102,7 +101,7 @@ export function consul(options: ConsulOptions): Source {
       if (isPrefix && target && answer.entries.length === 0) await query({ signal }, { recurse: false });
       index = answer.index;
       return answerFrom(
-        load,
+        context,
         options,
         target,
         answer.entries.map(({ Key, Value }) => [Key, Buffer.from(Value ?? "", "base64")]),

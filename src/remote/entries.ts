@@ -1,14 +1,13 @@
 import { isUtf8 } from "node:buffer";
-import { fail } from "../core/error";
-import { MAX_BYTES, MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/limits";
-import type { Load } from "../core/load";
-import { childOf, isMap, type Path, type Tree } from "../core/tree";
-import { decodeBytes } from "../formats/encodings";
-import { recognise } from "../formats/extensions";
+import type { ReadContext } from "../core/context";
+import { STRING } from "../core/issues/arguments";
+import { fail } from "../core/issues/error";
+import { MAX_BYTES, MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
+import { childOf, isObject, type Path, type Tree } from "../core/values/tree";
 import { parseDocument } from "../formats/parse";
-import { TEXT } from "../sources/arguments";
-import { chosenFormat, type FormatOption } from "../sources/document";
-import { ANY_TEXT } from "./connection";
+import { decodeBytes } from "../io/encodings";
+import { formatFor, type FormatOption } from "../sources/files/document";
+import { ANY_STRING } from "./connection";
 import type { Answer } from "./store";
 
 /**
@@ -26,7 +25,7 @@ export interface KeyValueOptions {
   readonly format?: FormatOption;
 }
 
-export const KEY_VALUE_RULES = { prefix: ANY_TEXT, key: TEXT, format: TEXT };
+export const KEY_VALUE_RULES = { prefix: ANY_STRING, key: STRING, format: STRING };
 
 /** The one key, or the prefix with a final slash, so that `app` does not take in `apple`. */
 export function targetOf(owner: string, { prefix, key, format }: KeyValueOptions): string {
@@ -37,12 +36,12 @@ export function targetOf(owner: string, { prefix, key, format }: KeyValueOptions
 
 /** What a key-value store's entries come to. */
 export function answerFrom(
-  load: Load,
+  context: ReadContext,
   options: KeyValueOptions,
   target: string,
   entries: readonly (readonly [string, Buffer])[],
 ): Answer | undefined {
-  if (options.key !== undefined) return entries[0] && readDocument(load, options, entries[0][1]);
+  if (options.key !== undefined) return entries[0] && readDocument(context, options, entries[0][1]);
   // A key that ends in a slash is a folder.
   const leaves = entries.filter(([key]) => key.startsWith(target) && !key.endsWith("/"));
   const texts = leaves.map(([key, bytes]) => {
@@ -65,10 +64,10 @@ export function nestEntries(entries: readonly (readonly [Path, unknown])[]): Tre
       const [existing, isLast] = [childOf(parent, key), depth === path.length - 1];
       // Some tools mark a folder with an empty entry.
       const clashes = isLast
-        ? isMap(existing) && value !== ""
-        : existing !== undefined && existing !== "" && !isMap(existing);
-      if (clashes) fail("syntax", "is both a value and a map", { path: path.slice(0, depth + 1).join(".") });
-      if (!isMap(existing)) parent[key] = isLast ? value : {};
+        ? isObject(existing) && value !== ""
+        : existing !== undefined && existing !== "" && !isObject(existing);
+      if (clashes) fail("syntax", "is both a value and an object", { path: path.slice(0, depth + 1).join(".") });
+      if (!isObject(existing)) parent[key] = isLast ? value : {};
       return parent[key] as Tree;
     }, tree);
   }
@@ -81,16 +80,10 @@ export function sizeCounter(): (size: number) => void {
   return (size) => void ((total += size) > MAX_BYTES && fail("limit", "the keys and values are larger than 4 MiB"));
 }
 
-function readDocument(load: Load, { key, format }: KeyValueOptions, bytes: Buffer): Answer {
-  const chosen = format
-    ? chosenFormat(load, format)
-    : recognise(key!.split("/").at(-1)!, load.settings.formats)?.format;
-  if (!chosen)
-    return fail("bad-option", "the key's extension does not tell its format", {
-      hint: 'name it, as in { format: "yaml" }',
-    });
+function readDocument(context: ReadContext, { key, format }: KeyValueOptions, bytes: Buffer): Answer {
+  const chosen = formatFor(context, key!.split("/").at(-1)!, format);
   return {
-    ...parseDocument(decodeBytes(bytes), chosen, { inProfiles: !!load.inProfiles }),
+    ...parseDocument(decodeBytes(bytes), chosen, { inProfiles: !!context.sections }),
     hasNames: chosen === "env",
   };
 }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { isMap } from "../core/tree";
+import { isObject } from "../core/values/tree";
 import {
   foreignAnswer,
   jsonOrNothing,
@@ -63,7 +63,7 @@ export async function callEtcd(cluster: EtcdCluster, member: URL, path: string, 
 /** An answer's JSON. Each has a header, with the revision of the whole store. */
 export async function readAnswer<T>(response: IncomingMessage): Promise<T & { header: { revision?: string } }> {
   const answer = jsonOrNothing(await readBody(response));
-  if (!isMap(answer) || !isMap(answer.header)) throw foreignAnswer();
+  if (!isObject(answer) || !isObject(answer.header)) throw foreignAnswer();
   return answer as T & { header: object };
 }
 

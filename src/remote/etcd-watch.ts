@@ -1,4 +1,4 @@
-import { MAX_BYTES } from "../core/limits";
+import { MAX_BYTES } from "../core/values/limits";
 import { callEtcd, onMember, type EtcdCluster } from "./etcd-client";
 import { foreignAnswer, jsonOrNothing, Outage, piecesOf, SILENCE } from "./http";
 import { keepConnected } from "./retry";

@@ -1,7 +1,6 @@
-import { variableIn } from "../core/profile";
-import type { Source } from "../core/source";
-import { checkOptions, either, listOf, TEXT } from "../sources/arguments";
-import { ANY_TEXT, serverUrl, TLS, tlsFor } from "./connection";
+import { arrayOf, checkOptions, either, STRING } from "../core/issues/arguments";
+import type { Source } from "../sources/source";
+import { ANY_STRING, serverUrl, TLS, tlsFor } from "./connection";
 import { answerFrom, KEY_VALUE_RULES, sizeCounter, targetOf, type KeyValueOptions } from "./entries";
 import { callEtcd, onMember, readAnswer, type EtcdCluster, type EtcdMemory } from "./etcd-client";
 import { watchEtcd } from "./etcd-watch";
@@ -37,13 +36,13 @@ const PAGE_SIZE = 1000;
  * const config = await loadConfigAsync(import.meta.url, { sources: [etcd({ prefix: "services/api" })] });
  */
 export function etcd(options: EtcdOptions): Source {
-  const address = either(TEXT, listOf("addresses", TEXT[1]));
+  const address = either(STRING, arrayOf("addresses", STRING[1]));
   checkOptions("etcd()", options, {
     ...REMOTE_RULES,
     ...KEY_VALUE_RULES,
     address,
-    username: TEXT,
-    password: ANY_TEXT,
+    username: STRING,
+    password: ANY_STRING,
     tls: TLS,
   });
   const target = targetOf("etcd()", options ?? {});
@@ -53,10 +52,10 @@ export function etcd(options: EtcdOptions): Source {
   const end = options.key === undefined ? base64(target ? `${target.slice(0, -1)}0` : "\0") : undefined;
   const range = { key: base64(target || "\0"), range_end: end };
 
-  return remoteSource("etcd", options, (load) => {
-    const tls = () => tlsFor(load, options.tls, { ca: "ETCDCTL_CACERT", cert: "ETCDCTL_CERT", key: "ETCDCTL_KEY" });
+  return remoteSource("etcd", options, (context) => {
+    const tls = () => tlsFor(context, options.tls, { ca: "ETCDCTL_CACERT", cert: "ETCDCTL_CERT", key: "ETCDCTL_KEY" });
     const { ca, cert } = tls();
-    const listed = [options.address ?? variableIn(load.env, "ETCDCTL_ENDPOINTS") ?? []]
+    const listed = [options.address ?? context.env.get("ETCDCTL_ENDPOINTS") ?? []]
       .flat()
       .join()
       .split(",")
@@ -94,7 +93,7 @@ export function etcd(options: EtcdOptions): Source {
       const outages: Outage[] = [];
       while (outages.length < members.length && !signal.aborted) {
         try {
-          return answerFrom(load, options, target, await onMember(cluster, (member) => readPages(member, signal)));
+          return answerFrom(context, options, target, await onMember(cluster, (member) => readPages(member, signal)));
         } catch (error) {
           if (!(error instanceof Outage)) throw error;
           outages.push(error);

@@ -1,8 +1,8 @@
 // Not fetch(): a pending one keeps the process alive, and it takes no certificates.
 import type { IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
-import { fail } from "../core/error";
-import { MAX_BYTES } from "../core/limits";
+import { fail } from "../core/issues/error";
+import { MAX_BYTES } from "../core/values/limits";
 
 /**
  * Certificates for an `https:` address, as PEM text.

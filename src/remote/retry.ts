@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { backoffMs } from "../core/backoff";
+import { backoffMs } from "../io/backoff";
 import { Outage, SILENCE } from "./http";
 
 /** Tries again while the server says that it is worth it, until `timeout` for the whole has passed. */

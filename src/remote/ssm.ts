@@ -1,7 +1,7 @@
-import { fail } from "../core/error";
-import type { Source } from "../core/source";
-import { pathId, type Path } from "../core/tree";
-import { checkArgument, checkOptions, FLAG, TEXT } from "../sources/arguments";
+import { BOOLEAN, checkArgument, checkOptions, STRING } from "../core/issues/arguments";
+import { fail } from "../core/issues/error";
+import { pathId, type Path } from "../core/values/tree";
+import type { Source } from "../sources/source";
 import { nestEntries, pathBeneath, sizeCounter } from "./entries";
 import { Outage } from "./http";
 import { REMOTE_RULES, remoteSource, type Answer, type RemoteOptions } from "./store";
@@ -33,8 +33,8 @@ type Client = InstanceType<Sdk["SSMClient"]>;
  */
 export function ssm(options: SsmOptions): Source {
   const client = ["an SSMClient", (value: unknown) => typeof (value as Client | null)?.send === "function"] as const;
-  checkOptions("ssm()", options, { ...REMOTE_RULES, path: TEXT, recursive: FLAG, client });
-  checkArgument("the option path of ssm()", options?.path, TEXT);
+  checkOptions("ssm()", options, { ...REMOTE_RULES, path: STRING, recursive: BOOLEAN, client });
+  checkArgument("the option path of ssm()", options?.path, STRING);
   const path = `/${options.path.split("/").filter(Boolean).join("/")}`;
   const prefix = path === "/" ? "" : `${path}/`;
 

@@ -1,15 +1,16 @@
 import { setMaxListeners } from "node:events";
-import { copy } from "../core/copy";
-import { needsAsync } from "../core/drive";
-import { ConfigError, fail, type Issue } from "../core/error";
-import type { Layer, Parsed } from "../core/layer";
-import type { Load } from "../core/load";
-import type { Origin } from "../core/origin";
-import { scrubber } from "../core/scrub";
-import { REDACTED } from "../core/secret-names";
-import { builtInSource, type Source } from "../core/source";
-import { FLAG, MILLISECONDS } from "../sources/arguments";
-import { documentLayers } from "../sources/document";
+import type { ReadContext } from "../core/context";
+import { BOOLEAN, MILLISECONDS } from "../core/issues/arguments";
+import { ConfigError, fail, type Issue } from "../core/issues/error";
+import type { Origin } from "../core/issues/origin";
+import type { Layer, Parsed } from "../core/layers/layer";
+import { REDACTED } from "../core/secrets/names";
+import { scrubber } from "../core/secrets/scrub";
+import { failSynchronousCall } from "../core/task";
+import { copy } from "../core/values/copy";
+import { builtInSource } from "../sources/built-in-source";
+import { documentLayers } from "../sources/files/document";
+import type { Source } from "../sources/source";
 import { Outage } from "./http";
 import { withRetries } from "./retry";
 
@@ -26,7 +27,7 @@ export interface RemoteOptions {
   readonly optional?: boolean;
 }
 
-export const REMOTE_RULES = { timeout: MILLISECONDS, optional: FLAG };
+export const REMOTE_RULES = { timeout: MILLISECONDS, optional: BOOLEAN };
 export const DEFAULT_TIMEOUT = 5000;
 
 /** What a store holds. `hasNames` is for a `.env` document. */
@@ -45,11 +46,11 @@ export interface Store {
 }
 
 /** What remote sources share: the time limit, retries, `optional`, and their part in a watcher. */
-export function remoteSource(name: string, options: RemoteOptions, open: (load: Load) => Store): Source {
+export function remoteSource(name: string, options: RemoteOptions, open: (context: ReadContext) => Store): Source {
   const identity = {};
 
-  async function read(load: Load, store: Store): Promise<Layer[]> {
-    const { observer } = load;
+  async function read(context: ReadContext, store: Store): Promise<Layer[]> {
+    const { observer } = context;
     // Each source of a watcher listens to its signal, and Node would take more than ten for a leak.
     if (observer) setMaxListeners(Infinity, observer.signal);
     const origin = { kind: "remote", name: store.name } as const;
@@ -59,22 +60,24 @@ export function remoteSource(name: string, options: RemoteOptions, open: (load: 
       if (!answer && !options.optional)
         fail("no-config", "there is no such entry", { hint: "create it, or pass optional: true" });
       layer = { values: {}, ...answer, origin };
-      if (options.optional) observer?.answers.set(identity, layer);
+      if (options.optional) observer?.responses.set(identity, layer);
     } catch (error) {
       if (error instanceof ConfigError) throw new ConfigError(error.issues.map((issue) => placed(issue, origin)));
-      const issue = unavailable(load, store, error);
+      const issue = unavailable(context, store, error);
       if (!options.optional) throw new ConfigError([issue]);
-      layer = observer?.answers.get(identity);
-      load.warnings.push({ ...issue, hint: layer ? "its last values are kept" : "it is optional, so it is left out" });
+      layer = observer?.responses.get(identity);
+      context.issues.warn({ ...issue, hint: layer ? "its last values are kept" : "it is optional, so it is left out" });
     }
     if (store.follow) observer?.follow(identity, (changed) => void store.follow!(changed, observer.signal));
     // The answer may be used again, and a load freezes its layers.
-    return layer ? documentLayers(load, { ...layer, values: copy(layer.values) }, layer.hasNames ? "env" : "json") : [];
+    return layer
+      ? documentLayers(context, { ...layer, values: copy(layer.values) }, layer.hasNames ? "env" : "json")
+      : [];
   }
 
-  return builtInSource(name, (load) => {
-    if (!load.isAsync) throw needsAsync(`the source ${name} is asynchronous`);
-    return read(load, open(load));
+  return builtInSource(name, (context) => {
+    if (!context.isAsync) failSynchronousCall(`the source ${name} is asynchronous`);
+    return read(context, open(context));
   });
 }
 
@@ -83,12 +86,12 @@ function placed(issue: Issue, origin: Origin): Issue {
   return issue.origin?.name ? issue : { ...issue, origin: { ...issue.origin, ...origin } };
 }
 
-function unavailable(load: Load, { name, credentials }: Store, error: unknown): Issue {
+function unavailable(context: ReadContext, { name, credentials }: Store, error: unknown): Issue {
   const cause =
     error instanceof Outage ? error.message : `an unexpected ${(error as Error | undefined)?.name ?? "error"}`;
   const cleaned = credentials.reduce<string>(
     (text, secret) => (secret ? text.replaceAll(secret, REDACTED) : text),
     cause,
   );
-  return { code: "unavailable", message: `${name} is unavailable: ${scrubber(load)(cleaned).slice(0, 400)}` };
+  return { code: "unavailable", message: `${name} is unavailable: ${scrubber(context)(cleaned).slice(0, 400)}` };
 }

@@ -1,9 +1,8 @@
-import { adopt } from "../core/copy";
-import { readPlainJson } from "../core/plain-json";
-import { variableIn } from "../core/profile";
-import type { Source } from "../core/source";
-import { isMap, valueAt } from "../core/tree";
-import { checkArgument, checkOptions, TEXT } from "../sources/arguments";
+import { checkArgument, checkOptions, STRING } from "../core/issues/arguments";
+import { checkedCopy } from "../core/values/copy";
+import { readStrictJson } from "../core/values/json";
+import { isObject, valueAt } from "../core/values/tree";
+import type { Source } from "../sources/source";
 import { currentToken, serverUrl, TLS, tlsFor, TOKEN, urlPath, type Token } from "./connection";
 import { foreignAnswer, jsonOrNothing, Outage, readBody, refusedWith, send, type TlsOptions } from "./http";
 import { REMOTE_RULES, remoteSource, type Answer, type RemoteOptions } from "./store";
@@ -39,30 +38,34 @@ export interface VaultOptions extends RemoteOptions {
 export function vault(options: VaultOptions): Source {
   checkOptions("vault()", options, {
     ...REMOTE_RULES,
-    path: TEXT,
-    mount: TEXT,
-    address: TEXT,
+    path: STRING,
+    mount: STRING,
+    address: STRING,
     token: TOKEN,
-    namespace: TEXT,
+    namespace: STRING,
     tls: TLS,
   });
-  checkArgument("the option path of vault()", options?.path, TEXT);
+  checkArgument("the option path of vault()", options?.path, STRING);
   const { path, mount = "secret" } = options;
 
-  return remoteSource("vault", options, (load) => {
-    const server = serverUrl(options.address ?? (variableIn(load.env, "VAULT_ADDR") || "127.0.0.1:8200"), true);
+  return remoteSource("vault", options, (context) => {
+    const server = serverUrl(options.address ?? (context.env.get("VAULT_ADDR") || "127.0.0.1:8200"), true);
     const url = new URL(`v1/${urlPath(mount.replace(/\/$/, ""))}/data/${urlPath(path)}`, server);
-    const tls = tlsFor(load, options.tls, { ca: "VAULT_CACERT", cert: "VAULT_CLIENT_CERT", key: "VAULT_CLIENT_KEY" });
-    const namespace = options.namespace ?? variableIn(load.env, "VAULT_NAMESPACE");
+    const tls = tlsFor(context, options.tls, {
+      ca: "VAULT_CACERT",
+      cert: "VAULT_CLIENT_CERT",
+      key: "VAULT_CLIENT_KEY",
+    });
+    const namespace = options.namespace ?? context.env.get("VAULT_NAMESPACE");
     const credentials: (string | undefined)[] = [];
 
     async function read(signal: AbortSignal): Promise<Answer | undefined> {
-      const token = await currentToken(options.token ?? variableIn(load.env, "VAULT_TOKEN"), credentials);
+      const token = await currentToken(options.token ?? context.env.get("VAULT_TOKEN"), credentials);
       // A Vault proxy may be set to refuse requests without the last header.
       const headers = { "x-vault-token": token, "x-vault-namespace": namespace, "x-vault-request": "true" };
       const response = await send({ url, signal, tls, headers, confidential: !!token });
       const text = await readBody(response);
-      const answer = readPlainJson(text) ?? jsonOrNothing(text);
+      const answer = readStrictJson(text) ?? jsonOrNothing(text);
       const errors = valueAt(answer, ["errors"]);
       const reason = Array.isArray(errors) ? errors.join("; ").replace(/\d+ errors? occurred:|\* /g, "") : undefined;
       // An absent path has an empty list of errors, and a deleted version its metadata. An unknown mount has an error.
@@ -74,7 +77,7 @@ export function vault(options: VaultOptions): Source {
         throw refusedWith(response, reason, response.statusCode === 403 ? advice : "");
       }
       const values = valueAt(answer, ["data", "data"]);
-      if (isMap(values)) return { values: adopt(values), secret: true };
+      if (isObject(values)) return { values: checkedCopy(values), secret: true };
       throw valueAt(answer, ["data"]) ? new Outage(`${mount} is not a KV version 2 engine`, false) : foreignAnswer();
     }
 

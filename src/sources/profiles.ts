@@ -1,10 +1,11 @@
-import { isPromise } from "../core/drive";
-import { sectionOf, type Layer } from "../core/layer";
-import type { Load } from "../core/load";
-import { canonicalProfile, profileId } from "../core/profile";
-import { builtInSource, isSource, stepOf, type Source } from "../core/source";
-import { isMap } from "../core/tree";
-import { checkArgument, checkOptions, TEXT } from "./arguments";
+import { canonicalProfile, profileId, type Profiles } from "../core/environment/profiles";
+import { checkArgument, checkOptions, STRING } from "../core/issues/arguments";
+import { sectionOf, type Layer } from "../core/layers/layer";
+import { whenReady } from "../core/task";
+import { isObject } from "../core/values/tree";
+import { builtInSource } from "./built-in-source";
+import { readerOfSource } from "./custom-source";
+import { isSource, type Source } from "./source";
 
 /**
  * A source whose top-level keys are profiles (for variables, their first word): gives `base`, then the selected ones.
@@ -14,21 +15,22 @@ import { checkArgument, checkOptions, TEXT } from "./arguments";
  */
 export function profiles(source: Source, options: { readonly base?: string } = {}): Source {
   checkArgument("the argument of profiles()", source, ["a source", isSource]);
-  checkOptions("profiles()", options, { base: TEXT });
+  checkOptions("profiles()", options, { base: STRING });
   const { base = "default" } = options;
-  return builtInSource(source.name, (load) => {
-    const taken = [base, ...load.profiles.filter((profile) => profileId(profile) !== profileId(base))];
-    const layers = stepOf(source).read({ ...load, inProfiles: taken });
-    return isPromise(layers) ? layers.then((read) => choose(load, read, taken)) : choose(load, layers, taken);
+  return builtInSource(source.name, (context) => {
+    const sections = [base, ...context.profiles.active.filter((profile) => profileId(profile) !== profileId(base))];
+    return whenReady(readerOfSource(source)({ ...context, sections }), (layers) =>
+      choose(context.profiles, layers, sections),
+    );
   });
 }
 
-function choose(load: Load, layers: readonly Layer[], taken: readonly string[]): Layer[] {
+function choose({ active, available, found }: Profiles, layers: readonly Layer[], taken: readonly string[]): Layer[] {
   const sections = layers.flatMap((layer) =>
-    Object.keys(layer.values).flatMap((key) => (isMap(layer.values[key]) ? [{ key, layer }] : [])),
+    Object.keys(layer.values).flatMap((key) => (isObject(layer.values[key]) ? [{ key, layer }] : [])),
   );
-  for (const { key } of sections) if (profileId(key) !== "default") load.offered.add(canonicalProfile(key));
+  for (const { key } of sections) if (profileId(key) !== "default") available.add(canonicalProfile(key));
   const sectionsFor = (profile: string) => sections.filter(({ key }) => profileId(key) === profileId(profile));
-  for (const profile of load.profiles) if (sectionsFor(profile).length > 0) load.found.add(profileId(profile));
+  for (const profile of active) if (sectionsFor(profile).length > 0) found.add(profileId(profile));
   return taken.flatMap(sectionsFor).map(({ key, layer }) => sectionOf(layer, [key])!);
 }

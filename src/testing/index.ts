@@ -1,9 +1,10 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { codeLayer } from "../core/source";
+import { checkArgument, OBJECT } from "../core/issues/arguments";
+import { atBoundary } from "../core/issues/boundary";
+import { codeLayer } from "../core/layers/layer";
+import type { ModuleUrl } from "../io/paths";
 import { cache, dropResults, overridesFor } from "../load/cache";
 import { locate } from "../load/locate";
-import { checkArgument, OBJECT } from "../sources/arguments";
-import type { ModuleUrl } from "../sources/paths";
 
 /**
  * Puts values above all layers for later loads of a package, and gives a function that takes them away. Calls nest,
@@ -16,8 +17,10 @@ import type { ModuleUrl } from "../sources/paths";
  */
 export function overrideConfig(moduleUrl: ModuleUrl, values: object): (() => void) & Disposable {
   checkArgument("the values of overrideConfig()", values, OBJECT);
-  const { root } = locate(moduleUrl);
-  const own = codeLayer("overrideConfig", values).values;
+  const [{ root }, own] = atBoundary(
+    overrideConfig,
+    () => [locate(moduleUrl), codeLayer("overrideConfig", values).values] as const,
+  );
   const replace = (overrides: readonly object[]): void => {
     cache().overrides.set(root, overrides);
     dropResults(root);

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Loaded } from "../core/loaded";
-import { redactAt } from "../core/secrets";
-import { childOf, isContainer, isMap, valueAt, type Path } from "../core/tree";
+import type { Result } from "../core/result/result";
+import { redactAt } from "../core/secrets/redact";
+import { childOf, isContainer, isObject, valueAt, type Path } from "../core/values/tree";
 
 /**
  * One value that differs. `before` is `undefined` for a new key, and `after` for one that is gone.
@@ -16,18 +16,17 @@ export interface Change {
 }
 
 /** Maps are compared key by key and lists as a whole. What is secret in either version is redacted in both. */
-export function changesBetween(old: Loaded, fresh: Loaded): Change[] {
-  const hide = (value: unknown, path: Path): unknown =>
-    redactAt(old.load.stack, redactAt(fresh.load.stack, value, path), path);
+export function changesBetween(old: Result, fresh: Result): Change[] {
+  const hide = (value: unknown, path: Path): unknown => redactAt(old.draft, redactAt(fresh.draft, value, path), path);
 
   // An instance may keep its state private, and then only what it was made from tells.
   const inputDiffers = (path: Path): boolean =>
-    !isDeepStrictEqual(valueAt(old.load.stack.values, path), valueAt(fresh.load.stack.values, path));
+    !isDeepStrictEqual(valueAt(old.draft.values, path), valueAt(fresh.draft.values, path));
 
   function compare(before: unknown, after: unknown, path: Path): Change[] {
     if (isDeepStrictEqual(before, after) && !(hasInstance(after) && inputDiffers(path))) return [];
     const sides = [before, after].filter((side) => side !== undefined);
-    const keys = sides.every(isMap) ? [...new Set(sides.flatMap(Object.keys))] : [];
+    const keys = sides.every(isObject) ? [...new Set(sides.flatMap(Object.keys))] : [];
     if (keys.length === 0) return [{ path: path.join("."), before: hide(before, path), after: hide(after, path) }];
     return keys.flatMap((key) => compare(childOf(before, key), childOf(after, key), [...path, key]));
   }

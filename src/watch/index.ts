@@ -1,17 +1,19 @@
 import { constants } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { ConfigError } from "../core/error";
-import type { Plan } from "../core/load";
-import type { Loaded } from "../core/loaded";
-import { describeThrown } from "../core/scrub";
-import type { Source } from "../core/source";
-import type { Schema } from "../core/standard-schema";
+import type { Job } from "../core/context";
+import { checkOptions, FUNCTION, MILLISECONDS, type Rule } from "../core/issues/arguments";
+import { atBoundary, toConfigError } from "../core/issues/boundary";
+import type { ConfigError } from "../core/issues/error";
+import type { Result } from "../core/result/result";
+import type { Schema } from "../core/schema/standard-schema";
+import { describeThrown } from "../core/secrets/scrub";
+import type { ModuleUrl } from "../io/paths";
+import { inputsFor, packageInputs } from "../load/inputs";
+import { createJob } from "../load/job";
 import { locate } from "../load/locate";
-import { nodeHost } from "../load/node-host";
 import { OPTION_RULES, type AnyConfig, type DeepReadonly, type Options } from "../load/options";
-import { planFor, planForSite } from "../load/plan";
-import { checkOptions, FUNCTION, MILLISECONDS, type Rule } from "../sources/arguments";
-import type { ModuleUrl } from "../sources/paths";
+import { nodePlatform } from "../sources/node-platform";
+import type { Source } from "../sources/source";
 import { changesBetween, type Change } from "./changes";
 import { Reloader } from "./reloader";
 
@@ -87,20 +89,20 @@ export async function watchConfig(
     interval: MILLISECONDS,
   });
   const { onChange, onError, onWarning, reloadOn, interval, ...options } = given ?? {};
-  let last: Loaded | undefined;
+  let last: Result | undefined;
 
   /** A callback that throws or rejects must not stop the watcher, nor the process. */
   async function guarded(name: string, call: () => unknown): Promise<void> {
     try {
       await call();
     } catch (error) {
-      const thrown = last ? describeThrown(last.load, error) : "an exception";
-      nodeHost.warn({ code: "bad-option", message: `${name} of watchConfig() threw: ${thrown}` });
+      const thrown = last ? describeThrown(last, error) : "an exception";
+      nodePlatform.warn({ code: "bad-option", message: `${name} of watchConfig() threw: ${thrown}` });
     }
   }
 
   const reloader = new Reloader(
-    planner(from, options),
+    atBoundary(watchConfig, () => jobMaker(from, options)),
     {
       loaded(fresh) {
         const changes = last && changesBetween(last, fresh);
@@ -110,16 +112,20 @@ export async function watchConfig(
       },
       failed(error) {
         if (onError) void guarded("onError", () => onError(error));
-        else nodeHost.warn({ code: error.code, message: `the last good configuration stays: ${error.message}` });
+        else nodePlatform.warn({ code: error.code, message: `the last good configuration stays: ${error.message}` });
       },
       warn(warning) {
         if (onWarning) void guarded("onWarning", () => onWarning(warning));
-        else nodeHost.warn(warning);
+        else nodePlatform.warn(warning);
       },
     },
     interval,
   );
-  await reloader.start();
+  try {
+    await reloader.start();
+  } catch (error) {
+    throw toConfigError(error, watchConfig);
+  }
   const onSignal = (): void => void reloader.request();
   if (reloadOn) process.on(reloadOn, onSignal);
 
@@ -131,18 +137,18 @@ export async function watchConfig(
     async close() {
       if (reloadOn) process.off(reloadOn, onSignal);
       reloader.close();
-      // Handles are let go at the end of a turn of the event loop.
+      // Handles are released at the end of a turn of the event loop.
       await nextTurn().then(() => nextTurn());
     },
   };
 }
 
 /** The directory is found once. If it goes away, the watcher waits for it, and does not look for another. */
-function planner(from: unknown, options: Options): () => Plan {
+function jobMaker(from: unknown, options: Options): () => Job {
   if (Array.isArray(from)) {
     const root = process.cwd();
-    return () => ({ ...planFor(from, options), root });
+    return () => createJob({ ...inputsFor(from, options), root });
   }
-  const site = locate(from, options);
-  return () => planForSite(site, options);
+  const location = locate(from, options);
+  return () => createJob(packageInputs(location, options));
 }

@@ -1,27 +1,28 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { backoffMs } from "../core/backoff";
-import type { ConfigError, Issue } from "../core/error";
-import type { Observer, Plan } from "../core/load";
-import type { Loaded } from "../core/loaded";
+import type { Job, Observer } from "../core/context";
+import { toConfigError } from "../core/issues/boundary";
+import type { ConfigError, Issue } from "../core/issues/error";
 import { loadAsync } from "../core/pipeline";
+import type { Result } from "../core/result/result";
+import { backoffMs } from "../io/backoff";
 import { PathWatcher } from "./path-watcher";
 
 export interface Listeners {
-  loaded(fresh: Loaded): void;
+  loaded(fresh: Result): void;
   failed(error: ConfigError): void;
   warn(warning: Issue): void;
 }
 
 /** A file that is being written is left alone until it has been quiet this long. */
 const QUIET_MS = 100;
-/** How often to look where the system cannot tell of changes. */
+/** How often to look where the system cannot report changes. */
 const POLL_MS = 2000;
 
 /** Decides when to load. Loads run one after another, so an older result never replaces a newer. */
 export class Reloader {
   readonly #closing = new AbortController();
   readonly #followed = new Set<object>();
-  readonly #answers: Observer["answers"] = new Map();
+  readonly #responses: Observer["responses"] = new Map();
   /** Those of the last load, and during a load those of the one before it. */
   readonly #paths = new Set<PathWatcher>();
   #mustPoll = false;
@@ -34,7 +35,7 @@ export class Reloader {
   #waiting?: { readonly done: Promise<void>; forced: boolean };
 
   constructor(
-    private readonly plan: () => Plan,
+    private readonly createJob: () => Job,
     private readonly listeners: Listeners,
     private readonly interval = Infinity,
   ) {}
@@ -77,22 +78,31 @@ export class Reloader {
   async #reload(forced: boolean): Promise<void> {
     const givesWay = (): boolean => this.closed || (!forced && this.#quietTimer !== undefined);
     if (givesWay()) return;
-    const outcome = await this.#load().catch((error: ConfigError) => error);
-    // Lets word arrive of a write that was under way while the files were read.
-    if (!forced) await nextTurn().then(() => nextTurn());
-    if (givesWay()) return;
-    if (outcome instanceof Error) this.listeners.failed(outcome);
-    else this.listeners.loaded(outcome);
-    const issues = outcome instanceof Error ? outcome.issues : outcome.load.warnings;
+    let issues: readonly Issue[];
+    try {
+      const result = await this.#load().finally(async () => {
+        // Wait briefly, so that a write that overlapped the read can still trigger its event.
+        if (!forced) await nextTurn().then(() => nextTurn());
+      });
+      if (givesWay()) return;
+      this.listeners.loaded(result);
+      issues = result.warnings;
+    } catch (thrown) {
+      if (givesWay()) return;
+      const error = toConfigError(thrown);
+      this.listeners.failed(error);
+      issues = error.issues;
+    }
     this.#scheduleNext(issues.some(({ code }) => code === "unavailable"));
   }
 
   /** Each load watches what it touches before reading it. The last load's watches end only after that. */
-  async #load(): Promise<Loaded> {
-    const [plan, told] = [this.plan(), this.#warnings];
+  async #load(): Promise<Result> {
+    const [job, reported] = [this.createJob(), this.#warnings];
     const warnings = (this.#warnings = new Set());
     const onWarning = (warning: Issue): void => {
-      if (!told.has(warning.message) && !warnings.has(warning.message) && !this.closed) this.listeners.warn(warning);
+      if (!reported.has(warning.message) && !warnings.has(warning.message) && !this.closed)
+        this.listeners.warn(warning);
       warnings.add(warning.message);
     };
     this.#mustPoll = false;
@@ -110,11 +120,11 @@ export class Reloader {
         if (!this.#followed.has(store) && !this.closed) start(() => void this.request());
         this.#followed.add(store);
       },
-      answers: this.#answers,
+      responses: this.#responses,
       signal: this.#closing.signal,
     };
     try {
-      return await loadAsync({ ...plan, observer, settings: { ...plan.settings, onWarning } });
+      return await loadAsync({ ...job, observer, settings: { ...job.settings, onWarning } });
     } finally {
       for (const earlier of this.#paths) if (earlier !== paths && this.#paths.delete(earlier)) earlier.close();
     }

@@ -6,10 +6,10 @@ import {
   toBytes,
   toMilliseconds,
   type DurationUnit,
-} from "../core/units";
-import { validation } from "../core/validation-hooks";
-import { nodeHost } from "../load/node-host";
-import { checkOptions } from "../sources/arguments";
+} from "../core/convert/units";
+import { checkOptions } from "../core/issues/arguments";
+import { runningValidation } from "../core/schema/helper-hooks";
+import { nodePlatform } from "../sources/node-platform";
 
 export { z };
 export type { DurationUnit };
@@ -57,7 +57,7 @@ export function bytes(): Quantity {
 }
 
 /**
- * Text that is not empty, and is redacted whatever its key is called.
+ * A string that is not empty, and is redacted whatever its key is called.
  *
  * @example
  * z.object({ licence: secret() });
@@ -65,7 +65,7 @@ export function bytes(): Quantity {
 export function secret(): z.ZodString {
   return z
     .string()
-    .check(({ value }) => validation().hooks?.noteSecret(value))
+    .check(({ value }) => runningValidation().hooks?.noteSecret(value))
     .min(1, "expected a secret that is not empty")
     .meta({ "x-confold": "secret" });
 }
@@ -80,7 +80,7 @@ export function path(): z.ZodString {
   return z
     .string()
     .min(1, { error: "expected a path that is not empty", abort: true })
-    .overwrite((text) => nodeHost.resolvePath(text, validation().hooks?.fileOf(text), process.env))
+    .overwrite((text) => nodePlatform.resolvePath(text, runningValidation().hooks?.fileOf(text), process.env))
     .meta({ "x-confold": "path" });
 }
 

@@ -102,7 +102,7 @@ test("it bundles for a browser with no parser", () => {
     metafile: true,
   });
   expect(Object.keys(metafile.inputs).map((file) => path.dirname(file))).toEqual(["dist"]);
-  expect(outputFiles[0].text).not.toMatch(/"node:|readPlainYaml/);
+  expect(outputFiles[0].text).not.toMatch(/"node:|readQuickYaml/);
 });
 
 test("path() counts from the config directory, beneath the working directory", () => {

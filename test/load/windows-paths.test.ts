@@ -1,7 +1,7 @@
 // These import the source, since the built package takes its path rules from the system that it runs on.
 import path from "node:path";
-import { shortPath } from "../../src/core/origin";
-import { modulePath, upwards } from "../../src/sources/paths";
+import { shortPath } from "../../src/core/issues/origin";
+import { modulePath, upwards } from "../../src/io/paths";
 import { failure } from "../support/app";
 
 describe("by the rules of Windows", () => {

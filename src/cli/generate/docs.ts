@@ -1,4 +1,4 @@
-import { printable } from "../../core/error";
+import { printable } from "../../core/issues/error";
 import { asData, inline } from "../literals";
 import type { Project } from "../project";
 import { loadEveryProfile, notice, requirement, surveyKeys } from "./survey";

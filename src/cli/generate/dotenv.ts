@@ -1,6 +1,6 @@
-import { printable } from "../../core/error";
-import { REDACTED } from "../../core/secret-names";
-import { isContainer } from "../../core/tree";
+import { printable } from "../../core/issues/error";
+import { REDACTED } from "../../core/secrets/names";
+import { isContainer, walk } from "../../core/values/tree";
 import { asData, quoted } from "../literals";
 import type { Project } from "../project";
 import { loadEveryProfile, notice, requirement, surveyKeys, type KeyFacts } from "./survey";
@@ -19,10 +19,12 @@ export async function generateDotenv(project: Project): Promise<string> {
       : `# ${name}=${keys.some(({ secret }) => secret) ? "" : example(keys[0]!)}`;
     return [...keys.flatMap(commentsOn), assignment].join("\n");
   });
-  const referenced = new Set(
-    loads.flatMap(({ load }) => [...load.referenced.values()].flat()).filter((name) => !byVariable.has(name)),
-  );
-  const inFiles = [...referenced].map((name) => `# Filled into a file's text.\n# ${name}=`);
+  const referenced = new Set<string>();
+  for (const { draft } of loads)
+    walk(draft.values, (_, path) => draft.writeAt(path)?.variables?.forEach((name) => referenced.add(name)));
+  const inFiles = [...referenced]
+    .filter((name) => !byVariable.has(name))
+    .map((name) => `# Filled into a file's text.\n# ${name}=`);
   return `${[`# ${notice("dotenv")}`, ...entries, ...inFiles].join("\n\n")}\n`;
 }
 

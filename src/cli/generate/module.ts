@@ -1,43 +1,47 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { printable } from "../../core/error";
-import type { Load } from "../../core/load";
-import { redactAt } from "../../core/secrets";
-import { isContainer } from "../../core/tree";
+import { printable } from "../../core/issues/error";
+import { Issues } from "../../core/issues/issues";
+import { tryLoad } from "../../core/pipeline";
+import { redactAt } from "../../core/secrets/redact";
+import { isContainer } from "../../core/values/tree";
 import { FORMAT_VERSION, packLayer, type EmbeddedDirectory } from "../../embedded/format";
+import { layerStem } from "../../formats/formats";
+import { isVisible, statOf } from "../../io/disk";
+import { VARIABLE_MAP_NAMES } from "../../layouts/confold";
+import { layoutNamed } from "../../layouts/index";
 import { failWithNoConfig } from "../../load/locate";
-import { MAP_NAMES } from "../../sources/config-directory";
-import { isVisible, statOf } from "../../sources/disk";
-import { isLocalFile, layerStem, type Listing } from "../../sources/listing";
-import { diskListing } from "../../sources/read-file";
+import { diskListing } from "../../sources/files/disk-listing";
+import type { Listing } from "../../sources/files/listing";
+import { committedJob, withoutLocalFiles } from "../committed";
 import { quoted } from "../literals";
-import { attempt, committedPlan, type Project } from "../project";
-import { hanging, tell } from "../terminal";
+import type { Project } from "../project";
+import { hanging, printError } from "../terminal";
 import { notice } from "./survey";
 
 /** The module that `loadEmbedded` reads: the parsed directory and package.json's settings. */
 export async function generateModule(project: Project, out?: string): Promise<string> {
-  const { root, name, options, dir = failWithNoConfig(project.site) } = project.site;
-  // Only the secret marks are wanted of this load, so it need not succeed.
-  const { load } = await attempt(committedPlan(project, "default"));
-  const listing = diskListing(load, dir);
-  const dropIns = options.layout === "node-config" ? [] : embed(load, listing.subdirectory("conf.d"), "conf.d/");
-  const files = [...embed(load, listing, ""), ...dropIns];
+  const { root, name, options, dir = failWithNoConfig(project.location) } = project.location;
+  // Only the `__secret` marks are wanted from this load, so it need not succeed.
+  const result = await tryLoad(committedJob(project.location, { schema: project.schema, profile: "default" }));
+  const listing = withoutLocalFiles(diskListing({ ...result, issues: new Issues() }, dir), layoutNamed(options.layout));
+  const dropIns = options.layout === "node-config" ? [] : embed(listing.subdirectory("conf.d"), "conf.d/");
+  const files = [...embed(listing, ""), ...dropIns];
   const withSecrets = files.filter(([path, file]) => {
     return (
       file &&
-      !MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "") &&
-      !isDeepStrictEqual(redactAt(load.stack, file.values, []), file.values)
+      !VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "") &&
+      !isDeepStrictEqual(redactAt(result.draft, file.values, []), file.values)
     );
   });
   if (withSecrets.length > 0) {
     const names = printable(withSecrets.map(([path]) => path).join(", "));
-    tell(
+    printError(
       hanging("warning: ", `the module holds secrets from ${names}; keep it as private as those files`, process.stderr),
     );
   }
   if (options.dotenv)
-    tell("warning: package.json sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
+    printError("warning: package.json sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
   const { dir: _, ...kept } = options;
   const fromRoot = isAbsolute(options.dir ?? "") ? "config" : relative(root, dir).replaceAll(sep, "/");
   const head: Omit<EmbeddedDirectory, "files"> = { version: FORMAT_VERSION, name, options: kept, dir: fromRoot || "." };
@@ -57,11 +61,9 @@ export async function generateModule(project: Project, out?: string): Promise<st
   ].join("\n");
 }
 
-function embed(load: Load, listing: Listing, prefix: string): EmbeddedDirectory["files"] {
-  const isPersonal = (name: string): boolean =>
-    isLocalFile(name) || (load.settings.layout === "node-config" && /^local[.-]/.test(name));
+function embed(listing: Listing, prefix: string): EmbeddedDirectory["files"] {
   return listing.names
-    .filter((name) => isVisible(name) && !isPersonal(name))
+    .filter((name) => isVisible(name))
     .flatMap((name): EmbeddedDirectory["files"] => {
       if (layerStem(name) !== undefined) return [[prefix + name, packLayer(listing.read(name))]];
       return statOf(listing.pathOf(name))?.isFile() ? [[prefix + name]] : [];

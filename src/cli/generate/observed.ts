@@ -1,4 +1,4 @@
-import { isMap } from "../../core/tree";
+import { isObject } from "../../core/values/tree";
 
 /** The types that have been seen at one place. */
 export interface Observed {
@@ -29,7 +29,7 @@ export function observe(observed: Observed, value: unknown, counts = true): void
   if (Array.isArray(value)) {
     observed.items ??= nothingObserved();
     for (const item of value) observe(observed.items, item);
-  } else if (isMap(value)) {
+  } else if (isObject(value)) {
     observed.maps++;
     for (const key of Object.keys(value)) observe(fieldOf(observed, key), value[key]);
   } else observed.scalars.add(value === UNKNOWN ? "unknown" : value === null ? "null" : typeof value);

@@ -1,9 +1,9 @@
-import { alternatives, describeSchema, typesOf, type JsonSchema } from "../../core/json-schema";
-import { pathId, type Path, type Tree } from "../../core/tree";
+import { alternatives, typesOf, type JsonSchema } from "../../core/schema/json-schema";
+import { pathId, type Path, type Tree } from "../../core/values/tree";
 import { toJson } from "../literals";
 import type { Project } from "../project";
 import { nothingObserved, observe, type Observed } from "./observed";
-import { loadEveryProfile, notice, surveyKeys } from "./survey";
+import { inputJsonSchema, loadEveryProfile, notice, surveyKeys } from "./survey";
 
 /** What holds for a value in any one file. `required` and the like hold only for the merge, and a text's length or pattern perhaps only once it is trimmed. */
 const KEPT = "const enum minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minItems maxItems".split(" ");
@@ -21,11 +21,11 @@ const BY_FORMAT: Record<string, string | undefined> = {
  */
 export async function generateSchema(project: Project): Promise<string> {
   const loads = await loadEveryProfile(project);
-  const { settings } = loads[0]!.load;
+  const { settings } = loads[0]!;
   const inFiles = nothingObserved();
-  for (const { values } of loads.flatMap(({ load }) => load.stack.layers)) observe(inFiles, values);
+  for (const { values } of loads.flatMap(({ draft }) => draft.layers)) observe(inFiles, values);
   const facts = new Map(surveyKeys(loads).map((key) => [pathId(key.path), key]));
-  const root = (project.schema && describeSchema(project.schema)) ?? {};
+  const root = (project.schema && inputJsonSchema(project.schema)) ?? {};
 
   function describe(
     schema: JsonSchema | boolean,

@@ -1,12 +1,12 @@
 import { dirname, relative, resolve, sep } from "node:path";
-import { copy } from "../../core/copy";
-import { printable } from "../../core/error";
-import type { Load } from "../../core/load";
-import { isRequired, type Mapping } from "../../core/mapping";
-import { alternatives, choicesOf, describeSchema, typesOf, type JsonSchema } from "../../core/json-schema";
-import { createStack, setValue, winnerAt } from "../../core/stack";
-import { childOf, isIndex, isMap, nest, pathId, walk, type Path } from "../../core/tree";
-import { kindOf, typedValueAt } from "../../core/wanted";
+import { kindOf, typedValueAt } from "../../core/convert/key-type";
+import { printable } from "../../core/issues/error";
+import { Draft } from "../../core/layers/draft";
+import { isRequired, type Mapping } from "../../core/layers/mappings";
+import type { Result } from "../../core/result/result";
+import { alternatives, choicesOf, toJsonSchema, typesOf, type JsonSchema } from "../../core/schema/json-schema";
+import { childOf, isIndex, isObject, nest, pathId, walk, type Path } from "../../core/values/tree";
+import { singleKeyLayer } from "../../sources/variables/variable";
 import { quoted } from "../literals";
 import type { Project } from "../project";
 import { fieldOf, nothingObserved, observe, UNKNOWN, type Observed } from "./observed";
@@ -33,44 +33,53 @@ const BY_FORMAT = {
 
 /** An interface `Config` that is true for every profile and every variable. */
 export async function generateTypes(project: Project, out?: string): Promise<string> {
-  const loads = (await loadEveryProfile(project)).map(({ load }) => load);
+  const loads = await loadEveryProfile(project);
   const head = `// ${notice("types")}\n`;
-  const output = project.schema && describeSchema(project.schema, "output");
+  const output = project.schema && toJsonSchema(project.schema, "output");
   const type = output ? typeOfSchema(output, output, []) : project.schema ? undefined : typeOfLoads(loads);
   if (type?.startsWith("{") && !type.includes("\n} |")) return `${head}export interface Config ${type}\n`;
   if (!project.schema) return `${head}export interface Config {}\n`;
   // The schema cannot describe its output, but the compiler can.
-  const from = relative(out ? dirname(out) : process.cwd(), resolve(project.site.root, project.site.schemaFile!));
+  const from = relative(
+    out ? dirname(out) : process.cwd(),
+    resolve(project.location.root, project.location.schemaFile!),
+  );
   const specifier = `./${from.replaceAll(sep, "/").replace(/\.([cm]?)ts$/, ".$1js")}`.replace("./../", "../");
   const schema = `typeof import(${quoted(specifier)}).${project.schemaExport}`;
   return `${head}export type Config = NonNullable<(${schema})["~standard"]["types"]>["output"];\n`;
 }
 
-function typeOfLoads(loads: readonly Load[]): string {
+function typeOfLoads(loads: readonly Result[]): string {
   const root = nothingObserved();
   for (const load of loads) {
     // A required variable is always there, whatever placeholder a file has.
-    const certain = { ...createStack(), values: copy(load.stack.values) };
-    const mapped = load.mappings.filter(({ names }) => names.length > 0);
-    for (const mapping of mapped)
-      if (isRequired(mapping, load)) setValue(certain, mapping.path, sampleOf(load, mapping));
+    const { draft, profiles } = load;
+    const mapped = draft.mappings.all.filter(({ names }) => names.length > 0);
+    const certain = new Draft();
+    certain.add({ origin: { kind: "code", name: "" }, values: draft.values });
+    for (const mapping of mapped.filter((one) => isRequired(one, profiles))) {
+      certain.add(singleKeyLayer(mapping.layer.origin, mapping.path, sampleOf(load, mapping)));
+    }
     observe(root, certain.values);
     const possible = (path: Path, sample: unknown): void => observeAt(root, certain.values, path, sample);
     for (const mapping of mapped) possible(mapping.path, sampleOf(load, mapping));
-    walk(load.stack.values, (value, path) => {
-      if (load.settings.envPrefix && !isMap(value)) possible(path, sampleOf(load, { path }));
-      if (load.expanded.has(pathId(path))) possible(path, sampleOf(load, { path }, true));
+    walk(draft.values, (value, path) => {
+      if (load.settings.envPrefix && !isObject(value)) possible(path, sampleOf(load, { path }));
+      if (draft.writeAt(path)?.variables && draft.writeAt(path)!.path.length === path.length)
+        possible(path, sampleOf(load, { path }, true));
     });
   }
-  const descriptions = new Map(loads[0]!.mappings.map(({ path, description }) => [pathId(path), description]));
+  const descriptions = new Map(
+    loads[0]!.draft.mappings.all.map(({ path, description }) => [pathId(path), description]),
+  );
   return typeOfObserved(root, [], descriptions);
 }
 
 /** A value of the type that a variable gives for this key. */
-function sampleOf(load: Load, { path, format }: Pick<Mapping, "path" | "format">, isExpanded = false): unknown {
+function sampleOf(load: Result, { path, format }: Pick<Mapping, "path" | "format">, isExpanded = false): unknown {
   if (format) return BY_FORMAT[format];
   const replaced = load.settings.coerce
-    ? typedValueAt(load, path, isExpanded ? winnerAt(load.stack, path) : undefined)
+    ? typedValueAt(load, path, isExpanded ? load.draft.layerAt(path) : undefined)
     : undefined;
   return Array.isArray(replaced) ? replaced : BY_FORMAT[kindOf(replaced) ?? "string"];
 }
@@ -78,7 +87,7 @@ function sampleOf(load: Load, { path, format }: Pick<Mapping, "path" | "format">
 /** Where the profile has no map on the way, the variable makes one that has only its own key. */
 function observeAt(observed: Observed, value: unknown, path: Path, sample: unknown): void {
   const [key, ...rest] = path;
-  if (key !== undefined && isMap(value)) observeAt(fieldOf(observed, key), childOf(value, key), rest, sample);
+  if (key !== undefined && isObject(value)) observeAt(fieldOf(observed, key), childOf(value, key), rest, sample);
   else if (key !== undefined && Array.isArray(value) && isIndex(key))
     observeAt(observed.items!, childOf(value, key), rest, sample);
   else observe(observed, nest(path, sample), false);

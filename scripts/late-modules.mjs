@@ -1,0 +1,90 @@
+// Node parses all of a file before it runs any of it, so code that few starts need is kept out of the main file.
+// The source imports these modules like any other. The build puts each group in a file of its own, and gives the
+// importers small functions that require() that file when they are first called.
+import fs from "node:fs";
+
+/** Each group also takes along the modules that only it imports. What prints a configuration must never be here. */
+const GROUPS = {
+  "yaml-full": ["formats/yaml/full"],
+  toml: ["formats/toml"],
+  ini: ["formats/ini"],
+  properties: ["formats/properties"],
+  hcl: ["formats/hcl"],
+  dotenv: ["formats/dotenv", "sources/variables/dotenv-files"],
+  encodings: ["io/encodings"],
+  "node-config": ["layouts/node-config", "sources/code/run-module"],
+  "config-variable": ["sources/files/config-variable"],
+  schema: ["core/schema/shape", "core/stages/validate"],
+  options: [
+    "core/convert/plan-conversion",
+    "core/convert/key-type",
+    "core/stages/check-mappings",
+    "core/stages/check-undeclared-keys",
+    "core/stages/convert",
+    "core/stages/expand",
+    "core/values/json5",
+    "sources/variables/flags",
+    "sources/variables/named-values",
+    "sources/variables/prefixed-variables",
+  ],
+  rare: [
+    "core/convert/bad-value",
+    "core/issues/suggestions",
+    "core/keys/ignore-case",
+    "core/merging/custom-merge",
+    "core/result/explain",
+    "core/secrets/derived",
+    "core/secrets/scrub",
+    "core/stages/check-profiles",
+    "formats/positions",
+    "sources/custom-source",
+    "sources/files/document",
+    "sources/files/source-file",
+    "sources/variables/file-variable",
+  ],
+};
+
+/** A Rollup plugin. `fileOf` gives the path of a source file. */
+export function lateModules(fileOf) {
+  const groupOf = new Map(
+    Object.entries(GROUPS).flatMap(([group, names]) => names.map((name) => [fileOf(name), group])),
+  );
+  const functionsOf = (file) =>
+    [...fs.readFileSync(file, "utf8").matchAll(/^export (?:async )?function\*? (\w+)/gm)].map(([, name]) => name);
+
+  return {
+    name: "late-modules",
+    buildStart() {
+      for (const group of Object.keys(GROUPS)) {
+        this.emitFile({
+          type: "chunk",
+          id: `\0group:${group}`,
+          fileName: `late-${group}.cjs`,
+          preserveSignature: "allow-extension",
+        });
+      }
+    },
+    async resolveId(request, importer) {
+      if (request.startsWith("\0") || importer?.startsWith("\0")) return request;
+      const { id } = await this.resolve(request, importer);
+      return groupOf.has(id) && groupOf.get(id) !== groupOf.get(importer) ? `\0forward:${groupOf.get(id)}` : null;
+    },
+    load(id) {
+      const [, kind, name] = /^\0(\w+):(.*)/.exec(id) ?? [];
+      if (kind === "group")
+        return GROUPS[name]
+          .map(fileOf)
+          .map((file) => `export { ${functionsOf(file)} } from ${JSON.stringify(file)};`)
+          .join("\n");
+      if (kind !== "forward") return null;
+      // Only a function can be forwarded. The build fails if another group imports a class or a constant.
+      return [
+        `let loaded; const late = () => (loaded ??= require("./late-${name}.cjs"));`,
+        ...GROUPS[name]
+          .map(fileOf)
+          .flatMap(functionsOf)
+          .map((each) => `export function ${each}(...args) { return late().${each}(...args); }`),
+      ].join("\n");
+    },
+  };
+}

@@ -1,0 +1,46 @@
+import type { Job, ReadContext } from "../core/context";
+import { Environment } from "../core/environment/environment";
+import type { Layer } from "../core/layers/layer";
+import { isRequired } from "../core/layers/mappings";
+import type { Layout } from "../layouts/layout";
+import { packageInputs } from "../load/inputs";
+import { createJob } from "../load/job";
+import type { ConfigLocation } from "../load/locate";
+import type { Options } from "../load/options";
+import type { Listing } from "../sources/files/listing";
+import { nodePlatform } from "../sources/node-platform";
+
+/**
+ * The committed view, which `check`, `diff` and `generate` load: only the files that everyone has. There are no
+ * variables, and a value that one would supply is a placeholder.
+ */
+export function committedJob(location: ConfigLocation, options: Options): Job {
+  const platform = { ...nodePlatform, args: [], hostname: () => "" };
+  const inputs = packageInputs(location, { ...options, env: {}, dotenv: false }, platform);
+  const job = createJob({
+    ...inputs,
+    env: new Environment({}, () => true),
+    list: (context) => inputs.list!(context).map((listing) => withoutLocalFiles(listing, inputs.layout)),
+  });
+  return { ...job, sources: [...job.sources, placeholders] };
+}
+
+export function withoutLocalFiles(listing: Listing, layout: Layout): Listing {
+  return {
+    ...listing,
+    names: listing.names.filter((name) => !layout.isLocalFile(name)),
+    subdirectory: (name) => withoutLocalFiles(listing.subdirectory(name), layout),
+  };
+}
+
+/** A required variable is always set at run time. Any other is expected to be set where the files leave its key blank. */
+function placeholders({ draft, profiles }: ReadContext): Layer[] {
+  return draft.mappings.all
+    .filter(({ names }) => names.length > 0)
+    .map((mapping) => ({
+      origin: { kind: "env", name: mapping.names[0]! },
+      at: mapping.path,
+      values: {},
+      placeholder: isRequired(mapping, profiles) ? "always" : "if-blank",
+    }));
+}

@@ -1,0 +1,120 @@
+import type { ParseValue } from "./convert/from-string";
+import type { Env, Environment } from "./environment/environment";
+import type { Profiles, Selection } from "./environment/profiles";
+import type { Issue } from "./issues/error";
+import type { Issues } from "./issues/issues";
+import type { Draft, DraftView } from "./layers/draft";
+import type { Layer } from "./layers/layer";
+import type { Schema } from "./schema/standard-schema";
+import type { MaybePromise } from "./task";
+import type { Tree } from "./values/tree";
+
+/**
+ * A file format of your own.
+ *
+ * @example
+ * const csv = { extensions: [".csv"], parse: (text) => Object.fromEntries(text.split("\n").map((row) => row.split(","))) };
+ * getConfig(import.meta.url, { formats: [csv] });
+ */
+export interface Format {
+  readonly extensions: readonly string[];
+  /** Gets decoded text with LF line ends, and gives an object. */
+  parse(text: string): unknown;
+}
+
+export function withoutDot(extension: string): string {
+  return (extension.startsWith(".") ? extension.slice(1) : extension).toLowerCase();
+}
+
+/** The options that sources and stages read. */
+export interface Settings {
+  readonly envPrefix?: string;
+  readonly coerce?: boolean;
+  readonly expand?: boolean;
+  readonly ignoreCase?: boolean;
+  readonly strict?: boolean;
+  readonly freeze?: boolean;
+  readonly schema?: Schema;
+  readonly formats?: readonly Format[];
+  /** Look for unknown keys. `strict` and `confold check` do. */
+  readonly findUnknownKeys?: boolean;
+  /** An empty or `null` mapped variable counts as unset, as in node-config. */
+  readonly emptyIsUnset?: boolean;
+  merge?(lower: Tree, upper: Tree): object;
+  onWarning?(warning: Issue): void;
+}
+
+/** Everything that differs between Node and `loadEmbedded`. The core does no I/O itself. */
+export interface Platform {
+  /** The arguments of the process. */
+  readonly args: readonly string[];
+  readonly parse: ParseValue;
+  hostname(): string;
+  /** An absolute path. A relative one counts from the directory of `file`, or else from the working directory. */
+  resolvePath(path: string, file: string | undefined, env: Env): string;
+  /** Reads the file that a `NAME_FILE` variable names. */
+  readSecretFile(context: ReadContext, file: string): string;
+  /** Reads the files that a variable such as `APP_CONFIG` names. */
+  readConfigVariable(context: ReadContext, variable: string): Layer[];
+  /** Reads the package's `.env` files. */
+  readDotenvFiles(context: ReadContext): Layer[];
+  /** Where a warning goes when no `onWarning` is given. */
+  warn(warning: Issue): void;
+}
+
+/** How a load tells a watcher what it depends on. */
+export interface Observer extends FileObserver {
+  /** Starts following a remote store, once for each `store`. */
+  follow(store: object, start: (changed: () => void) => void): void;
+  /** Each optional store's last response. */
+  readonly responses: Map<object, Layer>;
+  /** Aborts when the watcher is closed. */
+  readonly signal: AbortSignal;
+}
+
+export interface FileObserver {
+  /** Called before a file is read, or before a directory is searched for the names that `accepts` takes. */
+  touch(path: string, accepts?: (name: string) => boolean): void;
+}
+
+/** What every source and stage gets. */
+export interface Context {
+  readonly settings: Settings;
+  /** The directory that relative paths count from. */
+  readonly root: string;
+  readonly env: Environment;
+  readonly profiles: Profiles;
+  /** The merge of the layers so far. */
+  readonly draft: DraftView;
+  readonly issues: Issues;
+  readonly platform: Platform;
+  readonly isAsync: boolean;
+}
+
+export interface ReadContext extends Context {
+  readonly observer?: Observer;
+  /** Set by `profiles()`: the source's top-level keys are profiles, and these are the ones to take. */
+  readonly sections?: readonly string[];
+}
+
+/** Only a stage may write to the draft. */
+export interface StageContext extends Context {
+  readonly draft: Draft;
+}
+
+/** Reads one source, and gives its layers, lowest first. */
+export type ReadLayers = (context: ReadContext) => MaybePromise<readonly Layer[]>;
+
+/**
+ * Reads or rewrites the merged draft. It may give the layers of empty variables that count as unset. The stages then
+ * start again, on a merge without those layers.
+ */
+export type Stage = (context: StageContext) => MaybePromise<readonly Layer[] | void>;
+
+/** Everything that goes into one load. */
+export interface Job extends Pick<ReadContext, "settings" | "root" | "env" | "platform" | "observer"> {
+  /** Lowest first. */
+  readonly sources: readonly ReadLayers[];
+  readonly selection: Selection;
+  readonly packageName?: string;
+}

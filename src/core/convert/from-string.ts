@@ -1,0 +1,67 @@
+import { ConfigError, fail, type ErrorCode } from "../issues/error";
+import { checkedCopy } from "../values/copy";
+import { readStrictJson } from "../values/json";
+import { readJson5 } from "../values/json5";
+import { TOO_DEEP, UNSAFE_KEY } from "../values/limits";
+import { DECIMAL, exactNumber } from "../values/numbers";
+import { isObject } from "../values/tree";
+
+/** The types that a string can be converted to. `list` and `map` are an array and an object. */
+export type StringType = "string" | "number" | "integer" | "boolean" | "list" | "map" | "json" | "yaml" | "toml";
+
+/** Parses a value in a format whose parser the core does not hold. */
+export type ParseValue = (text: string, format: "yaml" | "toml") => unknown;
+
+/** The one rule for reading a string as a type. Gives `undefined` if it is none, and throws if it breaks a limit. */
+export function fromString(raw: string, type: StringType, parse: ParseValue): unknown {
+  const text = raw.trim();
+  switch (type) {
+    case "string":
+      return raw;
+    case "number":
+      return DECIMAL.test(text) ? exactNumber(text) : undefined;
+    case "integer":
+      return only(fromString(text, "number", parse), Number.isSafeInteger);
+    case "boolean":
+      if (/^(?:true|yes|on|1|t|y)$/i.test(text)) return true;
+      return /^(?:false|no|off|0|f|n)$/i.test(text) ? false : undefined;
+    case "list":
+      return only(text.startsWith("[") && fromString(text, "json", parse), Array.isArray) ?? splitAtCommas(text);
+    case "map":
+      return only(text.startsWith("{") && fromString(text, "json", parse), isObject);
+    case "json":
+      return unlessInvalid(() => readStrictJson(text) ?? readJson5(text, { fail: failInJson }));
+    default:
+      // The first line's indentation belongs to a YAML document.
+      return unlessInvalid(() => checkedCopy(parse(text.includes("\n") ? raw : text, type)));
+  }
+}
+
+/** A string that a person reads as false, and JavaScript as true. */
+export function looksFalse(value: unknown): boolean {
+  return typeof value === "string" && /^(?:false|no|off|0)$/i.test(value.trim());
+}
+
+function only(value: unknown, holds: (value: unknown) => boolean): unknown {
+  return holds(value) ? value : undefined;
+}
+
+function splitAtCommas(text: string): string[] {
+  return text
+    .split(",")
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+function failInJson(_: number, code: ErrorCode): never {
+  return fail(code, code === "limit" ? TOO_DEEP : UNSAFE_KEY);
+}
+
+function unlessInvalid(read: () => unknown): unknown {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof ConfigError && error.code === "syntax") return undefined;
+    throw error;
+  }
+}

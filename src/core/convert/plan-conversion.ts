@@ -1,0 +1,70 @@
+import type { Context, StageContext } from "../context";
+import type { Layer } from "../layers/layer";
+import type { Shape } from "../schema/shape";
+import { isContainer, isIndex, prefixesOf, valueAt, type Path } from "../values/tree";
+import { convertString, isSecretString, withConverted, type Conversion } from "./convert-string";
+import type { StringType } from "./from-string";
+import { isSoleItem, kindOf, typedValueAt } from "./key-type";
+
+const TAG = /^@(?:(int|float|bool|json|yaml|toml):|none\s*$)/;
+const TAG_TYPES: Record<string, StringType | undefined> = { int: "integer", float: "number", bool: "boolean" };
+
+/** Decides what a layer's string is to become: what its tag says, else the schema, else under `coerce` the value below. */
+export function planConversion(
+  context: Context,
+  text: string,
+  path: Path,
+  layer: Layer,
+  shape?: Shape,
+): Conversion | undefined {
+  const { draft, settings } = context;
+  const [tag, name] = (settings.coerce && text.startsWith("@") && TAG.exec(text)) || [];
+  const hasFormat = layer.variable && !layer.untyped && layer.at?.length === path.length;
+  // A password may start with anything, so a secret has no tag.
+  if (tag !== undefined && !hasFormat && !isSecretString(draft, path, text, layer)) {
+    return { text: text.slice(tag.length), types: name ? [TAG_TYPES[name] ?? (name as StringType)] : [] };
+  }
+  if (shape && !shape.isOpen && shape.options.length > 0) {
+    if (shape.takesAnyString || shape.choices.includes(text)) return undefined;
+    const types = shape.kinds.filter((kind) => kind !== "list" || !isSoleItem(draft, path, text));
+    return types.length > 0 ? { text, types } : undefined;
+  }
+  const below = settings.coerce ? valueToImitate(context, path, layer) : undefined;
+  const kind = kindOf(below);
+  return kind && { text, types: [kind], items: Array.isArray(below) ? kindOf(below[0]) : undefined };
+}
+
+/**
+ * Converts JSON strings before a variable is merged, so that they merge like objects: any string above the variable's
+ * key, which it would wipe out, and its own. All other strings wait for the `convert` stage, since only those that
+ * are not overridden matter.
+ */
+export function convertContainers(context: StageContext, layer: Layer, path: Path): Layer {
+  const { draft } = context;
+  for (const above of prefixesOf(path).slice(0, -1)) {
+    const text = valueAt(draft.values, above);
+    if (typeof text !== "string" || text.includes("${")) continue;
+    const types = [isIndex(path[above.length]!) ? "list" : "map"] as const;
+    const container = convertString(context, { text, types }, above, draft.layerAt(above)!);
+    if (container) draft.replace(above, container);
+  }
+  const text = valueAt(layer.values, path);
+  const plan =
+    typeof text === "string" && layer.untyped && planConversion(context, text, path, layer, draft.shape?.at(path));
+  if (!plan || !plan.types.every((type) => /map|list|json|yaml|toml/.test(type))) return layer;
+  const value = convertString(context, plan, path, layer);
+  return isContainer(value) ? withConverted(layer, value) : layer;
+}
+
+/** The value whose type `coerce` gives to an untyped string. A copy that a reference made goes by its source's key. */
+function valueToImitate(context: Context, path: Path, layer: Layer): unknown {
+  const { draft } = context;
+  const [write, source] = [draft.writeAt(path), draft.sourceOf(path)];
+  const isExpanded = write?.variables && write.path.length === path.length;
+  if (!layer.untyped && !isExpanded && source === path) return undefined;
+  const parent = path.slice(0, -1);
+  const own =
+    typedValueAt(context, path, layer) ??
+    (Array.isArray(valueAt(draft.values, parent)) ? typedValueAt(context, [...parent, "0"], layer) : undefined);
+  return own ?? (source === path ? undefined : valueToImitate(context, source, draft.layerAt(source)!));
+}

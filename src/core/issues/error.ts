@@ -1,0 +1,157 @@
+import { describeOrigin, type Origin } from "./origin";
+
+/**
+ * The kinds of problem that stop a load.
+ *
+ * @example
+ * if (error instanceof ConfigError && error.code === "no-config") runSetup();
+ */
+export type ErrorCode =
+  | "no-config"
+  | "unreadable"
+  | "syntax"
+  | "limit"
+  | "unsafe-key"
+  | "ambiguous"
+  | "cycle"
+  | "bad-option"
+  | "bad-value"
+  | "missing"
+  | "invalid"
+  | "unavailable";
+
+/**
+ * The kinds of problem that stop a load only under `strict`.
+ *
+ * @example
+ * report(config).warnings.filter(({ code }) => code === "unknown-key");
+ */
+export type WarningCode =
+  "unknown-profile" | "unknown-key" | "bad-mapping" | "surprising-value" | "ignored-file" | "unavailable";
+
+/**
+ * One problem or warning. No field holds a secret.
+ *
+ * @example
+ * for (const { code, path, message } of error.issues) logger.error({ code, path }, message);
+ */
+export interface Issue {
+  readonly code: ErrorCode | WarningCode;
+  /** What is wrong. A warning's message also says where. */
+  readonly message: string;
+  /** The key, dotted. */
+  readonly path?: string;
+  readonly origin?: Origin;
+  /** What to do about it. */
+  readonly hint?: string;
+}
+
+/** What was being loaded, for an error's first line, and the directory that its paths are shown from. */
+export interface Subject {
+  readonly title?: string;
+  readonly root?: string;
+}
+
+const BRAND = Symbol.for("confold.ConfigError");
+
+/**
+ * The only error that confold throws. Its message lists every problem, with where it is and what to do.
+ *
+ * @example
+ * try {
+ *   getConfig(import.meta.url);
+ * } catch (error) {
+ *   if (error instanceof ConfigError) console.error(error.code, error.message);
+ * }
+ */
+export class ConfigError extends Error {
+  /** The code of the first issue. */
+  declare readonly code: ErrorCode | WarningCode;
+  /** Every problem, in the order found. */
+  declare readonly issues: readonly Issue[];
+
+  /** A source of your own may throw one, to choose the code and the message. */
+  constructor(issues: readonly Issue[]);
+  /** @internal */
+  constructor(issues: readonly Issue[], subject: Subject);
+  constructor(issues: readonly Issue[], subject: Subject = {}) {
+    super(render(issues, subject));
+    this.code = issues[0]?.code ?? "invalid";
+    // Not enumerable, so that an uncaught error prints its message and not every issue a second time.
+    Object.defineProperty(this, "issues", { value: issues });
+  }
+
+  override get name(): string {
+    return "ConfigError";
+  }
+
+  /** Gives a logger that serialises errors the issues too. */
+  toJSON(): Pick<ConfigError, "name" | "code" | "message" | "issues"> {
+    return { name: this.name, code: this.code, message: this.message, issues: this.issues };
+  }
+
+  /** @internal */
+  get [BRAND](): true {
+    return true;
+  }
+
+  /** @internal Each installed version has its own class, so the test goes by a brand. A subclass gets the usual test. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (!Object.hasOwn(this.prototype, BRAND)) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return typeof value === "object" && value !== null && BRAND in value;
+  }
+}
+
+export function fail(code: ErrorCode, message: string, details: Omit<Issue, "code" | "message"> = {}): never {
+  throw new ConfigError([{ code, message, ...details }]);
+}
+
+/** Runs `action`, and lets the caller add what only it knows to each issue that is thrown. */
+export function mapIssues<T>(amend: (issue: Issue) => Issue, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof ConfigError ? new ConfigError(error.issues.map(amend)) : error;
+  }
+}
+
+/** Runs `read`, and puts the name of what was being read on its issues. */
+export function readingFrom<T>(origin: Origin, read: () => T): T {
+  return mapIssues(
+    (issue) => (issue.origin?.name ? issue : { ...issue, origin: { ...issue.origin, ...origin } }),
+    read,
+  );
+}
+
+/** Escapes control characters, so that a key or value cannot start a line, move the cursor or reverse text in a log. */
+export function printable(text: string): string {
+  // eslint-disable-next-line no-control-regex
+  return text.replace(/[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g, (sign) =>
+    sign === "\n" ? "\\n" : `\\u${sign.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** What is wrong, then where, then what to do. */
+export function issueLines({ message, path, origin, hint }: Issue, root?: string): string[] {
+  const where =
+    origin && `${path || origin.kind === "env" || origin.kind === "argv" ? "set " : ""}${describeOrigin(origin, root)}`;
+  const lines = [path ? `${path}: ${message}` : message, where, ...(hint?.split("\n") ?? [])];
+  return lines.flatMap((line) => (line ? [printable(line)] : []));
+}
+
+/** A warning is read on its own, so its message includes the key and the origin. */
+export function asWarning(issue: Issue, root?: string): Issue {
+  const [what, where] = issueLines({ ...issue, hint: undefined }, root);
+  return { ...issue, message: where ? `${what} (${where})` : what! };
+}
+
+export function warningText({ message, hint }: Issue): string {
+  return hint ? `${message}; ${printable(hint)}` : message;
+}
+
+function render(issues: readonly Issue[], { title, root }: Subject): string {
+  const told = issues.map((issue) => issueLines(issue, root).join("\n    "));
+  if (title === undefined && told.length === 1) return told[0]!;
+  const count = `${told.length} problem${told.length === 1 ? "" : "s"}`;
+  return [`${count} in ${printable(title ?? "the configuration")}`, ...told].join("\n  ");
+}

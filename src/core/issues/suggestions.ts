@@ -1,0 +1,92 @@
+import { MAX_CANDIDATES } from "../values/limits";
+import { childOf, isContainer, type Path, type Tree } from "../values/tree";
+
+interface Letter {
+  readonly next: Map<string, Letter>;
+  word?: string;
+}
+
+/**
+ * Gives a function that finds the known name that was probably meant: one edit or swap away, two from eight letters,
+ * none under four. Case is ignored. The names are kept in a trie, so a search does not try each of them.
+ */
+export function closestAmong(known: readonly string[]): (name: string) => string | undefined {
+  const root: Letter = { next: new Map() };
+  for (const word of known.slice(0, MAX_CANDIDATES)) {
+    let node = root;
+    for (const letter of word.toLowerCase().slice(0, 200)) {
+      if (!node.next.has(letter)) node.next.set(letter, { next: new Map() });
+      node = node.next.get(letter)!;
+    }
+    node.word ??= word;
+  }
+
+  function search(node: Letter | undefined, letters: string[], at: number, edits: number): string | undefined {
+    if (!node) return undefined;
+    if (at === letters.length && node.word !== undefined) return node.word;
+    const [here = "", after = ""] = [letters[at], letters[at + 1]];
+    let found = search(node.next.get(here), letters, at + 1, edits);
+    if (found !== undefined || edits === 0) return found;
+    found = search(node.next.get(after)?.next.get(here), letters, at + 2, edits - 1);
+    if (here) found ??= search(node, letters, at + 1, edits - 1);
+    for (const child of node.next.values()) {
+      found ??= search(child, letters, at, edits - 1);
+      if (here) found ??= search(child, letters, at + 1, edits - 1);
+    }
+    return found;
+  }
+
+  return (name) => {
+    const letters = [...name.toLowerCase().slice(0, 200)];
+    const allowed = letters.length >= 8 ? 2 : letters.length >= 4 ? 1 : 0;
+    let found: string | undefined;
+    for (let edits = 0; edits <= allowed; edits++) found ??= search(root, letters, 0, edits);
+    return found;
+  };
+}
+
+/** For a profile, a prefix is close too: `prod` and `production`. */
+export function closestProfile(name: string, known: readonly string[]): string | undefined {
+  const begins = (long: string, short: string): boolean => long.toLowerCase().startsWith(short.toLowerCase());
+  return closestAmong(known)(name) ?? known.find((other) => begins(other, name) || begins(name, other));
+}
+
+let finders: WeakMap<Tree, (name: string) => string | undefined> | undefined;
+
+/** `closestAmong` for an object's keys. It is cached, since one large object may have many typos. */
+export function closestKeyOf(object: Tree): (name: string) => string | undefined {
+  finders ??= new WeakMap();
+  if (!finders.has(object)) finders.set(object, closestAmong(Object.keys(object)));
+  return finders.get(object)!;
+}
+
+/** The existing path that `path` becomes when each of its keys is corrected. */
+export function closestPath(tree: unknown, path: Path): string | undefined {
+  const corrected: string[] = [];
+  let value = tree;
+  for (const key of path) {
+    if (!isContainer(value)) return undefined;
+    const near = childOf(value, key) === undefined ? closestKeyOf(value)(key) : key;
+    if (near === undefined) return undefined;
+    corrected.push(near);
+    value = value[near];
+  }
+  return corrected.join(".");
+}
+
+export function didYouMean(near: string | undefined): string | undefined {
+  return near === undefined ? undefined : `did you mean ${near}?`;
+}
+
+/** A hint for a key that is not known at `path`, where `near` is the closest of those that are. */
+export function unknownKeyHint(path: Path, near: string | undefined): string | undefined {
+  const key = path.at(-1)!;
+  if (near !== undefined) return didYouMean([...path.slice(0, -1), near].join("."));
+  if (path.length === 1 && /^\$?extends?$/.test(key)) return "a profile names its base with $extends";
+  return key.includes(".") ? "a key is not split at its dots: nest it" : undefined;
+}
+
+/** A hint for a name that is not one of a few choices. */
+export function choicesHint(name: string, choices: readonly string[]): string {
+  return didYouMean(closestAmong(choices)(name)) ?? `the choices are ${choices.join(", ")}`;
+}

@@ -1,0 +1,94 @@
+import { readingFrom } from "../issues/error";
+import { variableInFile, type Origin } from "../issues/origin";
+import { checkedCopy } from "../values/copy";
+import { childOf, isObject, type Path, type Tree } from "../values/tree";
+
+/** Where a key is in its file. */
+export interface Location {
+  readonly line: number;
+  readonly column: number;
+  /** An unquoted YAML number, boolean or null, as it was written. */
+  readonly written?: string;
+}
+
+/** What a format makes of a text. */
+export interface Parsed<Values = Tree> {
+  values: Values;
+  /** Its strings stand for values of any type, as those of environment variables do. */
+  untyped?: boolean;
+  /** May parse the text again, so it is for errors and `explain`, not for every start. */
+  locate?(path: Path): Location | undefined;
+  /** How the unquoted YAML number or boolean `value` was written. */
+  written?(path: Path, value: number | boolean): string | undefined;
+  /** Whether the key has nothing after it, as opposed to a written null. */
+  isBare?(path: Path): boolean;
+  /** Whether the value is secret for a reason that no name shows. */
+  isSecret?(path: Path): boolean;
+}
+
+/** Values from one place, such as a file or a variable. Nothing changes them once the layer is merged. */
+export interface Layer extends Parsed {
+  origin: Origin;
+  /** A variable or flag sets this one path, which may lead through an array. */
+  at?: Path;
+  /** The variable that gave the value. */
+  variable?: string;
+  /** Every value in it is secret. */
+  secret?: boolean;
+  /** `${...}` in its strings may be filled in. */
+  expands?: boolean;
+  /** Neither kind can supply a required variable. A layer of defaults also says which keys exist. */
+  role?: "defaults" | "committed";
+  /** How far down a recursive directory its file is. */
+  level?: number;
+  /** It has no values, and stands for a value that `at` gets at run time: always, or if it is blank without one. */
+  placeholder?: "always" | "if-blank";
+}
+
+/** A layer of values from code. */
+export function codeLayer(name: string, values: object): Layer {
+  const origin = { kind: "code", name } as const;
+  return { origin, values: readingFrom(origin, () => checkedCopy(values as Tree)) };
+}
+
+export function originAt(layer: Layer, path: Path): Origin {
+  let origin = layer.origin;
+  // A value that was parsed from a string, such as an item of "a, b", has the position of that string.
+  for (let depth = path.length; depth > 0 && layer.locate; depth--) {
+    const place = layer.locate(path.slice(0, depth));
+    if (!place) continue;
+    origin = { ...origin, line: place.line, column: place.column };
+    break;
+  }
+  return layer.variable && origin.kind === "file" ? variableInFile(origin, layer.variable) : { ...origin };
+}
+
+/** The fields of an issue that say where it is. */
+export function whereIs(layer: Layer | undefined, path: Path): { path: string; origin?: Origin } {
+  return { path: path.join("."), origin: layer && originAt(layer, path) };
+}
+
+/** The file that a relative path in this layer counts from. */
+export function fileOf(layer: Layer | undefined): string | undefined {
+  return layer?.origin.kind === "file" ? layer.origin.name : undefined;
+}
+
+/** The layer with the object at `section` as its top level, if it has such an object. */
+export function sectionOf(layer: Layer, section: Path): Layer | undefined {
+  const values = section.reduce(childOf, layer.values);
+  if (!isObject(values)) return undefined;
+  const at = layer.at?.slice(section.length);
+  return { ...movedLayer(layer, (path) => [...section, ...path]), values, at: at?.length ? at : undefined };
+}
+
+/** The layer for values that were moved: `formerPath` leads from where one is to where it was written. */
+export function movedLayer(layer: Layer, formerPath: (path: Path) => Path): Layer {
+  const { locate, written, isBare, isSecret } = layer;
+  return {
+    ...layer,
+    locate: locate && ((path) => locate(formerPath(path))),
+    written: written && ((path, value) => written(formerPath(path), value)),
+    isBare: isBare && ((path) => isBare(formerPath(path))),
+    isSecret: isSecret && ((path) => isSecret(formerPath(path))),
+  };
+}

@@ -1,0 +1,49 @@
+import type { StringType } from "../convert/from-string";
+import { profileId, type Profiles } from "../environment/profiles";
+import { originLabel } from "../issues/origin";
+import { pathId, prefixesOf, type Path } from "../values/tree";
+import { originAt, type Layer } from "./layer";
+
+/** One leaf of env-vars.yml: a key, and the variables that set it. */
+export interface Mapping {
+  readonly path: Path;
+  /** The first of these that is set gives the value. */
+  readonly names: readonly string[];
+  readonly format?: StringType;
+  readonly required?: boolean | readonly string[];
+  readonly secret?: boolean;
+  readonly description?: string;
+  /** Written with `__name`, which says that the key exists even if no file has it. */
+  readonly declares?: boolean;
+  /** The file that it is written in. */
+  readonly layer: Layer;
+}
+
+/** The mappings of one load. */
+export class Mappings {
+  readonly all: Mapping[] = [];
+  readonly #secretMarks = new Map<string, boolean>();
+
+  add(mapping: Mapping): void {
+    this.all.push(mapping);
+    if (mapping.secret !== undefined) this.#secretMarks.set(pathId(mapping.path), mapping.secret);
+  }
+
+  /** The nearest `__secret` at or above `path`. */
+  secretMarkAt(path: Path): boolean | undefined {
+    if (this.#secretMarks.size === 0) return undefined;
+    return prefixesOf(path)
+      .map((prefix) => this.#secretMarks.get(pathId(prefix)))
+      .findLast((mark) => mark !== undefined);
+  }
+}
+
+export function isRequired({ required }: Mapping, { active, selection }: Profiles): boolean {
+  if (typeof required !== "object") return required === true;
+  const inEffect = [...active, ...selection.names].map(profileId);
+  return required.some((profile) => inEffect.includes(profileId(profile)));
+}
+
+export function setVariableHint({ names, layer, path }: Mapping, root: string): string {
+  return `set the variable ${names.join(" or ")} (${originLabel(originAt(layer, path), root)})`;
+}

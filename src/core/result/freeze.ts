@@ -1,0 +1,19 @@
+import type { DraftView } from "../layers/draft";
+import { INSPECT, inspectHook } from "../secrets/redact";
+import { isContainer, type Tree } from "../values/tree";
+
+/** Makes `console.log` redact each object and array of a configuration, and freezes them. */
+export function finishConfig(config: unknown, draft: DraftView, freeze: boolean): void {
+  // Which values are secret is worked out only when one is printed.
+  const hook = { value: inspectHook(config, draft) };
+
+  function visit(container: Tree): void {
+    for (const child of Array.isArray(container) ? container : Object.values(container)) {
+      if (typeof child === "object" && isContainer(child)) visit(child);
+    }
+    Object.defineProperty(container, INSPECT, hook);
+    if (freeze) Object.freeze(container);
+  }
+
+  if (isContainer(config)) visit(config);
+}

@@ -1,0 +1,74 @@
+import type { Context } from "../context";
+import { asWarning, ConfigError, fail, type Issue } from "../issues/error";
+import { describeThrown } from "../secrets/scrub";
+import { internalKey, sharedState } from "../shared-state";
+import { copy } from "../values/copy";
+import { groupBy } from "../values/group-by";
+import { finishConfig } from "./freeze";
+
+/** A finished load: the configuration, and all that is needed to tell where it came from. */
+export interface Result extends Omit<Context, "issues"> {
+  /** The schema's output. If there is none, the merged values. */
+  readonly config: unknown;
+  /** Under `strict`, the warnings are among these. */
+  readonly errors: readonly Issue[];
+  readonly warnings: readonly Issue[];
+  readonly packageName?: string;
+}
+
+export function createResult({ issues, ...context }: Context, packageName?: string): Result {
+  const { draft, settings } = context;
+  const { freeze = true, strict } = settings;
+  const warnings = issues.warnings.length > 1 ? distinct(issues.warnings) : issues.warnings;
+  const errors = strict ? issues.errors.concat(warnings) : issues.errors;
+  // A frozen result can share its objects with the layers, since nobody can change them.
+  const config = draft.output ? draft.output.value : freeze ? draft.values : copy(draft.values);
+  const result = { ...context, config, errors, warnings: strict ? [] : warnings, packageName };
+  if (errors.length === 0 && Object(config) === config) {
+    finishConfig(config, draft, freeze);
+    results().set(config as object, result);
+  }
+  return result;
+}
+
+/** Sends out the warnings, and then throws the errors. A warning often explains an error. */
+export function reportIssues(result: Result): Result {
+  const { settings, platform, root } = result;
+  for (const warning of result.warnings) {
+    try {
+      (settings.onWarning ?? platform.warn)(asWarning(warning, root));
+    } catch (error) {
+      if (error instanceof ConfigError) throw error;
+      fail("bad-option", `onWarning threw: ${describeThrown(result, error)}`);
+    }
+  }
+  if (result.errors.length > 0) throw errorOf(result);
+  return result;
+}
+
+export function errorOf({ errors, profiles: { selection }, packageName, root }: Result): ConfigError {
+  const by = selection.by && `, from ${selection.by === "option" ? "the profile option" : selection.by}`;
+  const owner = packageName ? ` of ${packageName}` : "";
+  const title = `the configuration${owner} (profile ${selection.names.join(",")}${by ?? ""})`;
+  return new ConfigError(errors, { title, root });
+}
+
+export function findResult(config: unknown): Result | undefined {
+  return results().get(config as object);
+}
+
+export function resultOf(config: unknown, caller: string): Result {
+  const hint =
+    "pass the object that getConfig() or loadConfig() of this same installed confold returned, not a copy or a part of it";
+  return findResult(config) ?? fail("bad-option", `${caller}() takes a loaded configuration`, { hint });
+}
+
+function results(): WeakMap<object, Result> {
+  return sharedState(internalKey("results"), () => new WeakMap());
+}
+
+function distinct(warnings: readonly Issue[]): Issue[] {
+  return groupBy(warnings, ({ code, path, message, origin }) => `${code} ${path ?? message} ${origin?.name}`).map(
+    ([first]) => first!,
+  );
+}

@@ -1,0 +1,178 @@
+import { MAX_DEPTH } from "../values/limits";
+import { childOf, isContainer, isIndex, isObject, prefixesOf, valueAt, type Path } from "../values/tree";
+import { alternatives, childSchema, choicesOf, toJsonSchema, typesOf, type JsonSchema } from "./json-schema";
+import type { Schema } from "./standard-schema";
+import { describeZod, type ZodSchema } from "./zod";
+
+/** The types, other than a string, that a key can be known to hold. */
+export type Kind = "integer" | "number" | "boolean" | "map" | "list";
+
+type Mark = JsonSchema["x-confold"];
+
+/** By JSON Schema's names, in the order in which conversions are tried. */
+const KINDS = { number: "number", integer: "integer", boolean: "boolean", object: "map", array: "list" } as const;
+
+/** What a schema takes, if its library can tell. */
+export function shapeOf(schema: Schema): Shape | undefined {
+  let root: JsonSchema | undefined;
+  try {
+    const isZod = "_zod" in schema && "jsonSchema" in schema["~standard"];
+    root = isZod ? describeZod(schema as ZodSchema) : toJsonSchema(schema, "input");
+  } catch {
+    // A schema that makes new schemas without end has no shape. It can still validate.
+  }
+  return root && shapeOfJsonSchema(root);
+}
+
+export function shapeOfJsonSchema(root: JsonSchema): Shape {
+  return new Shape(alternatives(root, root), root);
+}
+
+/** What a schema takes at one path: a list of alternatives, with references and intersections worked out. */
+export class Shape {
+  /** It takes anything, or does not say. */
+  readonly isOpen: boolean;
+  readonly kinds: readonly Kind[];
+  readonly takesAnyString: boolean;
+  /** The fixed strings that it takes. */
+  readonly choices: readonly string[];
+  /** Every string that is not one of `choices` is a `path()`. */
+  readonly isPath: boolean;
+  readonly #objects: readonly JsonSchema[];
+  /** The options, and the later steps of their pipes. */
+  readonly #steps: readonly JsonSchema[];
+  readonly #children = new Map<string, Shape>();
+  readonly #marks = new Map<Mark, boolean>();
+  #keys?: string[];
+
+  constructor(
+    readonly options: readonly JsonSchema[],
+    private readonly root: JsonSchema,
+    /** It is inside a union of objects, and which member applies is not known. */
+    readonly uncertain = false,
+    /** What pipes further up do with the value here. */
+    private readonly piped: readonly JsonSchema[] = [],
+  ) {
+    const types = options.flatMap(typesOf);
+    const strings = options.filter((option) => typesOf(option).includes("string") && !choicesOf(option));
+    this.isOpen = options.some((option) => typesOf(option).length === 0 || option["x-confold"] === "preprocessed");
+    this.kinds = Object.entries(KINDS).flatMap(([type, kind]) => (types.includes(type) ? [kind] : []));
+    this.takesAnyString = strings.length > 0;
+    this.choices = options.flatMap((option) => choicesOf(option) ?? []).filter((choice) => typeof choice === "string");
+    this.isPath = strings.length > 0 && strings.every((option) => option["x-confold"] === "path");
+    this.#objects = options.filter((option) => typesOf(option).includes("object"));
+    this.#steps = withLaterSteps([...options, ...piped], root);
+  }
+
+  get rejectsEmptyString(): boolean {
+    if (this.isOpen || this.kinds.length === 0 || this.choices.includes("")) return false;
+    return !this.takesAnyString || this.options.some((option) => option["x-confold"] === "quantity");
+  }
+
+  get keys(): readonly string[] {
+    const named = (option: JsonSchema) => [
+      ...Object.keys(option.properties ?? {}),
+      ...(option.propertyNames?.enum ?? []),
+    ];
+    return (this.#keys ??= [...new Set(this.options.flatMap(named).map(String))]);
+  }
+
+  /** The user's own code gets the whole value here. */
+  get isTransformed(): boolean {
+    return this.is("transform");
+  }
+
+  /** Whether any step that the value goes through has this mark. */
+  is(mark: Mark): boolean {
+    return this.#steps.some((step) => step["x-confold"] === mark);
+  }
+
+  /** Whether this mark is here or anywhere beneath. */
+  holds(mark: Mark): boolean {
+    if (!this.#marks.has(mark)) this.#marks.set(mark, findMark(this.#steps, mark, new Set()));
+    return this.#marks.get(mark)!;
+  }
+
+  /** Whether the value at `path` is a `secret()`, is inside one, or is a string that is parsed to get one. */
+  marksSecret(path: Path, value: unknown): boolean {
+    if (!this.holds("secret")) return false;
+    return (
+      prefixesOf(path).some((prefix) => this.at(prefix).is("secret")) ||
+      (typeof value === "string" && this.at(path).holds("secret"))
+    );
+  }
+
+  requires(key: string): boolean {
+    return this.#objects.length > 0 && this.#objects.every(({ required }) => required?.includes(key));
+  }
+
+  repeats(other: Shape): boolean {
+    return this.options.some(({ properties }) => properties && other.options.some((o) => o.properties === properties));
+  }
+
+  /** With `values`, each union on the way is narrowed to the members that fit them. */
+  at(path: Path, values?: unknown): Shape {
+    return path.reduce<Shape>((shape, key, depth) => {
+      return (values === undefined ? shape : shape.narrow(valueAt(values, path.slice(0, depth)))).child(key);
+    }, this);
+  }
+
+  child(key: string): Shape {
+    // All items of an array, and all entries of a record, share one shape.
+    const isNamed = this.#steps.some(
+      (step) => step.prefixItems ?? step.patternProperties ?? childOf(step.properties, key),
+    );
+    const id = isNamed ? `.${key}` : isIndex(key) ? "item" : "entry";
+    if (!this.#children.has(id)) {
+      const beneath = (steps: readonly JsonSchema[]) =>
+        steps.flatMap((step) => alternatives(childSchema(step, key), this.root));
+      const piped = beneath(this.#steps.slice(this.options.length));
+      this.#children.set(
+        id,
+        new Shape(beneath(this.options), this.root, this.uncertain || this.#objects.length > 1, piped),
+      );
+    }
+    return this.#children.get(id)!;
+  }
+
+  /** Keeps the members of a union that `value` can be, going by their fixed values and then their required keys. */
+  narrow(value: unknown): Shape {
+    if (this.options.length < 2 || !isObject(value)) return this;
+    const agrees = ({ properties = {} }: JsonSchema): boolean =>
+      Object.entries(properties).every(([key, property]) => {
+        const [given, fixed] = [childOf(value, key), alternatives(property, this.root).map(choicesOf)];
+        return given === undefined || fixed.some((choices) => !choices || choices.some((one) => couldBe(given, one)));
+      });
+    const agreeing = this.#objects.filter(agrees);
+    const complete = agreeing.filter(({ required = [] }) => required.every((key) => Object.hasOwn(value, key)));
+    const options = [complete, agreeing].find((members) => members.length > 0);
+    if (!options) return this;
+    const id = options.map((option) => this.options.indexOf(option)).join();
+    if (!this.#children.has(id)) this.#children.set(id, new Shape(options, this.root, this.uncertain, this.piped));
+    return this.#children.get(id)!;
+  }
+}
+
+function withLaterSteps(steps: readonly JsonSchema[], root: JsonSchema, depth = 0): readonly JsonSchema[] {
+  const later = depth < MAX_DEPTH ? steps.flatMap((step) => step["x-then"] ?? []) : [];
+  if (later.length === 0) return steps;
+  return [
+    ...steps,
+    ...withLaterSteps(
+      later.flatMap((step) => alternatives(step, root)),
+      root,
+      depth + 1,
+    ),
+  ];
+}
+
+function findMark(node: unknown, mark: Mark, seen: Set<unknown>): boolean {
+  if (!isContainer(node) || seen.size === seen.add(node).size) return false;
+  return node["x-confold"] === mark || Object.values(node).some((child) => findMark(child, mark, seen));
+}
+
+/** Strings have not been converted yet when a union's member is chosen. */
+function couldBe(given: unknown, choice: unknown): boolean {
+  if (typeof given === "string" && typeof choice === "boolean") return /^(?:t|y|on|1)/i.test(given.trim()) === choice;
+  return typeof given === "object" ? given === choice : String(given).trim() === String(choice);
+}

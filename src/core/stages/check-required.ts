@@ -1,0 +1,17 @@
+import type { Context } from "../context";
+import { isRequired, setVariableHint } from "../layers/mappings";
+import { isBlank, valueAt } from "../values/tree";
+
+/** Reports each `__required` variable that is not set. A value in a committed file does not count; any other does. */
+export function checkRequired({ draft, profiles, issues, root }: Context): void {
+  let failed: Set<string | undefined> | undefined;
+  for (const mapping of draft.mappings.all) {
+    if (!mapping.required || !isRequired(mapping, profiles) || draft.isUnknown(mapping.path)) continue;
+    const [path, value] = [mapping.path.join("."), valueAt(draft.values, mapping.path)];
+    const isSupplied = draft.history(mapping.path).some(({ layer }) => !layer.role) && value !== "" && value !== null;
+    if (isSupplied || (failed ??= issues.failedKeys()).has(path)) continue;
+    failed.add(path);
+    const message = isBlank(value) ? "no value" : "a variable is required here";
+    issues.error({ code: "missing", message, path, hint: setVariableHint(mapping, root) });
+  }
+}

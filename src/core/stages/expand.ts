@@ -1,0 +1,141 @@
+import type { StageContext } from "../context";
+import { asWritten } from "../convert/key-type";
+import { fail, type ErrorCode } from "../issues/error";
+import { closestPath, didYouMean } from "../issues/suggestions";
+import { isSecretAt } from "../secrets/is-secret";
+import { namesSecret } from "../secrets/names";
+import { copy } from "../values/copy";
+import { MAX_BYTES, MAX_COPIED_VALUES, MAX_DEPTH, TOO_DEEP } from "../values/limits";
+import { parseReferences, type Part, type Reference } from "../values/references";
+import { findDotted, isBlank, isContainer, pathId, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
+
+/** One string while its references are filled in, and the notes for its write. */
+interface Filling {
+  readonly path: Path;
+  readonly variables: string[];
+  secret?: boolean;
+  copyOf?: Path;
+}
+
+const SYNTAX_HINT = "write ${NAME}, ${NAME:-fallback}, ${NAME:?message} or ${self:key}; $${ is a plain ${";
+
+/** Fills in `${...}` in the merged strings that came from files. */
+export function expand({ draft, env, issues }: StageContext): void {
+  const outcomes = new Map<string, boolean>();
+  const inProgress: Path[] = [];
+  const made = { characters: 0, values: 0 };
+
+  const report = (code: ErrorCode, path: Path, message: string, hint?: string): undefined =>
+    void issues.error({ code, message, ...draft.where(path), hint });
+
+  /** Expands everything at and beneath `path`, and says whether that worked. */
+  function expandAt(path: Path): boolean {
+    const [id, value, write] = [pathId(path), valueAt(draft.values, path), draft.writeAt(path)];
+    if (outcomes.has(id)) return outcomes.get(id)!;
+    // What a reference copied is finished, and must not be expanded a second time.
+    if (write?.variables || !mayExpand(value)) return true;
+    if (isContainer(value)) {
+      const worked = Object.keys(value).map((key) => !mayExpand(value[key]) || expandAt([...path, key]));
+      return outcomes.set(id, !worked.includes(false)).get(id)!;
+    }
+    if (!write!.layer.expands) return true;
+    const start = inProgress.findIndex((other) => pathId(other) === id);
+    if (start !== -1) {
+      const loop = [...inProgress.slice(start), path].map((step) => step.join(".")).join(" -> ");
+      return report("cycle", path, `refers to itself: ${loop}`) ?? false;
+    }
+    if (inProgress.push(path) > MAX_DEPTH)
+      fail("limit", `references lead more than ${MAX_DEPTH} deep`, draft.where(path));
+    const [parts, filling] = [parseReferences(value as string), { path, variables: [] } as Filling];
+    const result = parts
+      ? fill(parts, filling, true)
+      : report("syntax", path, "a ${...} is not well formed", SYNTAX_HINT);
+    inProgress.pop();
+    draft.replace(path, result === undefined ? value : result, { ...filling, unknown: result === undefined });
+    return outcomes.set(id, result !== undefined).get(id)!;
+  }
+
+  /** `whole` is whether these parts are all of the value, and not of a fallback inside a longer string. */
+  function fill(parts: Part[], filling: Filling, whole: boolean): unknown {
+    const values = parts.map((part) =>
+      typeof part === "string" ? part : follow(part, filling, whole && parts.length === 1),
+    );
+    if (values.includes(undefined)) return undefined;
+    if (values.length === 1 && typeof values[0] !== "string") return values[0];
+    if (values.some((value) => value === null || isContainer(value))) {
+      return report("bad-value", filling.path, "an object, an array or null cannot be part of a string");
+    }
+    for (const value of values) count(value, filling.path);
+    return values.join("");
+  }
+
+  function follow(reference: Reference, filling: Filling, whole: boolean): unknown {
+    const { name, operator, rest } = reference;
+    const key = name.startsWith("self:") ? name.slice("self:".length) : undefined;
+    if (key === undefined && filling.variables.length < 100) filling.variables.push(name);
+    const target = key === undefined ? undefined : findTarget(key);
+    if (target && !expandAt(target)) return undefined;
+    const value = key === undefined ? env.get(name) : target && valueAt(draft.values, target);
+    if (operator === "-" && isBlank(value)) {
+      filling.secret ||= key === undefined && namesSecret(name);
+      return fill(rest, filling, whole);
+    }
+    if (value === undefined || (operator && isBlank(value))) return reportMissing(reference, key, filling.path, whole);
+    if (target && whole) return copyFrom(target, filling);
+    filling.secret ||= target ? isSecretAt(draft, target, value) : namesSecret(name, value);
+    return (target && asWritten(draft, value, target)) ?? value;
+  }
+
+  function reportMissing({ name, rest }: Reference, key: string | undefined, path: Path, whole: boolean): undefined {
+    if (key === undefined ? env.isSuppliedLater(name) : draft.isUnknown(key.split("."))) return;
+    const note = rest.filter((part) => typeof part === "string").join("") || undefined;
+    if (key !== undefined) {
+      return report(
+        "missing",
+        path,
+        `there is no key ${key}`,
+        note ?? didYouMean(closestPath(draft.values, key.split("."))),
+      );
+    }
+    // In a password, `${` may be no reference at all, and then the name is a piece of the secret.
+    return !whole && name !== name.toUpperCase() && isSecretAt(draft, path, name)
+      ? report("missing", path, "a ${...} in this secret names a variable that is not set", "write $${ for a plain ${")
+      : report("missing", path, `the variable ${name} is not set`, note ?? `set ${name}`);
+  }
+
+  /** A path may lead through a value that is itself a reference to an object. */
+  function findTarget(dotted: string): Path | undefined {
+    const keys = draft.speller?.path(dotted.split(".")) ?? dotted.split(".");
+    for (const above of prefixesOf(keys.slice(0, -1)))
+      if (typeof valueAt(draft.values, above) === "string") expandAt(above);
+    return findDotted(draft.values, keys.join(".")) ?? findDotted(draft.values, dotted);
+  }
+
+  function copyFrom(target: Path, filling: Filling): unknown {
+    const value = valueAt(draft.values, target);
+    const countAll = (container: Tree, depth: number): void => {
+      if (depth >= MAX_DEPTH) fail("limit", TOO_DEEP, draft.where(filling.path));
+      for (const child of Object.values(container)) {
+        count(child, filling.path);
+        if (isContainer(child)) countAll(child, depth + 1);
+      }
+    };
+    if (isContainer(value)) countAll(value, filling.path.length);
+    filling.copyOf = target;
+    return copy(value);
+  }
+
+  function count(value: unknown, path: Path): void {
+    made.characters += typeof value === "string" ? value.length : 0;
+    if (made.characters > MAX_BYTES) fail("limit", "expansion makes more than 4 MiB of strings", draft.where(path));
+    if (++made.values > MAX_COPIED_VALUES)
+      fail("limit", "references copy more than 1,000,000 values", draft.where(path));
+  }
+
+  if (mayExpand(draft.values)) expandAt([]);
+}
+
+function mayExpand(value: unknown): boolean {
+  if (typeof value === "string") return value.includes("${");
+  return typeof value === "object" && isContainer(value) && Object.values(value).some(mayExpand);
+}

@@ -1,0 +1,87 @@
+import type { Context } from "../context";
+import { describeValue } from "../convert/bad-value";
+import type { Issue } from "../issues/error";
+import { closestAmong, didYouMean } from "../issues/suggestions";
+import { variableName } from "../keys/key-index";
+import { setVariableHint, type Mapping } from "../layers/mappings";
+import type { Shape } from "../schema/shape";
+import { issuePath, type LibraryIssue } from "../schema/standard-schema";
+import { isSecretAt } from "../secrets/is-secret";
+import { redactAt } from "../secrets/redact";
+import { scrubber } from "../secrets/scrub";
+import { isBlank, isContainer, pathId, prefixesOf, valueAt, type Path } from "../values/tree";
+
+const QUOTED_INPUT =
+  /[,:]? (?:but )?(?:received|got):? (?!(?:string|number|boolean|object|array|null|undefined)$).*| \(was .*/is;
+
+/** Turns a schema's issues into errors that name the key, its origin and its variable, and hold no secret. */
+export function schemaErrors(context: Context, issues: readonly LibraryIssue[], secrets: ReadonlySet<string>): Issue[] {
+  const { draft, root, settings } = context;
+  const failed = context.issues.failedKeys();
+  const mappings = mappingsByPrefix(draft.mappings.all);
+  let scrub: ((message: string) => string) | undefined;
+
+  /** Whether the value will be supplied at run time, or all that is needed to make this missing object. */
+  function isSuppliedLater(path: Path, shape: Shape | undefined): boolean {
+    if (draft.isUnknown(path)) return true;
+    const beneath = isBlank(valueAt(draft.values, path)) && mappings.get(pathId(path));
+    if (!beneath || !beneath.some((mapping) => draft.isUnknown(mapping.path))) return false;
+    return (
+      !shape || shape.keys.every((key) => !shape.requires(key) || isSuppliedLater([...path, key], shape.child(key)))
+    );
+  }
+
+  function howToSet(path: Path, shape: Shape | undefined): string {
+    const mapped = mappings.get(pathId(path))?.map((mapping) => setVariableHint(mapping, root));
+    const keys = shape?.keys.filter((key) => shape.requires(key)) ?? [];
+    const needs = keys.length > 0 ? [`it needs the keys ${keys.join(", ")}`] : [];
+    const paths = keys.length > 0 ? keys.map((key) => [...path, key]) : [path];
+    const prefixed =
+      settings.envPrefix && paths.map((inner) => `set the variable ${variableName(inner, settings.envPrefix)}`);
+    return [...needs, ...(mapped ?? (prefixed || ["add it to a configuration file"]))].join("\n");
+  }
+
+  function toError(message: string, path: Path): Issue[] {
+    if (prefixesOf(path).some((prefix) => failed.has(prefix.join(".")))) return [];
+    const [value, shape] = [valueAt(draft.values, path), draft.shape?.at(path, draft.values)];
+    if (isSuppliedLater(path, shape)) return [];
+    if (value === undefined)
+      return [{ code: "missing", message: "no value", path: path.join("."), hint: howToSet(path, shape) }];
+    scrub ??= scrubber(context, secrets);
+    const secret = isSecretAt(draft, path, value) || secrets.has(value as string);
+    // A library may shorten or reformat what it quotes, so the quotation is cut as well as scrubbed.
+    const holdsSecret = secret || isContainer(value) || redactAt(draft, value, path) !== value;
+    const words = scrub(holdsSecret ? message.replace(QUOTED_INPUT, "") : message);
+    const showsValue = secret || isContainer(value) || QUOTED_INPUT.test(words) || words.endsWith(` ${String(value)}`);
+    const isMapped = mappings.get(pathId(path))?.some((mapping) => mapping.path.length === path.length);
+    const needsVariable = isBlank(value) && isMapped && !draft.layerAt(path)?.variable;
+    const closest = typeof value === "string" && !secret && shape ? closestAmong(shape.choices)(value) : undefined;
+    return [
+      {
+        code: "invalid",
+        message: showsValue ? words : `${words}, ${scrub(describeValue(value, false))}`,
+        ...(path.length > 0 && draft.where(path)),
+        hint: needsVariable ? howToSet(path, shape) : didYouMean(closest),
+      },
+    ];
+  }
+
+  return issues.flatMap((issue) => {
+    const path = issuePath(issue);
+    if (issue.code !== "unrecognized_keys" || !issue.keys) return toError(String(issue.message), path);
+    const closest = closestAmong(draft.shape?.at(path, draft.values).keys ?? []);
+    const message = "the schema has no such key";
+    return issue.keys.flatMap((key) =>
+      toError("", [...path, key]).map((error) => ({ ...error, message, hint: didYouMean(closest(key)) })),
+    );
+  });
+}
+
+/** For each path, the mappings at or beneath it. */
+function mappingsByPrefix(mappings: readonly Mapping[]): Map<string, Mapping[]> {
+  const index = new Map<string, Mapping[]>();
+  for (const mapping of mappings.filter(({ names }) => names.length > 0)) {
+    for (const id of prefixesOf(mapping.path).map(pathId)) if (!index.get(id)?.push(mapping)) index.set(id, [mapping]);
+  }
+  return index;
+}

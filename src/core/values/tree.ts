@@ -1,0 +1,86 @@
+/** A plain object of configuration values. */
+export type Tree = Record<string, unknown>;
+
+/** The keys that lead to a value. An array index is a string here too. */
+export type Path = readonly string[];
+
+export function isObject(value: unknown): value is Tree {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype || prototype === null) return true;
+  // Another realm, such as Jest's, has an Object.prototype of its own.
+  return Object.getPrototypeOf(prototype) === null;
+}
+
+/** A plain object or an array. Both are read with string keys, so one type serves. */
+export function isContainer(value: unknown): value is Tree {
+  return Array.isArray(value) || isObject(value);
+}
+
+export function isIndex(key: string): boolean {
+  return /^(?:0|[1-9]\d*)$/.test(key);
+}
+
+export function childOf(parent: unknown, key: string): unknown {
+  if (Array.isArray(parent)) return isIndex(key) ? parent[Number(key)] : undefined;
+  return isObject(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined;
+}
+
+export function valueAt(tree: unknown, path: Path): unknown {
+  let value = tree;
+  for (let depth = 0; depth < path.length; depth++) value = childOf(value, path[depth]!);
+  return value;
+}
+
+/** The smallest tree that has `value` at `path`. */
+export function nest(path: Path, value: unknown): Tree {
+  let tree = value;
+  for (let depth = path.length - 1; depth >= 0; depth--) tree = { [path[depth]!]: tree };
+  return tree as Tree;
+}
+
+/** Visits every value beneath `tree`, a container before what it holds. */
+export function walk(tree: unknown, visit: (value: unknown, path: Path) => void, above: Path = []): void {
+  if (!isContainer(tree)) return;
+  for (const key of Object.keys(tree)) {
+    const value = tree[key];
+    const path = above.concat(key);
+    visit(value, path);
+    walk(value, visit, path);
+  }
+}
+
+/** Scalars, whole arrays and empty objects, each with its path. */
+export function leavesOf(value: unknown, path: Path = []): [Path, unknown][] {
+  if (!isObject(value) || (path.length > 0 && Object.keys(value).length === 0)) return [[path, value]];
+  return Object.keys(value).flatMap((key) => leavesOf(value[key], [...path, key]));
+}
+
+/** Identifies a path in a Map or Set. The dotted form would not do, since keys may have dots. */
+export function pathId(path: Path): string {
+  return JSON.stringify(path);
+}
+
+/** `["a", "b"]` gives `["a"]` and `["a", "b"]`. */
+export function prefixesOf(path: Path): Path[] {
+  return path.map((_, depth) => path.slice(0, depth + 1));
+}
+
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || value === "";
+}
+
+export function startsWith(path: Path, prefix: Path): boolean {
+  return prefix.every((key, depth) => key === path[depth]);
+}
+
+/** The existing path that a dotted string names, where a dot may also be part of a key. */
+export function findDotted(tree: unknown, dotted: string): Path | undefined {
+  for (let dot = dotted.indexOf("."); dot !== -1; dot = dotted.indexOf(".", dot + 1)) {
+    const key = dotted.slice(0, dot);
+    const child = childOf(tree, key);
+    const rest = isContainer(child) ? findDotted(child, dotted.slice(dot + 1)) : undefined;
+    if (rest) return [key, ...rest];
+  }
+  return childOf(tree, dotted) === undefined ? undefined : [dotted];
+}

@@ -1,0 +1,74 @@
+import { readdirSync, readFileSync, statSync, type Stats } from "node:fs";
+import type { FileObserver } from "../core/context";
+import { fail } from "../core/issues/error";
+import { MAX_BYTES } from "../core/values/limits";
+import { decodeBytes } from "./encodings";
+
+const CAUSES: Record<string, string | undefined> = {
+  ENOENT: "there is no such file, or it is a link to nothing",
+  EACCES: "this user may not read it",
+  EPERM: "this user may not read it",
+  ELOOP: "its symbolic links form a loop",
+};
+
+/** A file's text. A pipe or device is never opened, so nothing is waited for. */
+export function readText(file: string, observer?: FileObserver): string {
+  const origin = { kind: "file", name: file } as const;
+  observer?.touch(file);
+  const stats = orUnreadable(file, () => statSync(file));
+  if (stats.isDirectory()) {
+    const hint = "Docker makes a directory when the file to mount does not exist on the host";
+    fail("unreadable", "this is a directory, not a file", { origin, hint });
+  }
+  if (!stats.isFile()) fail("unreadable", "this is a pipe, socket or device, not a file", { origin });
+  if (stats.size > MAX_BYTES) fail("limit", "the file is larger than 4 MiB", { origin });
+  const text = orUnreadable(file, () => readFileSync(file, "utf8"));
+  if (!text.includes("\ufffd") && !text.includes("\0")) return text;
+
+  return decodeBytes(orUnreadable(file, () => readFileSync(file)));
+}
+
+/** The value that a secret's file holds: its text, less a byte order mark and one final line end. */
+export function readSecretText(file: string, observer?: FileObserver): string {
+  return readText(file, observer).replace(/^\ufeff|(?:\r\n|\n|\r)$/g, "");
+}
+
+/** A directory's names in code-point order, or `undefined` if there is no such directory. */
+export function listNames(dir: string, observer?: FileObserver, accepts = isVisible): string[] | undefined {
+  observer?.touch(dir, accepts);
+  if (!statOf(dir)?.isDirectory()) return undefined;
+  return orUnreadable(dir, () => readdirSync(dir)).sort(byCodePoint);
+}
+
+/** What a path leads to, through links; nothing if that is nowhere. */
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "ENOTDIR" ? undefined : unreadable(path, error);
+  }
+}
+
+/** Not a dotfile, nor what an editor or a package manager leaves behind. */
+export function isVisible(name: string): boolean {
+  return !/^[.#]|(?:~|\.(?:bak|old|orig|rej|sw[op]|tmp|(?:dpkg|ucf)-\w+|rpm(?:new|save|orig)))$/i.test(name);
+}
+
+function byCodePoint(a: string, b: string): number {
+  let index = 0;
+  while (index < a.length && a[index] === b[index]) index++;
+  return (a.codePointAt(index) ?? -1) - (b.codePointAt(index) ?? -1);
+}
+
+function orUnreadable<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    return unreadable(path, error);
+  }
+}
+
+function unreadable(path: string, error: unknown): never {
+  const { code = "an unknown error" } = error as NodeJS.ErrnoException;
+  return fail("unreadable", `cannot be read: ${CAUSES[code] ?? code}`, { origin: { kind: "file", name: path } });
+}

@@ -1,0 +1,68 @@
+import { dirname, isAbsolute, join, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { variableIn, type Env } from "../core/environment/environment";
+import { fail } from "../core/issues/error";
+import { statOf } from "./disk";
+
+/**
+ * Names the calling module: a `file:` URL, an absolute path to a file or directory, or `import.meta`.
+ *
+ * @example
+ * getConfig(import.meta.url); // ES modules
+ * getConfig(__filename); // CommonJS and Jest
+ */
+export type ModuleUrl = string | { readonly href: string } | { readonly url: string };
+
+type PathRules = Pick<typeof import("node:path"), "dirname" | "isAbsolute" | "resolve" | "sep">;
+
+/** The absolute path that a module's URL stands for. `paths` is for trying another system's rules. */
+export function modulePath(module: unknown, paths: PathRules = { dirname, isAbsolute, resolve, sep }): string {
+  const text = moduleText(module);
+  if (text !== undefined && !text.includes("\0")) {
+    if (paths.isAbsolute(text)) return paths.resolve(text);
+    try {
+      if (/^file:/i.test(text)) return paths.resolve(fileURLToPath(text, { windows: paths.sep === "\\" }));
+    } catch {
+      // This is reported below, like any other string that names no file.
+    }
+  }
+  const hint = "call getConfig(import.meta.url); in CommonJS, a CommonJS bundle or Jest, getConfig(__filename)";
+  return fail("bad-option", "the first argument must name the calling module, by a file: URL or an absolute path", {
+    hint,
+  });
+}
+
+export function moduleText(module: unknown): string | undefined {
+  if (typeof module === "string") return module;
+  const { href, url } = Object(module) as { href?: unknown; url?: unknown };
+  return [href, url].find((text) => typeof text === "string");
+}
+
+export function moduleDirectory(module: unknown): string {
+  const path = modulePath(module);
+  return statOf(path)?.isDirectory() ? path : dirname(path);
+}
+
+/** A directory, and then each above it. */
+export function upwards(dir: string, paths: PathRules = { dirname, isAbsolute, resolve, sep }): string[] {
+  const dirs = [dir];
+  for (let parent; (parent = paths.dirname(dirs.at(-1)!)) !== dirs.at(-1);) dirs.push(parent);
+  return dirs;
+}
+
+export function homeDirectory(env: Env): string {
+  const given = process.platform === "win32" ? undefined : variableIn(env, "HOME");
+  return given || (require("node:os") as typeof import("node:os")).homedir();
+}
+
+/** `~` is home, and a relative path counts from `base`. */
+export function absolutePath(path: string, base: string, env: Env): string {
+  return /^~(?:[\\/]|$)/.test(path) ? join(homeDirectory(env), path.slice(1)) : resolve(base, path);
+}
+
+/** A path in a variable was typed in a shell, so the working directory is tried before the package root. */
+export function shellPath(path: string, root: string, env: Env): string {
+  const [fromShell, fromRoot] = [process.cwd(), root].map((base) => absolutePath(path, base, env)) as [string, string];
+  const exists = (candidate: string) => statOf(path.includes("*") ? dirname(candidate) : candidate);
+  return fromShell === fromRoot || exists(fromShell) || !exists(fromRoot) ? fromShell : fromRoot;
+}

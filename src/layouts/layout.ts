@@ -1,0 +1,27 @@
+import type { ReadContext, ReadLayers, Settings } from "../core/context";
+import type { Env } from "../core/environment/environment";
+import type { Selection } from "../core/environment/profiles";
+import type { Layer } from "../core/layers/layer";
+import type { Listing } from "../sources/files/listing";
+
+/** What a layout reads from a config directory. */
+export interface DirectoryContent {
+  readonly layers: Layer[];
+  /** The files that map keys to variables, such as env-vars.yml. */
+  readonly variableMaps: Layer[];
+}
+
+/** The rules for a config directory: what chooses the profile, and which files are read in which order. */
+export interface Layout {
+  readonly settings?: Settings;
+  selectProfiles(env: Env, option: string | undefined, args: readonly string[]): Selection;
+  /** Whether a directory is a config directory, by the stems of its files. */
+  accepts(stems: readonly (string | undefined)[]): boolean;
+  /** Whether the file holds one person's settings, and is not committed. */
+  isLocalFile(name: string): boolean;
+  /** A variable or flag that names other directories, and its value. */
+  otherDirectories?(env: Env, args: readonly string[]): { variable: string; value: string } | undefined;
+  read(context: ReadContext, listings: readonly Listing[]): DirectoryContent;
+  /** Layers that rank just below the other variables. */
+  readVariables?: ReadLayers;
+}

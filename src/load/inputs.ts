@@ -1,0 +1,56 @@
+import { delimiter } from "node:path";
+import type { ReadContext } from "../core/context";
+import { Environment } from "../core/environment/environment";
+import { checkArgument } from "../core/issues/arguments";
+import { fail } from "../core/issues/error";
+import { statOf } from "../io/disk";
+import { shellPath } from "../io/paths";
+import { confoldLayout } from "../layouts/confold";
+import { layoutNamed } from "../layouts/index";
+import { diskListing } from "../sources/files/disk-listing";
+import type { Listing } from "../sources/files/listing";
+import { nodePlatform } from "../sources/node-platform";
+import type { Source } from "../sources/source";
+import { overridesFor } from "./cache";
+import type { Inputs } from "./job";
+import { failWithNoConfig, locate, type ConfigLocation } from "./locate";
+import { SOURCES, withPackageOptions, type Options } from "./options";
+
+/** The inputs for a module's package, or for an array of sources. The options have been checked. */
+export function inputsFor(from: unknown, given: Options = {}): Inputs {
+  if (!Array.isArray(from)) return packageInputs(locate(from, given), given);
+  checkArgument("what is loaded", from, SOURCES);
+  if (given.dir !== undefined || given.layout === "node-config") {
+    fail("bad-option", "an array of sources is read with no config directory, so dir and layout do not apply");
+  }
+  const options = withPackageOptions({ ...given, sources: [...(from as Source[]), ...(given.sources ?? [])] }, {});
+  const env = new Environment(options.env ?? process.env);
+  return { options, env, platform: nodePlatform, layout: confoldLayout, root: process.cwd() };
+}
+
+export function packageInputs(location: ConfigLocation, given: Options = {}, platform = nodePlatform): Inputs {
+  const { root, name: packageName } = location;
+  const options = withPackageOptions(given, location.options);
+  const env = new Environment(options.env ?? process.env);
+  const layout = layoutNamed(options.layout);
+  const other = layout.otherDirectories?.(env.real, platform.args);
+  const named = other?.value
+    .split(delimiter)
+    .filter(Boolean)
+    .map((dir) => shellPath(dir, root, env.real));
+  const dirs = named ?? [location.dir ?? failWithNoConfig(location)];
+
+  function list(context: ReadContext): Listing[] {
+    const listings = dirs.map((dir) => diskListing(context, dir));
+    // A watcher comes back to a directory that may have been emptied or removed since it was found.
+    const isThere = ({ names, stemOf }: Listing, index: number): boolean =>
+      layout.accepts(names.map(stemOf)) && (names.length > 0 || !!statOf(dirs[index]!)?.isDirectory());
+    if (listings.some(isThere)) return listings;
+    if (!other) return failWithNoConfig({ ...location, tried: dirs });
+    return fail("no-config", `there is no directory ${dirs.join(" or ")}`, {
+      origin: { kind: "env", name: other.variable },
+    });
+  }
+
+  return { options, env, platform, layout, root, packageName, list, testOverrides: overridesFor(root) };
+}

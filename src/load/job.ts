@@ -1,0 +1,72 @@
+import type { Job, Platform, ReadContext, ReadLayers } from "../core/context";
+import type { Environment } from "../core/environment/environment";
+import { codeLayer, type Layer } from "../core/layers/layer";
+import type { Mapping } from "../core/layers/mappings";
+import type { Layout } from "../layouts/layout";
+import { readerOfSource } from "../sources/custom-source";
+import type { Listing } from "../sources/files/listing";
+import { readFlags } from "../sources/variables/flags";
+import { readMappedVariables } from "../sources/variables/mapped-variables";
+import { readPrefixedVariables } from "../sources/variables/prefixed-variables";
+import { readMappings } from "../sources/variables/read-mappings";
+import type { Options } from "./options";
+
+/** What a job is made from. Node, `loadEmbedded` and the command differ only in these. */
+export interface Inputs {
+  /** With those of package.json. */
+  readonly options: Options;
+  readonly platform: Platform;
+  readonly env: Environment;
+  readonly root: string;
+  readonly packageName?: string;
+  readonly layout: Layout;
+  /** Lists the config directory. It is absent when an array of sources is loaded. */
+  readonly list?: (context: ReadContext) => Listing[];
+  /** What `overrideConfig` has put above everything. */
+  readonly testOverrides?: readonly object[];
+}
+
+export function createJob(inputs: Inputs): Job {
+  const { options, platform, env, root, packageName, layout } = inputs;
+  const settings = { ...options, ...layout.settings, findUnknownKeys: options.strict };
+  const selection = layout.selectProfiles(env.real, options.profile, platform.args);
+  return { sources: sourcesInOrder(inputs), settings, selection, env, platform, root, packageName };
+}
+
+/** The order of the layers, lowest first. */
+function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }: Inputs): ReadLayers[] {
+  const { defaults, envPrefix, argv, overrides } = options;
+  let variableMaps: Layer[] = [];
+  let mappings: Mapping[] = [];
+
+  const readDirectory: ReadLayers = (context) => {
+    const content = layout.read(context, list!(context));
+    variableMaps = content.variableMaps;
+    return content.layers;
+  };
+  // The mappings are read early for their `__secret` marks, and applied late.
+  const readVariableMaps: ReadLayers = (context) => (
+    (mappings = variableMaps.flatMap((map) => readMappings(context, map))),
+    []
+  );
+  const readConfigVariable: ReadLayers = (context) =>
+    context.env.get(`${envPrefix}_CONFIG`)
+      ? platform.readConfigVariable(context, `${envPrefix}_CONFIG`).map((layer) => ({ ...layer, role: "committed" }))
+      : [];
+
+  const sources: (ReadLayers | false | "" | undefined)[] = [
+    defaults && (() => [{ ...codeLayer("defaults", defaults), role: "defaults" }]),
+    list && readDirectory,
+    readVariableMaps,
+    options.dotenv && platform.readDotenvFiles,
+    envPrefix && readConfigVariable,
+    ...(options.sources ?? []).map(readerOfSource),
+    layout.readVariables,
+    envPrefix && ((context) => readPrefixedVariables(context, envPrefix)),
+    (context) => readMappedVariables(context, mappings),
+    argv && ((context) => readFlags(context, argv === true ? platform.args : argv)),
+    overrides && (() => [codeLayer("overrides", overrides)]),
+    ...testOverrides.map((values) => () => [codeLayer("overrideConfig", values)]),
+  ];
+  return sources.filter((read) => typeof read === "function");
+}

@@ -1,0 +1,85 @@
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
+import type { ReadContext } from "../../core/context";
+import { fail, readingFrom } from "../../core/issues/error";
+import type { Layer } from "../../core/layers/layer";
+import { describeThrown } from "../../core/secrets/scrub";
+import { failSynchronousCall } from "../../core/task";
+import { checkedCopy } from "../../core/values/copy";
+import { isObject, walk, type Tree } from "../../core/values/tree";
+import { statOf } from "../../io/disk";
+
+/** Runs a module, and gives its default export or else its named ones. */
+export function readModule(context: ReadContext, file: string): Layer | Promise<Layer> {
+  // Node keeps an ES module for good, so a watcher asks for it by a URL that changes with the file.
+  const importAnew = (): Promise<Layer> =>
+    import(`${pathToFileURL(file).href}?${statOf(file)?.mtimeMs}`).then(
+      (exported) => moduleLayer(file, exported),
+      (error) => failed(context, file, error),
+    );
+  let exported: unknown;
+  try {
+    exported = requireAnew(context, file);
+  } catch (error) {
+    if (!/^ERR_REQUIRE_(?:ASYNC_MODULE|ESM)$/.test(String((error as { code?: string })?.code)))
+      failed(context, file, error);
+    if (!context.isAsync) failSynchronousCall(`the module ${file} can only be loaded asynchronously`);
+    return importAnew();
+  }
+  return context.observer && isNamespace(exported) ? importAnew() : moduleLayer(file, exported);
+}
+
+/** A code file in node-config's layout. Its deferred values would be left as they are, so they are refused. */
+export function nodeConfigModule(context: ReadContext, file: string): Layer {
+  let exported: unknown;
+  try {
+    exported = requireAnew(context, file);
+    const main = isNamespace(exported) ? (exported as Tree).default : exported;
+    // A deferred value becomes a promise, which is refused below with its key.
+    if (typeof main === "function") exported = main({ defer: () => Promise.resolve(), raw: (value: unknown) => value });
+  } catch (error) {
+    failed(context, file, error);
+  }
+  const layer = moduleLayer(file, exported);
+  walk(layer.values, (value, path) => {
+    const kind = (value as object | null | undefined)?.constructor?.name;
+    if (kind !== "DeferredConfig" && kind !== "RawConfig" && kind !== "Promise") return;
+    const hint = "use ${self:key} with expand: true, or a schema's transform";
+    fail("unavailable", "node-config's deferred, raw and asynchronous values are not supported", {
+      path: path.join("."),
+      origin: layer.origin,
+      hint,
+    });
+  });
+  return layer;
+}
+
+function requireAnew(context: ReadContext, file: string): unknown {
+  context.observer?.touch(file);
+  const requireHere = createRequire(file);
+  delete requireHere.cache[requireHere.resolve(file)];
+  return requireHere(file);
+}
+
+function isNamespace(exported: unknown): boolean {
+  return Object.prototype.toString.call(exported) === "[object Module]";
+}
+
+function moduleLayer(file: string, exported: unknown): Layer {
+  const origin = { kind: "file", name: file } as const;
+  const isEsModule = isNamespace(exported) || (exported as Tree | undefined)?.__esModule;
+  const { default: main, __esModule: _, ...named } = isEsModule ? (exported as Tree) : { default: exported };
+  const values = main ?? named;
+  if (!isObject(values)) return fail("syntax", "the module must export a plain object", { origin });
+  return { origin, values: readingFrom(origin, () => checkedCopy(values)), expands: true };
+}
+
+function failed(context: ReadContext, file: string, error: unknown): never {
+  const origin = { kind: "file", name: file } as const;
+  const isTypeScript = /\.[cm]?ts$/.test(file) && !(process.features as { typescript?: unknown }).typescript;
+  const hint = isTypeScript
+    ? "this Node does not run TypeScript: use Node 22.18 or later, or compile the file"
+    : undefined;
+  const code = (error as Error | undefined)?.name === "SyntaxError" && !isTypeScript ? "syntax" : "unavailable";
+  return fail(code, `the module cannot be loaded: ${describeThrown(context, error)}`, { origin, hint });
+}

@@ -1,0 +1,22 @@
+import { dirname } from "node:path";
+import type { Platform } from "../core/context";
+import { warningText } from "../core/issues/error";
+import { parseValue } from "../formats/parse";
+import { readSecretText } from "../io/disk";
+import { absolutePath, shellPath } from "../io/paths";
+import { readConfigVariable } from "./files/config-variable";
+import { readDotenvFiles } from "./variables/dotenv-files";
+
+/** The real process and its disk. */
+export const nodePlatform: Platform = {
+  get args() {
+    return process.argv.slice(2);
+  },
+  parse: parseValue,
+  hostname: () => (require("node:os") as typeof import("node:os")).hostname(),
+  resolvePath: (path, file, env) => absolutePath(path, file === undefined ? process.cwd() : dirname(file), env),
+  readSecretFile: ({ root, env, observer }, file) => readSecretText(shellPath(file, root, env.all), observer),
+  readConfigVariable,
+  readDotenvFiles,
+  warn: (warning) => process.emitWarning(warningText(warning), { type: "ConfigWarning", code: warning.code }),
+};

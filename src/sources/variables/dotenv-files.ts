@@ -1,0 +1,44 @@
+import { join } from "node:path";
+import type { Context, ReadContext } from "../../core/context";
+import { profileId, profilesNamedBy } from "../../core/environment/profiles";
+import type { Layer } from "../../core/layers/layer";
+import { listNames, statOf } from "../../io/disk";
+import { readFileLayer } from "../files/read-file";
+
+/** Puts the variables of the package's `.env` files beneath the real ones, for the rest of this load only. */
+export function readDotenvFiles(context: ReadContext): Layer[] {
+  const { root, env, profiles } = context;
+  const isEnvFile = (name: string): boolean => name === ".env" || name.startsWith(".env.");
+  const present = (listNames(root, context.observer, isEnvFile) ?? []).filter(isEnvFile);
+  const active = profiles.active.map(profileId);
+  const wanted = ["", "local", ...active.flatMap((id) => [id, `${id}.local`])];
+  const files = [...new Set(wanted)]
+    .filter((id) => id !== "local" || !active.includes("test"))
+    .flatMap((id) => present.filter((name) => idOf(name) === id))
+    .map((name) => join(root, name))
+    // A Python virtual environment is often a directory called .env.
+    .filter((file) => !statOf(join(file, "pyvenv.cfg")))
+    .map((file) => readFileLayer(context, file, "env"));
+  env.addFiles(files);
+  if (!profiles.selection.by) warnOfProfileVariable(context);
+  return files.map(({ origin }) => ({ origin, values: {}, role: "committed" }));
+}
+
+function idOf(name: string): string {
+  const [, profile = "", local = ""] = /^\.env\.(.+?)(\.local)?$/.exec(name) ?? [];
+  return profileId(profile) + local;
+}
+
+function warnOfProfileVariable({ env, profiles: { selection }, issues }: Context): void {
+  const name = selection.variables.find(
+    (variable) => env.fileOf(variable) && profilesNamedBy(env.all, variable).length > 0,
+  );
+  if (name === undefined) return;
+  const message = `a .env file does not choose the profile, which stays ${selection.names[0]}`;
+  issues.warn({
+    code: "surprising-value",
+    message,
+    origin: env.originOf(name),
+    hint: `set ${name} in the real environment`,
+  });
+}

@@ -1,0 +1,94 @@
+import type { Context, ReadContext } from "../../core/context";
+import { fail, type Issue } from "../../core/issues/error";
+import { ambiguity, KeyIndex, type KnownKey } from "../../core/keys/key-index";
+import { whereIs, type Layer } from "../../core/layers/layer";
+import { isIndex, nest, pathId, valueAt, type Path } from "../../core/values/tree";
+import { countsAsSet } from "./variable";
+
+/** A string whose name has to find its key: a variable under a prefix, a line of a `.env` file, a secret file. */
+export interface NamedValue {
+  /** As it is written, for messages. */
+  readonly label: string;
+  /** What is matched against the keys. */
+  readonly name: string;
+  readonly text: string;
+  layerAt(path: Path): Layer | undefined;
+  /** It may be meant for another program, so it sets a known key or nothing. */
+  readonly knownOnly?: boolean;
+  /** Called if the name matches no known key. It may give the layer, or `false` to skip the value. */
+  whenUnknown?(name: string, place: (name: string) => Path): Layer | false | undefined;
+}
+
+export function knownKeys({ draft }: Context): KeyIndex {
+  return new KeyIndex(draft.values, draft.shape);
+}
+
+/** Gives each value the known key that its name spells, or else a new key. */
+export function readNamedValues(context: ReadContext, values: readonly NamedValue[]): Layer[] {
+  if (values.length === 0) return [];
+  const index = knownKeys(context);
+  const layers = values.flatMap((value) => {
+    const [, profile, name = value.name] = (context.sections && /^([^_.]+)[_.]+(.+)$/.exec(value.name)) || [];
+    const layer = place(context, index, value, name);
+    if (!layer) return [];
+    return profile === undefined ? [layer] : [underProfile(layer, profile.toLowerCase())];
+  });
+  // A whole object or array goes in before any single key of it.
+  return layers.sort((a, b) => a.at!.length - b.at!.length);
+}
+
+/** Within one file or directory, `DB=x` beside `DB__HOST=y` would lose a value, so it is an error. */
+export function rejectClashes(layers: Layer[]): Layer[] {
+  const texts = new Map(layers.map(({ at, values }) => [pathId(at!), valueAt(values, at!) as string]));
+  for (const layer of layers) {
+    const path = layer.at!;
+    // JSON may have one of its keys set, and an array one of its items.
+    const depth = path.findIndex(
+      (key, index) => !isIndex(key) && /^\s*[^\s{]/.test(texts.get(pathId(path.slice(0, index))) ?? ""),
+    );
+    if (depth !== -1)
+      fail("syntax", "is both a value and an object", {
+        ...whereIs(layer, path.slice(0, depth)),
+        hint: "rename one of the two",
+      });
+  }
+  return layers;
+}
+
+/** The one key that a name means. If it could mean several, that is an error. */
+export function singleKey(
+  context: ReadContext,
+  label: string,
+  keys: readonly KnownKey[],
+  divider = "__",
+): Path | undefined {
+  if (keys.length > 1) context.issues.error(ambiguity(label, keys, divider));
+  return keys.length === 1 ? keys[0]!.path : undefined;
+}
+
+function place(context: ReadContext, index: KeyIndex, value: NamedValue, name: string): Layer | undefined {
+  // Any shell sets USER and PATH, and neither is meant to replace an object of that name.
+  const keys = index
+    .match(name)
+    .filter(({ kind }) => !value.knownOnly || kind !== "object" || /^\s*\{/.test(value.text));
+  if (keys.length > 0 || value.knownOnly) {
+    const path = singleKey(context, value.label, keys);
+    return path && countsAsSet(context, value.text, path) ? value.layerAt(path) : undefined;
+  }
+  const special = value.whenUnknown?.(name, (other) => index.match(other)[0]?.path ?? index.newKey(other).path);
+  if (special !== undefined) return special || undefined;
+  const { path, closest } = index.newKey(name);
+  const layer = path.length > 0 ? value.layerAt(path) : undefined;
+  const meant = layer && closest();
+  if (meant) context.issues.warn(nearMiss(layer, path, meant));
+  return layer;
+}
+
+function nearMiss(layer: Layer, path: Path, meant: Path): Issue {
+  const message = `there was no such key, so it was created; did you mean ${meant.join(".")}?`;
+  return { code: "unknown-key", message, ...whereIs(layer, path) };
+}
+
+export function underProfile(layer: Layer, profile: string): Layer {
+  return { ...layer, at: [profile, ...layer.at!], values: nest([profile], layer.values) };
+}

@@ -1,0 +1,106 @@
+// What comes out of the library when something else goes wrong.
+import fs from "node:fs";
+import { ConfigError, getConfig, loadConfigAsync, redact } from "confold";
+import { reader } from "confold/reader";
+import { env, file, values } from "confold/sources";
+import { overrideConfig } from "confold/testing";
+import { watchConfig } from "confold/watch";
+import { app, failure, loadSources, projectRoot, service } from "../support/app";
+
+const throwing = () => ({
+  get a() {
+    throw new TypeError("mine");
+  },
+});
+
+test.each([
+  ["getConfig", (module) => getConfig(module, { overrides: throwing() })],
+  ["loadConfigAsync", (module) => loadConfigAsync(module, { defaults: throwing() })],
+  ["watchConfig", (module) => watchConfig(module, throwing())],
+  ["overrideConfig", (module) => overrideConfig(module, throwing())],
+  ["redact", () => redact(throwing())],
+  ["reader", () => reader(throwing())],
+  ["a reader's method", () => reader({}).with(throwing())],
+  ["file", () => file("a.yml", throwing())],
+])("%s turns an error from a getter into a ConfigError", async (_, call) => {
+  const error = await (async () => call(service({ "default.yml": "" }).module))().catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(ConfigError);
+  expect(error.message).toContain("mine");
+});
+
+test("an onWarning that throws ends the load with a ConfigError", () => {
+  const { load } = service({ "default.yml": "a: true", "test.yml": "a: 'no'" });
+  expect(failure(() => load({ ENV: "test" }, { onWarning: () => throwing().a })).message).toContain(
+    "onWarning threw: mine",
+  );
+});
+
+test("a watcher survives an error that is no ConfigError, and keeps its configuration", async () => {
+  let isBroken = false;
+  const options = {
+    get PORT() {
+      return isBroken ? throwing().a : "1";
+    },
+    get ENV() {
+      return this.PORT && "";
+    },
+  };
+  const errors = [];
+  const watcher = await watchConfig(service({ "default.yml": "a: 1" }).module, {
+    env: options,
+    onError: (error) => errors.push(error),
+  });
+  isBroken = true;
+  expect(await watcher.reload()).toEqual({ a: 1 });
+  expect(errors).toEqual([expect.any(ConfigError)]);
+  await watcher.close();
+});
+
+test("an uncaught error shows a readable source line, and its stack starts at the caller", () => {
+  const { node } = service({ "default.yml": "a: [" }, { "main.cjs": '\nrequire("confold").getConfig(__filename);' });
+  const { stderr } = node(["main.cjs"]);
+  expect(stderr.split("\n")[1]).toMatch(/^throw toConfigError\(\w+, \w+\);$/);
+  expect(stderr.match(/^ +at .*/m)[0]).toContain("main.cjs:2");
+});
+
+test("a configuration can be printed after the package has moved", () => {
+  const program = `const { getConfig, redact } = require("confold"), config = getConfig(__filename);
+    require("fs").renameSync("node_modules/confold", "node_modules/moved");
+    console.log(config, redact(config));`;
+  const { node, at } = service({ "default.yml": "password: quince-jam" }, { "main.cjs": program });
+  for (const name of ["package.json", "dist"])
+    fs.cpSync(`${projectRoot}/${name}`, at("node_modules/confold", name), { recursive: true });
+  expect(node(["main.cjs"]).stdout).toBe("{ password: '[redacted]' } { password: '[redacted]' }\n");
+});
+
+test("too long a chain of $extends is a limit", () => {
+  const files = Array.from({ length: 1002 }, (_, index) => [`p${index}.yml`, index ? `$extends: p${index - 1}` : ""]);
+  expect(failure(() => service({ "default.yml": "", ...Object.fromEntries(files) }).load({ ENV: "p1001" })).code).toBe(
+    "limit",
+  );
+});
+
+describe("a built-in source", () => {
+  const wrapped = (inner, changes) => ({ name: "wrapped", read: (context) => inner.read({ ...context, ...changes }) });
+
+  test("reads the variables that a wrapping source gives it", () => {
+    const sources = [values({ host: "x" }), wrapped(env({ prefix: "APP" }), { env: { APP_HOST: "given" } })];
+    expect(loadSources(sources, { env: { APP_HOST: "real" } })).toEqual({ host: "given" });
+  });
+
+  test("finds keys in the `current` that a wrapping source gives it", () => {
+    const sources = [wrapped(env(), { current: { poolSize: 1 } })];
+    expect(loadSources(sources, { env: { POOL_SIZE: "5" } })).toEqual({ poolSize: "5" });
+  });
+
+  test("passes its errors through a wrapping source", () => {
+    const sources = [wrapped(env({ map: { a: { __name: "A", __format: "number" } } }), {})];
+    expect(failure(() => loadSources(sources, { env: { A: "x" } })).code).toBe("bad-value");
+  });
+
+  test("reads with a plain context", () => {
+    const { root } = app({ "site.yml": "a: 1" });
+    const [layer] = file("site.yml").read({ env: {}, profiles: [], root, current: {}, warn() {} });
+    expect(layer.values).toEqual({ a: 1 });
+  });
+});
