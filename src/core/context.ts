@@ -50,6 +50,8 @@ export interface Platform {
   readonly args: readonly string[];
   readonly parse: ParseValue;
   hostname(): string;
+  /** The most that the heap may grow to, in bytes. */
+  readonly heapSize?: () => number;
   /** An absolute path. A relative one counts from the directory of `file`, or else from the working directory. */
   resolvePath(path: string, file: string | undefined, env: Env): string;
   /** Reads the file that a `NAME_FILE` variable names. */

@@ -11,6 +11,7 @@ import { shapeOf } from "./schema/shape";
 import { describeThrown } from "./secrets/scrub";
 import { stagesFor } from "./stages/index";
 import { runTask, type Task } from "./task";
+import { MemoryBudget } from "./values/memory-budget";
 
 /** Loads a configuration. It reports the warnings, and throws the errors. */
 export function load(job: Job): Result {
@@ -61,7 +62,12 @@ export function createContext({ sources: _, selection, ...job }: Job, isAsync: b
     ...job,
     isAsync,
     profiles: { selection, active, available: new Set(), found: new Set() },
-    draft: new Draft(shape, new Mappings(), ignoreCase ? createSpeller(shape) : undefined),
+    draft: new Draft(
+      shape,
+      new Mappings(),
+      ignoreCase ? createSpeller(shape) : undefined,
+      new MemoryBudget(job.platform.heapSize),
+    ),
     issues: new Issues(),
   };
 }

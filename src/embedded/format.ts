@@ -1,10 +1,10 @@
 import type { Layer, Location } from "../core/layers/layer";
 import { copy } from "../core/values/copy";
-import { pathId, walk, type Tree } from "../core/values/tree";
+import { pathId, walk, type Path, type Tree } from "../core/values/tree";
 import type { PackageOptions } from "../load/options";
 
 /** Raise it when the shape below changes, and keep reading every earlier one. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /**
  * The default export of a module that `confold generate module` wrote.
@@ -26,42 +26,51 @@ export interface EmbeddedDirectory extends Embedded {
   readonly files: readonly (readonly [path: string, content?: EmbeddedFile])[];
 }
 
+/** Version 2 has strings, which load much faster than object literals. Version 1 has an object and an array. */
 export interface EmbeddedFile {
-  readonly values: Tree;
+  /** JSON; or an object, if there is a number that JSON cannot write. */
+  readonly values: string | Tree;
   readonly untyped?: boolean;
-  /** `line:column`, then `:written` if there is such a text, for each value in the order of a walk. */
-  readonly places: readonly string[];
+  /** For each value in the order of a walk: `line:column`, then `:written` if it has that. Commas separate them. */
+  readonly places: string | readonly string[];
 }
 
 export function packLayer(layer: Layer): EmbeddedFile {
   const places: string[] = [];
-  walk(layer.values, (_, path) => {
-    const place = layer.locate?.(path);
+  let fitsJson = true;
+  walk(layer.values, (value, path) => {
+    const { line, column, written } = layer.locate?.(path) ?? {};
     places.push(
-      place ? [place.line, place.column, ...(place.written === undefined ? [] : [place.written])].join(":") : "",
+      line ? [line, column, ...(written === undefined || written === String(value) ? [] : [written])].join(":") : "",
     );
+    fitsJson &&= typeof value !== "number" || (Number.isFinite(value) && !Object.is(value, -0));
   });
-  return { values: layer.values, untyped: layer.untyped || undefined, places };
+  return {
+    values: fitsJson ? JSON.stringify(layer.values) : layer.values,
+    untyped: layer.untyped || undefined,
+    places: places.join(),
+  };
 }
 
-export function unpackLayer({ values, untyped, places }: EmbeddedFile, name: string): Layer {
+export function unpackLayer({ values: stored, untyped, places }: EmbeddedFile, name: string): Layer {
+  const read = (): Tree => (typeof stored === "string" ? (JSON.parse(stored) as Tree) : copy(stored));
   let byPath: Map<string, string | undefined> | undefined;
-  const locate = (path: readonly string[]): Location | undefined => {
+  const locate = (path: Path): Location | undefined => {
     if (!byPath) {
-      const index = (byPath = new Map());
-      walk(values, (_, inner) => index.set(pathId(inner), places[index.size]));
+      const [index, listed] = [(byPath = new Map()), typeof places === "string" ? places.split(",") : places];
+      walk(read(), (_, inner) => index.set(pathId(inner), listed[index.size]));
     }
     const [line, column, written] = byPath.get(pathId(path))?.split(":") ?? [];
     return line ? { line: Number(line), column: Number(column), written } : undefined;
   };
-  const isBare = (path: readonly string[]): boolean => locate(path)?.written === "";
+  const isYaml = /\.ya?ml$/i.test(name);
   return {
     origin: { kind: "file", name },
-    values: copy(values),
+    values: read(),
     untyped,
     expands: true,
     locate,
-    written: (path) => locate(path)?.written,
-    isBare,
+    written: (path, value) => (isYaml ? (locate(path)?.written ?? String(value)) : undefined),
+    isBare: (path) => locate(path)?.written === "",
   };
 }

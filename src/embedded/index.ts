@@ -87,7 +87,7 @@ function checked(embedded: Embedded): EmbeddedDirectory {
       { hint },
     );
   }
-  if (version === FORMAT_VERSION && Array.isArray(files)) return embedded as EmbeddedDirectory;
+  if ((version === 1 || version === FORMAT_VERSION) && Array.isArray(files)) return embedded as EmbeddedDirectory;
   return fail("bad-option", "loadEmbedded() takes the default export of a module that `confold generate module` wrote");
 }
 

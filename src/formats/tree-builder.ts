@@ -1,9 +1,13 @@
 import type { Parsed } from "../core/layers/layer";
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
 import { childOf, isContainer, type Path, type Tree } from "../core/values/tree";
+import { heapGuard } from "./heap";
 import { errorAt, locator, type Position } from "./positions";
 
-/** A map or list that is being filled. */
+/** Measured: what a value and its position take. */
+const BYTES_PER_VALUE = 220;
+
+/** An object or array that is being filled. */
 export interface Branch {
   readonly values: Tree;
   readonly position: Position;
@@ -14,12 +18,16 @@ export interface Branch {
 export class TreeBuilder {
   readonly root: Branch = { values: {}, position: { offset: 0 }, depth: 1 };
 
+  readonly #checkRoomFor = heapGuard();
+  #count = 0;
+
   constructor(private readonly text: string) {}
 
   /** Sets a key, replacing what it held. Give `{}` or `[]` for a container, and fill the branch that comes back. */
   put(parent: Branch, key: string, value: unknown, offset: number): Branch {
     if (key === "__proto__") throw errorAt(this.text, offset, UNSAFE_KEY, { code: "unsafe-key" });
     if (parent.depth >= MAX_DEPTH && isContainer(value)) throw errorAt(this.text, offset, TOO_DEEP, { code: "limit" });
+    this.#checkRoomFor((this.#count += isContainer(value) ? 3 : 1) * BYTES_PER_VALUE);
     const position = { offset };
     parent.values[key] = value;
     (parent.position.children ??= new Map()).set(key, position);

@@ -13,6 +13,7 @@ export const nodePlatform: Platform = {
     return process.argv.slice(2);
   },
   parse: parseValue,
+  heapSize: () => (require("node:v8") as typeof import("node:v8")).getHeapStatistics().heap_size_limit,
   hostname: () => (require("node:os") as typeof import("node:os")).hostname(),
   resolvePath: (path, file, env) => absolutePath(path, file === undefined ? process.cwd() : dirname(file), env),
   readSecretFile: ({ root, env, observer }, file) => readSecretText(shellPath(file, root, env.all), observer),

@@ -51,14 +51,48 @@ function directory(keys, header) {
   };
 }
 
-/** With `declined`, default.yml starts with a tag, which the plain reader leaves to the yaml package. */
-export function coldStart(keys, { runs, declined = false }) {
-  const names = Object.keys(PROGRAMS).filter((name) => !declined || name !== "embedded");
-  const programs = Object.fromEntries(names.map((name) => [`${name}.mjs`, timed(PROGRAMS[name])]));
-  const root = writeApp(`start-${keys}-${declined}`, {
-    ...directory(keys, declined ? "first: !!str 1\nsecond: 1\n" : ""),
-    ...programs,
-  });
+const STYLED = `base: &base
+  retries: 3
+client:
+  <<: *base
+  regions:
+    [
+      eu,
+      us,
+    ]
+  greeting: a sentence that runs
+    over two lines
+`;
+
+const ZOD = `const { z } = await import("zod"), [text, number] = [z.string(), z.number()];
+  const retry = z.object({ count: number, factor: number }), list = z.array(text);
+  const service = z.object({ host: text, port: number, secure: z.boolean(), token: text, zones: list, fallbacks: list, retry });
+  const schema = z.record(text, service);`;
+
+const BY_HAND = `const { load } = await import("js-yaml"), { readFileSync } = await import("node:fs");
+  const [base, production] = ["default", "production"].map((name) => load(readFileSync("config/" + name + ".yml", "utf8")));
+  for (const [name, service] of Object.entries(production)) Object.assign(base[name], service);
+  base.service0.host = process.env.HOST_0;
+  const config = schema.parse(base);`;
+
+const withOptions = (options) => `const config = (await import("confold")).getConfig(import.meta.url, { ${options} });`;
+const { embedded: _, ...LOADERS } = PROGRAMS;
+
+/** What default.yml starts with, and the programs that load it. */
+const SCENARIOS = {
+  plain: ["", PROGRAMS],
+  styled: [STYLED, LOADERS],
+  options: ["", { ...LOADERS, confold: withOptions('envPrefix: "APP", coerce: true, expand: true, strict: true') }],
+  zod: ["", { confold: ZOD + withOptions("schema"), "by hand": ZOD + BY_HAND, "zod alone": `${ZOD} const config = undefined;` }],
+  // The quick reader leaves a tag to the yaml package.
+  tagged: ["first: !!str 1\n", LOADERS],
+};
+
+export function coldStart(scenario, keys, runs) {
+  const [header, bodies] = SCENARIOS[scenario];
+  const names = Object.keys(bodies);
+  const programs = Object.fromEntries(names.map((name) => [`${name}.mjs`, timed(bodies[name])]));
+  const root = writeApp(`${scenario}-${keys}`, { ...directory(keys, header), ...programs });
   execFileSync(
     process.execPath,
     [path.join(projectRoot, "dist/cli.cjs"), "-C", root, "generate", "module", "--out", "generated.mjs"],
@@ -73,7 +107,7 @@ export function coldStart(keys, { runs, declined = false }) {
         NODE_ENV: "production",
         HOST_0: "from-a-variable",
       });
-      if (run === 0) assert.deepEqual(config, (expected ??= config), `${name} gives other values`);
+      if (run === 0 && config) assert.deepEqual(config, (expected ??= config), `${name} gives other values`);
       samples[name].push(sample);
     }
   }

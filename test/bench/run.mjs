@@ -33,21 +33,24 @@ function medianOf(runs, measure) {
 
 function growthRows() {
   const lines = (keys, line) => Array.from({ length: keys }, (_, index) => line(index)).join("\n");
-  const shapes = {
-    "one map": (keys) => lines(keys, (n) => `key${n}: value ${n}`),
-    "many maps": (keys) => lines(keys, (n) => (n % 10 === 0 ? `map${n}:` : `  key${n % 10}: value ${n}`)),
-  };
-  return Object.entries(shapes).flatMap(([shape, text]) =>
-    Object.entries({ "plain reader": "", "`yaml`": "first: !!str 1\n" }).map(([reader, header]) => {
-      const figures = [10_000, 100_000].map((keys) =>
-        medianOf(5, () => scenario("growth", { files: { "config/default.yml": header + text(keys) } })),
-      );
-      return [
-        `${shape}, ${reader}`,
-        ...figures.map(({ ms, megabytes }) => `${count(Math.round(ms))} ms, ${megabytes.toFixed(0)} MB`),
-      ];
-    }),
-  );
+  const yaml = (text) => ({ "config/default.yml": text });
+  const nested = (keys) => lines(keys, (n) => (n % 10 === 0 ? `group${n}:` : `  key${n % 10}: value ${n}`));
+  const json = (keys) => JSON.stringify(Object.fromEntries(Array.from({ length: keys }, (_, n) => [`key${n}`, 1])));
+  const dropIn = (n) => [`config/conf.d/${n}.yml`, `shared:\n${lines(10, (key) => `  key${n}x${key}: 1`)}`];
+  const rows = [
+    ["keys in one object", "keys", 10_000, (size) => yaml(lines(size, (n) => `key${n}: value ${n}`))],
+    ["keys in many objects", "keys", 10_000, (size) => yaml(nested(size))],
+    ["keys through the `yaml` package", "keys", 10_000, (size) => yaml(`first: !!str 1\n${nested(size)}`)],
+    ["files in conf.d", "files", 300, (size) => ({ ...yaml(""), ...Object.fromEntries(Array.from({ length: size }, (_, n) => dropIn(n))) })],
+    ["variables, with `coerce`", "variables", 1000, (size) => ({ "config/default.json": json(size) })],
+    ["problems, under `ignoreCase`", "problems", 2000, (size) => yaml(lines(size, (n) => `key${n}: x`))],
+    ["secrets with a transform, redacted", "secrets", 2000, (size) => yaml(lines(size, (n) => `key${n}: secret-${n}`))],
+  ];
+  return rows.map(([title, argument, size, filesOf]) => {
+    const figures = [size, size * 10].map((n) => medianOf(3, () => scenario("growth", { files: filesOf(n), argument })));
+    const cells = figures.map(({ ms, megabytes }) => `${count(Math.round(ms))} ms, ${megabytes.toFixed(0)} MB`);
+    return [`${count(size)} ${title}`, ...cells, (figures[1].ms / figures[0].ms).toFixed(1)];
+  });
 }
 
 async function freeAddress() {
@@ -88,13 +91,10 @@ async function fleetFigure() {
 const latency = ({ median, worst }) => `${median.toFixed(0)} ms, at worst ${worst.toFixed(0)} ms`;
 
 install();
-const starts = [
-  ...[50, 1000, 10_000, 100_000].map((keys) => [
-    `${count(keys)} keys`,
-    coldStart(keys, { runs: keys > 10_000 ? 7 : 21 }),
-  ]),
-  ...[50, 1000, 10_000].map((keys) => [`${count(keys)} keys, declined`, coldStart(keys, { runs: 11, declined: true })]),
-];
+const SIZES = { plain: [50, 1000, 10_000, 100_000], styled: [50, 1000], options: [50, 1000], tagged: [50, 1000] };
+const measureStart = (name, keys) => [`${name}, ${count(keys)} keys`, coldStart(name, keys, keys > 10_000 ? 5 : name === "tagged" ? 7 : 21)];
+const starts = Object.entries(SIZES).flatMap(([name, sizes]) => sizes.map((keys) => measureStart(name, keys)));
+const withZod = [50, 1000].map((keys) => measureStart("zod", keys));
 const columns = ["confold", ...PEERS];
 const ratio = (row) => (row.confold.ms / Math.min(...PEERS.map((name) => row[name].ms))).toFixed(2);
 const validation = (library) => {
@@ -120,11 +120,24 @@ ${table(
   ]),
 )}
 
+### Cold start with a zod schema, in ms
+
+${table(
+  ["directory", "confold", "js-yaml and zod by hand", "ratio", "of which importing zod"],
+  withZod.map(([title, row]) => [
+    title,
+    row.confold.ms.toFixed(1),
+    row["by hand"].ms.toFixed(1),
+    (row.confold.ms / row["by hand"].ms).toFixed(2),
+    row["zod alone"].ms.toFixed(1),
+  ]),
+)}
+
 ### Peak memory of the process, in MB
 
 ${table(
   ["directory", ...columns, "`loadEmbedded`"],
-  starts.map(([title, row]) => [
+  starts.slice(0, 4).map(([title, row]) => [
     title,
     ...[...columns, "embedded"].map((name) => row[name]?.megabytes.toFixed(0) ?? ""),
   ]),
@@ -132,7 +145,7 @@ ${table(
 
 ### Growth: time and added memory of one load
 
-${table(["file", "10,000 keys", "100,000 keys"], growthRows())}
+${table(["input", "once", "ten times as many", "times as long"], growthRows())}
 
 ### Calls, schemas and reloading
 

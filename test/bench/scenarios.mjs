@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const { getConfig, loadConfig } = await import("confold");
+const { getConfig, loadConfig, redact } = await import("confold");
 const here = process.cwd();
 const sorted = (numbers) => numbers.toSorted((a, b) => a - b);
 
@@ -30,9 +30,18 @@ const SCENARIOS = {
     return { nanoseconds: (ms * 1e6) / calls };
   },
 
-  growth() {
+  async growth(kind) {
+    const { z, secret } = await import("confold/zod");
+    const variables = () => Object.keys(JSON.parse(fs.readFileSync("config/default.json"))).map((key) => [`APP_${key}`, "2"]);
+    const options = {
+      variables: () => ({ envPrefix: "APP", coerce: true, env: Object.fromEntries(variables()) }),
+      problems: () => ({ ignoreCase: true, schema: z.record(z.string(), z.boolean()) }),
+      secrets: () => ({ schema: z.record(z.string(), secret().transform((text) => text.toUpperCase())) }),
+    }[kind]?.();
+    const load = () => loadConfig(here, options);
+    const action = { problems: () => assert.throws(load, { code: "bad-value" }), secrets: () => redact(load()) }[kind] ?? load;
     const before = process.memoryUsage().rss;
-    const ms = timeOf(() => loadConfig(here));
+    const ms = timeOf(action);
     return { ms, megabytes: (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20 };
   },
 

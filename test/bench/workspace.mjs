@@ -17,6 +17,7 @@ export function install() {
 
 export function writeApp(name, files) {
   const root = path.join(home, name);
+  fs.rmSync(root, { recursive: true, force: true });
   for (const [file, text] of Object.entries({ "package.json": '{ "name": "app" }', ...files })) {
     fs.mkdirSync(path.dirname(path.join(root, file)), { recursive: true });
     fs.writeFileSync(path.join(root, file), text);

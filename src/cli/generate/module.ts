@@ -5,7 +5,7 @@ import { Issues } from "../../core/issues/issues";
 import { tryLoad } from "../../core/pipeline";
 import { redactAt } from "../../core/secrets/redact";
 import { isContainer } from "../../core/values/tree";
-import { FORMAT_VERSION, packLayer, type EmbeddedDirectory } from "../../embedded/format";
+import { FORMAT_VERSION, packLayer, unpackLayer, type EmbeddedDirectory } from "../../embedded/format";
 import { layerStem } from "../../formats/formats";
 import { isVisible, statOf } from "../../io/disk";
 import { VARIABLE_MAP_NAMES } from "../../layouts/confold";
@@ -28,11 +28,9 @@ export async function generateModule(project: Project, out?: string): Promise<st
   const dropIns = options.layout === "node-config" ? [] : embed(listing.subdirectory("conf.d"), "conf.d/");
   const files = [...embed(listing, ""), ...dropIns];
   const withSecrets = files.filter(([path, file]) => {
-    return (
-      file &&
-      !VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "") &&
-      !isDeepStrictEqual(redactAt(result.draft, file.values, []), file.values)
-    );
+    if (!file || VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "")) return false;
+    const { values } = unpackLayer(file, path);
+    return !isDeepStrictEqual(redactAt(result.draft, values, []), values);
   });
   if (withSecrets.length > 0) {
     const names = printable(withSecrets.map(([path]) => path).join(", "));
@@ -70,9 +68,14 @@ function embed(listing: Listing, prefix: string): EmbeddedDirectory["files"] {
     });
 }
 
+/** Single quotes spare JSON its backslashes, and a string with no escapes loads faster. */
+function stringLiteral(text: string): string {
+  return text.includes('"') ? `'${printable(text.replace(/[\\']/g, "\\$&"))}'` : quoted(text);
+}
+
 /** JavaScript, since JSON has no Infinity, NaN or -0. It is safe inside an HTML script element too. */
 function literal(value: unknown): string {
-  if (typeof value === "string") return quoted(value).replaceAll("<", "\\u003c");
+  if (typeof value === "string") return stringLiteral(value).replaceAll("<", "\\u003c");
   if (!isContainer(value)) return Object.is(value, -0) ? "-0" : String(value);
   if (Array.isArray(value)) return `[${value.map(literal).join(",")}]`;
   return `{${Object.entries(value)

@@ -1,3 +1,4 @@
+import { MAX_ISSUES } from "../values/limits";
 import type { Issue } from "./error";
 
 /** Collects the errors and warnings of one load, so that all of them are reported together. */
@@ -6,11 +7,11 @@ export class Issues {
   readonly warnings: Issue[] = [];
 
   error(issue: Issue): void {
-    this.errors.push(issue);
+    if (this.errors.length < MAX_ISSUES) this.errors.push(issue);
   }
 
   warn(issue: Issue): void {
-    this.warnings.push(issue);
+    if (this.warnings.length < MAX_ISSUES) this.warnings.push(issue);
   }
 
   /** The dotted keys that have an error already. One message for each is enough. */

@@ -1,6 +1,7 @@
 import type { Origin } from "../issues/origin";
 import type { Speller } from "../keys/ignore-case";
 import type { Shape } from "../schema/shape";
+import { BYTES_PER, MemoryBudget } from "../values/memory-budget";
 import { merge } from "../values/merge";
 import { childOf, isBlank, isIndex, isObject, pathId, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
 import { TreeEditor } from "../values/tree-editor";
@@ -42,6 +43,7 @@ export class Draft {
     readonly mappings = new Mappings(),
     /** Set under `ignoreCase`. */
     readonly speller?: Speller,
+    readonly memory = new MemoryBudget(),
   ) {}
 
   get values(): Tree {
@@ -146,6 +148,7 @@ export class Draft {
   }
 
   #write(write: Write, lower: unknown): void {
+    this.memory.reserve(BYTES_PER.write);
     this.#log.record(write, lower);
     if (write.byStage) this.#tree.set(write.path, merge(lower, write.value));
     else if (lower === undefined) this.#tree.set(write.path, write.value);

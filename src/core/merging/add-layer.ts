@@ -4,12 +4,15 @@ import { fail } from "../issues/error";
 import { Draft } from "../layers/draft";
 import { originAt, whereIs, type Layer } from "../layers/layer";
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../values/limits";
+import { MemoryBudget, sizeOf } from "../values/memory-budget";
 import { childOf, isIndex, type Path } from "../values/tree";
 import { addWithCustomMerge } from "./custom-merge";
 
 /** Merges a layer onto the draft, as the options say. */
 export function addLayer(context: StageContext, given: Layer): void {
   const { draft, settings } = context;
+  // `ignoreCase` copies the layer, and indexes its keys.
+  if (draft.speller) draft.memory.reserve(3 * sizeOf(given.values));
   const layer = draft.speller?.layer(given) ?? given;
   if (layer.placeholder) draft.add(layer);
   else if (layer.at) addSingleKey(context, layer, layer.at);
@@ -20,7 +23,7 @@ export function addLayer(context: StageContext, given: Layer): void {
 /** The same load with a new draft: the merge of its layers, except the `unset` ones. */
 export function mergeAgain(old: StageContext, unset: readonly Layer[]): StageContext {
   const { shape, mappings, speller, layers } = old.draft;
-  const context = { ...old, draft: new Draft(shape, mappings, speller) };
+  const context = { ...old, draft: new Draft(shape, mappings, speller, new MemoryBudget(old.platform.heapSize)) };
   const skipped = new Set(unset);
   for (const layer of layers) if (!skipped.has(layer)) addLayer(context, layer);
   return context;

@@ -1,6 +1,7 @@
 // Reads a zod 4 schema's own definition. Its JSON Schema would hide every step of a pipe but the first, and with them
 // any `secret()` or `path()` there.
 import type { JsonSchema } from "./json-schema";
+import type { Verdict } from "./standard-schema";
 
 export interface ZodSchema {
   readonly _zod: {
@@ -10,6 +11,7 @@ export interface ZodSchema {
     readonly values?: Set<unknown>;
   };
   meta?(): JsonSchema | undefined;
+  safeParse?(input: unknown, options: { jitless: boolean }): { data?: unknown; error?: Verdict };
 }
 
 /** Each type has only some of these fields. */

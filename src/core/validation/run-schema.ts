@@ -3,7 +3,8 @@ import { ConfigError, fail } from "../issues/error";
 import type { DraftView } from "../layers/draft";
 import { fileOf } from "../layers/layer";
 import { runningValidation, type HelperHooks } from "../schema/helper-hooks";
-import type { Verdict } from "../schema/standard-schema";
+import type { Schema, Verdict } from "../schema/standard-schema";
+import type { ZodSchema } from "../schema/zod";
 import { describeThrown } from "../secrets/scrub";
 import { allowPromise, type Task } from "../task";
 import { valueAt, walk, type Path, type Tree } from "../values/tree";
@@ -16,7 +17,7 @@ export function* runSchema(context: Context, input: Tree, secrets: Set<string>):
     let pending;
     try {
       running.hooks = { noteSecret: (text) => void secrets.add(text), fileOf: trackPaths(context.draft, input) };
-      pending = context.settings.schema!["~standard"].validate(input);
+      pending = validateOnce(context, input);
     } finally {
       running.hooks = outer;
     }
@@ -31,6 +32,18 @@ export function* runSchema(context: Context, input: Tree, secrets: Set<string>):
     if (error instanceof ConfigError) throw error;
     return fail("invalid", `the schema threw: ${describeThrown(context, error, secrets)}`);
   }
+}
+
+function validateOnce({ settings, isAsync }: Context, input: Tree): unknown {
+  const schema = settings.schema as Schema & Partial<ZodSchema>;
+  try {
+    // zod would first compile each object to a function, which takes longer than one validation saves.
+    const result = isAsync || !schema._zod ? undefined : schema.safeParse?.(input, { jitless: true });
+    if (result) return result.error ?? { value: result.data };
+  } catch {
+    // The schema is asynchronous, or it threw. The standard call tells which.
+  }
+  return schema["~standard"].validate(input);
 }
 
 /** Calls `onRead` whenever the schema reads the key at `path`. */

@@ -9,13 +9,18 @@ import { issuePath, type LibraryIssue } from "../schema/standard-schema";
 import { isSecretAt } from "../secrets/is-secret";
 import { redactAt } from "../secrets/redact";
 import { scrubber } from "../secrets/scrub";
+import { MAX_ISSUES } from "../values/limits";
 import { isBlank, isContainer, pathId, prefixesOf, valueAt, type Path } from "../values/tree";
 
 const QUOTED_INPUT =
   /[,:]? (?:but )?(?:received|got):? (?!(?:string|number|boolean|object|array|null|undefined)$).*| \(was .*/is;
 
 /** Turns a schema's issues into errors that name the key, its origin and its variable, and hold no secret. */
-export function schemaErrors(context: Context, issues: readonly LibraryIssue[], secrets: ReadonlySet<string>): Issue[] {
+export function reportSchemaIssues(
+  context: Context,
+  issues: readonly LibraryIssue[],
+  secrets: ReadonlySet<string>,
+): void {
   const { draft, root, settings } = context;
   const failed = context.issues.failedKeys();
   const mappings = mappingsByPrefix(draft.mappings.all);
@@ -66,7 +71,7 @@ export function schemaErrors(context: Context, issues: readonly LibraryIssue[], 
     ];
   }
 
-  return issues.flatMap((issue) => {
+  function errorsFor(issue: LibraryIssue): Issue[] {
     const path = issuePath(issue);
     if (issue.code !== "unrecognized_keys" || !issue.keys) return toError(String(issue.message), path);
     const closest = closestAmong(draft.shape?.at(path, draft.values).keys ?? []);
@@ -74,7 +79,12 @@ export function schemaErrors(context: Context, issues: readonly LibraryIssue[], 
     return issue.keys.flatMap((key) =>
       toError("", [...path, key]).map((error) => ({ ...error, message, hint: didYouMean(closest(key)) })),
     );
-  });
+  }
+
+  for (const issue of issues) {
+    if (context.issues.errors.length >= MAX_ISSUES) return;
+    for (const error of errorsFor(issue)) context.issues.error(error);
+  }
 }
 
 /** For each path, the mappings at or beneath it. */

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import type { Format, ReadContext } from "../../core/context";
 import { readingFrom } from "../../core/issues/error";
 import type { Layer, Parsed } from "../../core/layers/layer";
+import { sizeOf } from "../../core/values/memory-budget";
 import type { FormatName, ParseOptions } from "../../formats/formats";
 import { parseDocument } from "../../formats/parse";
 import { readText } from "../../io/disk";
@@ -29,10 +30,8 @@ export function readFileLayer(
   const parse = (text: string) => parseDocument(text, format, { interpolation, inProfiles: !!context.sections });
   return readingFrom(origin, () => {
     const text = readText(file, context.observer);
-    return {
-      origin,
-      expands: true,
-      ...(templates ? templates.read(context, basename(file), text, parse) : parse(text)),
-    };
+    const parsed = templates ? templates.read(context, basename(file), text, parse) : parse(text);
+    context.draft.memory.reserve(sizeOf(parsed.values));
+    return { origin, expands: true, ...parsed };
   });
 }

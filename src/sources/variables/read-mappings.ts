@@ -2,6 +2,7 @@ import type { Context } from "../../core/context";
 import type { StringType } from "../../core/convert/from-string";
 import { whereIs, type Layer } from "../../core/layers/layer";
 import type { Mapping } from "../../core/layers/mappings";
+import { BYTES_PER } from "../../core/values/memory-budget";
 import { isObject, type Path, type Tree } from "../../core/values/tree";
 
 const VARIABLE = /^(?:\$\{([\w.-]+)\}|\$?([A-Za-z_][\w.-]*))$/;
@@ -38,6 +39,7 @@ export function readMappings({ draft, issues }: Context, written: Layer): Mappin
   }
 
   visit(layer.values, []);
+  draft.memory.reserve(mappings.length * BYTES_PER.mapping);
   for (const mapping of mappings) draft.mappings.add(mapping);
   return mappings;
 }

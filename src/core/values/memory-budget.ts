@@ -1,0 +1,44 @@
+import { fail } from "../issues/error";
+import { isContainer, type Tree } from "./tree";
+
+/** Every heap has room for this much, so a smaller load never asks for the heap's size. */
+const ALWAYS_FITS = 64 * 1024 * 1024;
+
+/** Measured: the bytes that one of each can take in a load. A schema's figure allows for every value failing. */
+export const BYTES_PER = {
+  item: 12,
+  key: 260,
+  container: 110,
+  write: 900,
+  mapping: 1500,
+  validatedValue: 800,
+  issue: 700,
+};
+
+/** Adds up what one load is estimated to need, and ends it with a `limit` error before it could fill the heap. */
+export class MemoryBudget {
+  #reserved = 0;
+  #available = ALWAYS_FITS;
+
+  constructor(private readonly heapSize: () => number = () => Infinity) {}
+
+  reserve(bytes: number): void {
+    if ((this.#reserved += bytes) < this.#available) return;
+    this.#available = this.heapSize() * 0.8;
+    if (this.#reserved < this.#available) return;
+    const hint = "keep bulk data out of the configuration, or raise Node's --max-old-space-size";
+    fail("limit", "the configuration has too many values for this process's memory", { hint });
+  }
+}
+
+/** The estimated size of a tree in bytes. With `perValue`, each value counts for that much instead. */
+export function sizeOf(tree: Tree, perValue?: number): number {
+  const children: unknown[] = Array.isArray(tree) ? tree : Object.values(tree);
+  let bytes =
+    BYTES_PER.container + children.length * (perValue ?? (Array.isArray(tree) ? BYTES_PER.item : BYTES_PER.key));
+  for (let index = 0; index < children.length; index++) {
+    if (typeof children[index] === "object" && isContainer(children[index]))
+      bytes += sizeOf(children[index] as Tree, perValue);
+  }
+  return bytes;
+}
