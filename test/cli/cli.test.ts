@@ -137,3 +137,9 @@ test("diff works where only the profiles meet the schema, and loses no key to an
   );
   expect(json(cli(["diff", "--json"]))).toEqual({ '["a.b"]': { qa: 1 }, '["a","b"]': { qa: 2 } });
 });
+
+test("check fails on a warning only with --strict", () => {
+  const { cli } = service({ "default.yml": "timeout: 1", "production.yml": "timeuot: 2" });
+  expect(cli(["check"]).status).toBe(0);
+  expect(cli(["check", "--strict"]).status).toBe(1);
+});

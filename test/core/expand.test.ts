@@ -96,3 +96,22 @@ test("a variable for a key inside a reference does not quietly replace it", () =
   const sources = [text("base: { a: 1, b: 1 }\ndb: ${self:base}", "yaml"), env({ map: { db: { a: "A" } } })];
   expect(warningCodes(loadSources(sources, { expand: true, env: { A: "2" } }))).toEqual(["surprising-value"]);
 });
+
+test("a string that a secret variable filled in stays hidden when it is converted to an array", () => {
+  const schema = z.object({ items: z.array(z.string()) });
+  const config = expand("items: ${API_TOKEN}", { API_TOKEN: "quince,jam" }, { schema });
+  expect(redact(config)).toEqual({ items: ["[redacted]", "[redacted]"] });
+});
+
+test("a secret inside an object that a reference copied stays hidden when it is converted", () => {
+  const sources = [
+    text("db: { pins: 'a,b' }\ncopy: ${self:db}", "yaml"),
+    env({ map: { db: { pins: { __name: "PINS", __secret: true } } } }),
+  ];
+  const schema = z.object({ copy: z.object({ pins: z.array(z.string()) }) });
+  expect(redact(loadSources(sources, { expand: true, schema })).copy).toEqual({ pins: ["[redacted]", "[redacted]"] });
+});
+
+test("the fallback of a variable with a secret name is hidden", () => {
+  expect(redact(expand("login: ${DB_PASSWORD:-quince}"))).toEqual({ login: "[redacted]" });
+});

@@ -115,3 +115,12 @@ test("objects from code are held to the rules for files", () => {
   const codeOf = (overrides) => failure(() => loadSources([], { overrides })).code;
   expect([loop, deep, JSON.parse('{"a":{"__proto__":1}}')].map(codeOf)).toEqual(["cycle", "limit", "unsafe-key"]);
 });
+
+test("explain lists the layers that an object overrides, highest first", () => {
+  const config = loadSources([1, 2, 3, 4].map((port) => values({ db: { port } })));
+  expect(explain(config, "db").overridden.map(({ value }) => value.port)).toEqual([3, 2, 1]);
+});
+
+test("an object inside an array is frozen", () => {
+  expect(Object.isFrozen(loadSources([values({ servers: [{ host: "a" }] })]).servers[0])).toBe(true);
+});

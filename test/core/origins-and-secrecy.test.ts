@@ -153,3 +153,32 @@ describe("a merge function", () => {
     expect(explain(config, "list.0").origin).toMatchObject({ line: 2, column: 1 });
   });
 });
+
+test("a secret number that a merge function moves to a new key stays hidden", () => {
+  const merge = (lower, upper) => ({ ...upper, backup: lower.password });
+  const config = loadSources([values({ password: 482913 }), values({ port: 80 })], { merge });
+  expect(redact(config)).toEqual({ port: 80, backup: HIDDEN });
+});
+
+test("a URL that a merge function builds is hidden whole if a secret is outside its password", () => {
+  const merge = (lower) => ({ url: `https://app:other@host/${lower.token}` });
+  expect(redact(loadSources([values({ token: "quince-jam" }), values({ a: "b" })], { merge }))).toEqual({
+    url: HIDDEN,
+  });
+});
+
+test("what one load hides after a transform does not depend on an earlier load", () => {
+  const schema = z.object({
+    db: z.record(z.string(), z.string()).transform((db) => ({ header: encode(Object.values(db).join()) })),
+  });
+  expect(redact(withSchema({ db: { user: "app" } }, schema)).db.header).toBe(encode("app"));
+  expect(redact(withSchema({ db: { password: "quince-jam" } }, schema)).db.header).toBe(HIDDEN);
+});
+
+test("a secret that a transform has decoded is kept out of what the schema throws", () => {
+  const validate = ({ licence }) => {
+    throw new Error(`bad ${secret().parse(decode(licence))}`);
+  };
+  const schema = { "~standard": { version: 1, vendor: "test", validate } };
+  expect(failure(() => withSchema({ licence: encode("quince-jam") }, schema)).message).toContain("bad [redacted]");
+});

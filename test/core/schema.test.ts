@@ -305,3 +305,8 @@ test("what a transform makes of a variable has that variable as its origin", () 
   const config = fromVariable(z.object({ v: z.string().transform((given) => given.split(":")) }), "a:b");
   expect(explain(config, "v.1").origin.name).toBe("V");
 });
+
+test("a string that fails a check is not converted to another type that the schema takes", () => {
+  const schema = v.object({ v: v.union([v.pipe(v.string(), v.minLength(5)), v.number()]) });
+  expect(failure(() => fromVariable(schema, "12")).code).toBe("invalid");
+});

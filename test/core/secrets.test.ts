@@ -250,3 +250,41 @@ describe("a secret environment variable that sets no key", () => {
     expect(everythingIn(error)).not.toMatch(/Zq7x9|Wv3k8/);
   });
 });
+
+test("a secret that a higher layer overrides is kept out of what a source throws", () => {
+  const read = () => {
+    throw new Error("quince-jam was refused");
+  };
+  const sources = [values({ password: "quince-jam" }), values({ password: "other" }), { name: "store", read }];
+  expect(failure(() => loadSources(sources)).message).toContain("[redacted] was refused");
+});
+
+test("a very short secret is taken out of a message only where it is a whole word", () => {
+  const read = ({ current }) => {
+    throw new Error(`${current.password} was refused`);
+  };
+  expect(failure(() => loadSources([values({ password: "fus" }), { name: "store", read }])).message).toContain(
+    "[redacted] was refused",
+  );
+});
+
+test("a part of a configuration is hidden when it is put under a secret name", () => {
+  const { db } = loadSources([values({ db: { login: "app" } })]);
+  expect(redact({ credentials: db })).toEqual({ credentials: { login: "[redacted]" } });
+});
+
+test("a secret that the schema's message quotes in a shortened form is cut from the error", () => {
+  const password = z
+    .string()
+    .refine(() => false, { error: ({ input }) => `too weak, received ${input.slice(0, 6)}...` });
+  const { issues } = failure(() =>
+    loadSources([values({ password: "quince-jam" })], { schema: z.object({ password }) }),
+  );
+  expect(issues[0].message).toBe("too weak");
+});
+
+test("an error does not suggest the choice that is closest to a secret", () => {
+  const schema = z.object({ password: z.enum(["quince-jam", "other"]) });
+  const { issues } = failure(() => loadSources([values({ password: "quince-jan" })], { schema }));
+  expect(issues[0].hint).toBeUndefined();
+});

@@ -2,10 +2,10 @@
 import fs from "node:fs";
 import { ConfigError, getConfig, loadConfigAsync, redact } from "confold";
 import { reader } from "confold/reader";
-import { env, file, values } from "confold/sources";
+import { env, file, values, profiles } from "confold/sources";
 import { overrideConfig } from "confold/testing";
 import { watchConfig } from "confold/watch";
-import { app, failure, loadSources, projectRoot, service } from "../support/app";
+import { app, failure, loadSources, projectRoot, service, warningCodes } from "../support/app";
 
 const throwing = () => ({
   get a() {
@@ -103,4 +103,28 @@ describe("a built-in source", () => {
     const [layer] = file("site.yml").read({ env: {}, profiles: [], root, current: {}, warn() {} });
     expect(layer.values).toEqual({ a: 1 });
   });
+});
+
+test("a source that wraps a built-in one passes on its warnings", () => {
+  const wrapper = { name: "wrapper", read: (context) => env({ prefix: "APP" }).read(context) };
+  expect(warningCodes(loadSources([values({ timeout: 1 }), wrapper], { env: { APP_TIMEUOT: "2" } }))).toEqual([
+    "unknown-key",
+  ]);
+});
+
+test("a built-in source that is read outside a load throws its errors", () => {
+  const context = {
+    env: { APP_A_B: "3" },
+    profiles: [],
+    root: app().root,
+    current: { a_b: 1, a: { b: 2 } },
+    warn() {},
+  };
+  expect(failure(() => env({ prefix: "APP" }).read(context)).message).toContain("APP_A_B");
+});
+
+test("a wrapped source takes the profiles that it is given", () => {
+  const inner = profiles(values({ default: { host: "a" }, staging: { host: "b" } }));
+  const wrapper = { name: "wrapper", read: (context) => inner.read({ ...context, profiles: ["staging"] }) };
+  expect(loadSources([wrapper])).toEqual({ host: "b" });
 });

@@ -1,6 +1,8 @@
 import { inspect } from "node:util";
+import { redact } from "confold";
 import { reader } from "confold/reader";
-import { directory } from "confold/sources";
+import { directory, values } from "confold/sources";
+import { z } from "confold/zod";
 import { app, failure, loadSources, service } from "../support/app";
 
 const { load, at } = service({
@@ -103,4 +105,16 @@ test("with and withDefaults rank against a key that is spelled in another way", 
     loose.with({ db: { host: "above" } }).get("db_host"),
   ]).toEqual(["real", "above"]);
   expect(read.option("version", { "1.10": "as written" })).toBe("as written");
+});
+
+test("with() keeps a secret hidden that the schema moved to another key", () => {
+  const db = z.object({ password: z.string() }).transform(({ password }) => ({ login: password }));
+  const config = loadSources([values({ db: { password: "quince-jam" } })], { schema: z.object({ db }) });
+  expect(redact(reader(config).with({ port: 1 }).get("db"))).toEqual({ login: "[redacted]" });
+});
+
+test("a reader of a part of a configuration keeps the secrets of that part hidden", () => {
+  const store = { name: "store", read: () => [{ values: { db: { pool: { login: "quince-jam" } } }, secret: true }] };
+  const { db } = loadSources([values({ db: { host: "a" } }), store]);
+  expect(redact(reader(db).get("pool"))).toEqual({ login: "[redacted]" });
 });

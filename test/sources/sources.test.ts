@@ -13,6 +13,7 @@ import {
   text,
   values,
 } from "confold/sources";
+import { z } from "confold/zod";
 import { app, failure, loadSources, service, warningCodes } from "../support/app";
 
 const filesRead = (source, root, options) =>
@@ -209,4 +210,22 @@ test("names of one file or directory that are both a value and a map are refused
   expect(
     [file(at(".env.config")), secretFiles(at("s"))].map((source) => failure(() => loadSources([source])).code),
   ).toEqual(["syntax", "syntax"]);
+});
+
+test("under profiles(), a YAML number that the schema wants as a string is kept as it was written", () => {
+  const schema = z.object({ version: z.string() });
+  expect(loadSources([profiles(text("default:\n  version: 1.10", "yaml"))], { schema })).toEqual({ version: "1.10" });
+});
+
+test("an error gives the whole path of a file in a directory whose name starts like the package's", () => {
+  const { load, at } = service({ "default.yml": "a: 1" }, { "../app-shared/a.yml": "a: [" });
+  const shared = at("../app-shared/a.yml");
+  expect(failure(() => load({}, { sources: [file(shared)] })).message).toContain(shared);
+});
+
+test("a date from code is copied, so that a later change does not reach the configuration", () => {
+  const start = new Date(1000);
+  const config = loadSources([values({ start })]);
+  start.setTime(2000);
+  expect(config.start.getTime()).toBe(1000);
 });

@@ -193,3 +193,27 @@ test("a real NAME_FILE wins over a NAME from a .env file", () => {
 test("a map of variables under a slip of its name is pointed out", () => {
   expect(warningCodes(service({ "default.yml": "", "env_vars.yml": "a: A" }).load())).toEqual(["ignored-file"]);
 });
+
+test("a variable that a profile requires is also required in a profile that extends it", () => {
+  const { load } = service({
+    "default.yml": "host: a",
+    "production.yml": "host: b",
+    "staging.yml": "$extends: production",
+    "env-vars.yml": "host: { __name: HOST, __required: [production] }",
+  });
+  expect(failure(() => load({ ENV: "staging" })).issues).toMatchObject([{ code: "missing", path: "host" }]);
+});
+
+test("an empty string from code does not supply a required variable", () => {
+  const sources = [values({ host: "" }), env({ map: { host: { __name: "HOST", __required: true } } })];
+  expect(failure(() => loadSources(sources)).issues).toMatchObject([{ code: "missing", path: "host" }]);
+});
+
+test("the nearest __secret decides whether a key is hidden", () => {
+  const sources = [
+    values({ db: { host: "a", login: "b" } }),
+    env({ map: { db: { __name: "DB", __secret: true } } }),
+    env({ map: { db: { host: { __name: "HOST", __secret: false } } } }),
+  ];
+  expect(redact(loadSources(sources))).toEqual({ db: { host: "a", login: "[redacted]" } });
+});
