@@ -123,12 +123,12 @@ describe("path() in a pipe", () => {
 describe("a merge function", () => {
   const store = (given) => ({ name: "store", read: () => [{ values: given, secret: true }] });
 
-  test("that joins arrays keeps what a secret layer went into hidden", () => {
+  test("that joins arrays keeps the secret item hidden, and only that", () => {
     const merge = (lower, upper) => ({ list: [...lower.list, ...upper.list] });
     const config = loadSources([values({ list: ["a"] }), store({ list: ["quince-jam"] }), values({ list: ["c"] })], {
       merge,
     });
-    expect(redact(config)).toEqual({ list: [HIDDEN, HIDDEN, "c"] });
+    expect(redact(config)).toEqual({ list: ["a", HIDDEN, "c"] });
   });
 
   test("that lets the lower layer win keeps its origin and secrecy", () => {
@@ -147,10 +147,11 @@ describe("a merge function", () => {
     });
   });
 
-  test("gives a joined array's items the position of the array", () => {
+  test("gives an item that it moved the position of the array, and leaves the others theirs", () => {
     const { load } = service({ "default.yml": "list: [a]", "test.yml": "\nlist:\n  - b" });
     const config = load({ ENV: "test" }, { merge: (lower, upper) => ({ list: [...lower.list, ...upper.list] }) });
-    expect(explain(config, "list.0").origin).toMatchObject({ line: 2, column: 1 });
+    expect(explain(config, "list.0").origin).toMatchObject({ line: 1, column: 8 });
+    expect(explain(config, "list.1").origin).toMatchObject({ line: 2, column: 1 });
   });
 });
 

@@ -46,10 +46,12 @@ export function addWithCustomMerge(context: StageContext, layer: Layer): void {
     if (kept && !sets(layer.values, path)) continue;
     const write = { layer: kept?.layer ?? layer, opaque: kept ? kept.opaque : true, path, value };
     corrections.push(write);
-    for (const input of inputsAt(merged, path, (at, item) =>
-      kept ? isSecretAt(draft, at, item) : secrecyTestFor(path)(item),
-    )) {
-      if (input.secret) corrections.push({ ...write, path: input.path, value: input.value, secret: true });
+    for (const { path: at, value: item } of inputsAt(merged, path, () => false)) {
+      // An array item that the function left in its place is still the lower layer's.
+      const lower = item === valueAt(draft.values, at) ? draft.writeAt(at) : undefined;
+      const secret = lower ? isSecretAt(draft, at, item) : secrecyTestFor(path)(item);
+      if (lower) corrections.push({ layer: lower.layer, opaque: lower.opaque, path: at, value: item, secret });
+      else if (secret) corrections.push({ ...write, path: at, value: item, secret });
     }
   }
   draft.addMerged(layer, merged, corrections);
