@@ -1,205 +1,80 @@
 import { parse } from "yaml";
+import { sectionOf, type Parsed } from "../../src/core/layers/layer";
 import { readFullYaml } from "../../src/formats/yaml/full";
+import { parseYaml } from "../../src/formats/yaml/index";
 import { readQuickYaml } from "../../src/formats/yaml/quick";
 import { plainScalar } from "../../src/formats/yaml/scalar";
 import { cases, random } from "../support/random";
+import { damaged, yamlDocument } from "../support/random-yaml";
 import { walk } from "../support/tree";
 
-const { below, pick, many, damage, oneIn } = random();
+const { pick, many } = random();
 
-const KEYS = [
-  "a",
-  "b",
-  "db",
-  "pool size",
-  "x.y",
-  "404",
-  "1.10",
-  "true",
-  "null",
-  "-v",
-  "--flag",
-  ".hidden",
-  "é",
-  "$ref",
-  "a/b",
-  "'q'",
-  '"d q"',
-  "''",
-  "toString",
-  "length",
-];
-const ODD_KEYS = [
-  "<<",
-  "__proto__",
-  "a:b",
-  "a#b",
-  "? a",
-  "[a]",
-  "&k a",
-  "*k",
-  "---",
-  "...",
-  "a ",
-  "'it''s'",
-  "!t a",
-  "-",
-  "k".repeat(1030),
-];
-const SCALARS = [
-  ...[
-    "x",
-    "two words",
-    "1",
-    "-1",
-    "+1",
-    "0",
-    "-0",
-    "007",
-    "1.50",
-    ".5",
-    "1e3",
-    "1e999",
-    "0x1F",
-    "0o17",
-    "1_000",
-    "12345678901234567890",
-  ],
-  ...[
-    "true",
-    "False",
-    "null",
-    "~",
-    "yes",
-    ".inf",
-    "-.Inf",
-    ".nan",
-    "2024-02-03",
-    "12:30",
-    "http://h:1/a?b=c#d",
-    "a,b",
-    "a]",
-    "-x",
-    "東京",
-    "😀",
-  ],
-  ...["'s'", "'it''s'", "''", '""', '"a\\nb"', '"q\\"\\\\"', '"# not"', "'a: b'", "${A}", "a\\b", "it's", "<x>", "="],
-];
-const ODD_SCALARS = [
-  "a: b",
-  "a:",
-  "- a",
-  "-",
-  "?",
-  "? a",
-  ":a",
-  "@a",
-  "`a",
-  "%a",
-  "&a",
-  "&a b",
-  "*a",
-  "!a",
-  "!!str 1",
-  '"\\u00e9"',
-  '"\\x"',
-  "'a",
-  "{{ a }}",
-  "---",
-  "a\u00a0",
-  "|2",
-  ">+",
-];
-const PIECES = [
-  ..." \n\n:#-'\"[]{},|>&*!?\\\t%.<~\u00a0\u0085\u2028",
-  ": ",
-  "- ",
-  " #",
-  "\n  ",
-  "---\n",
-  "...\n",
-  "\n#\n",
-  "  ",
-];
-
-const key = () => (oneIn(60) ? pick(ODD_KEYS) : oneIn(2) ? pick(KEYS) : `k${below(99)}`);
-const scalar = () => pick(oneIn(40) ? ODD_SCALARS : SCALARS);
-const space = () => pick([" ", " ", " ", "   "]);
-const lineEnd = () =>
-  `${pick(["", "", "", "", "  ", " # note: 'x", " #"])}\n${oneIn(8) ? pick(["\n", "  \n", "# c\n", "      # c\n"]) : ""}`;
-
-function flow(depth) {
-  if (depth > 2 || (depth > 0 && !oneIn(4))) return scalar();
-  const [comma, inside] = [pick([", ", ", ", ",", " , "]), pick(["", " "])];
-  const items = (make) => inside + many(3, make).join(comma) + (oneIn(12) ? "," : "") + inside;
-  return oneIn(2) ? `[${items(() => flow(depth + 1))}]` : `{${items(() => `${key()}: ${flow(depth + 1)}`)}}`;
+/** All that a reader says about a text. Key order, -0, NaN and Infinity count, and no object may appear twice. */
+function describeAll({ values, locate, written, isBare, hasRespelledNumbers, copiesOf }: Parsed<unknown>): string {
+  const facts: unknown[] = [hasRespelledNumbers, Boolean(copiesOf), locate([]), locate(["<<"])];
+  const objects = new Set<unknown>();
+  walk(values, (item, path) => {
+    const isObject = typeof item === "object" && item !== null;
+    if (isObject && objects.has(item)) throw new Error("an object is shared");
+    objects.add(item);
+    const spelling = typeof item === "number" || typeof item === "boolean" ? written(path, item) : undefined;
+    const shown = isObject ? Array.isArray(item) && item.length : [typeof item, String(item), Object.is(item, -0)];
+    facts.push([path, shown, locate(path), spelling, isBare(path), copiesOf?.(path), locate([...path, "length"])]);
+  });
+  return facts.map((fact) => JSON.stringify(fact)).join("\n");
 }
 
-function blockText(indent) {
-  const margin = " ".repeat(indent + 1 + below(3));
-  const line = () =>
-    pick([margin + scalar(), margin + scalar(), `${margin}a b  `, `${margin}# kept`, "", margin, `${margin} deeper`]);
-  return `${pick(["|", "|-", ">", ">-"])}${pick(["", " # c"])}\n${[margin + scalar(), ...many(3, line)].join("\n")}\n`;
-}
-
-function value(indent, depth, afterKey) {
-  const kind = below(depth > 3 ? 9 : 13);
-  if (kind < 6) return space() + scalar() + lineEnd();
-  if (kind === 6) return lineEnd();
-  if (kind === 7) return space() + flow(0) + lineEnd();
-  if (kind === 8) return space() + blockText(indent);
-  return (
-    lineEnd() +
-    (kind < 11 ? map(indent + 1 + below(4), depth + 1) : list(indent + below(3) + (afterKey ? 0 : 1), depth + 1))
-  );
-}
-
-function map(indent, depth) {
-  return [0, ...many(2, String)].map(() => `${" ".repeat(indent)}${key()}:${value(indent, depth, true)}`).join("");
-}
-
-function list(indent, depth) {
-  const compact = (gap) => gap + map(indent + 1 + gap.length, depth + 1).trimStart();
-  return [0, ...many(2, String)]
-    .map(() => `${" ".repeat(indent)}-${oneIn(3) ? compact(space()) : value(indent, depth, false)}`)
-    .join("");
-}
-
-/** Key order, -0, NaN and Infinity all count. */
-const exactly = (values) =>
-  JSON.stringify(values, (_, item) => (typeof item === "number" ? [Object.is(item, -0), `${item}`] : item));
-
-/** Whether the reader accepted the text. Throws if it gave anything but what the full path gives. */
-function accepts(text) {
-  const plain = readQuickYaml(text);
-  if (!plain) return false;
-  let full;
-  let bare = false;
+function describeFull(text: string): string {
   try {
-    const { values, locate } = readFullYaml(text);
-    walk(values, (item, path) => (bare ||= item === null && locate(path).written === ""));
-    full = exactly(values);
+    const full = readFullYaml(text);
+    const written = (path: readonly string[]): string | undefined => full.locate(path)?.written;
+    return describeAll({ ...full, written, isBare: (path) => written(path) === "" });
   } catch (error) {
-    full = error.message;
+    return error.message;
   }
-  if (full === exactly(plain.values) && (plain.hasBareKey || !bare)) return true;
-  throw new Error(`${JSON.stringify(text)}\nplain: ${exactly(plain.values)}\nfull:  ${full}`);
 }
 
-test("the plain reader declines or agrees with the yaml package, and accepts a good share", () => {
-  const count = cases(2500);
-  const accepted = { whole: 0, damaged: 0 };
+/** Whether the quick reader accepted the text. Throws if it gave anything but what the full reader gives. */
+function accepts(text: string): boolean {
+  if (!readQuickYaml(text)) return false;
+  const [quick, full] = [describeAll(parseYaml(text)).split("\n"), describeFull(text).split("\n")];
+  const at = [...quick, undefined].findIndex((fact, index) => fact !== full[index]);
+  if (at === -1) return true;
+  throw new Error(`${JSON.stringify(text)}\nquick: ${quick[at]}\nfull:  ${full[at]}`);
+}
+
+/** Each must be in at least this share of the undamaged texts that are accepted. */
+const SYNTAX: Record<string, [pattern: RegExp, share: number]> = {
+  alias: [/: +\*n/, 0.03],
+  "merge of one alias": [/<<: +\*/, 0.01],
+  "merge of a flow list": [/<<:\s+\[\s*\*/, 0.005],
+  "merge of a block list": [/<<:.*\n *- +\*/, 0.005],
+  "flow over several lines": [/[[{,]\n/, 0.05],
+  "flow on the next line": [/:\n +[[{]/, 0.01],
+  "plain over several lines": [/: +one *\n +(?:one|two)/, 0.002],
+  "single quotes over several lines": [/ 'one *\n/, 0.002],
+  "double quotes over several lines": [/ "one *\n/, 0.002],
+  "only {}": [/^\{\}/m, 0.002],
+};
+
+test("the quick reader declines or agrees with the yaml package, and accepts a good share of each syntax", () => {
+  const count = cases(5000);
+  const accepted: Record<string, number> = { whole: 0, damaged: 0 };
   for (let run = 0; run < count; run++) {
-    let text = pick(["", "", "---\n", "# top\n--- # c\n"]) + map(pick([0, 0, 0, 2]), 1);
-    if (accepts(text)) accepted.whole++;
-    for (let round = 0; round < 3; round++) {
-      text = damage(text, PIECES);
-      if (accepts(text.endsWith("\n") ? text : `${text}\n`)) accepted.damaged++;
+    let text = yamlDocument();
+    if (accepts(text)) {
+      accepted.whole++;
+      for (const [name, [pattern]] of Object.entries(SYNTAX))
+        if (pattern.test(text)) accepted[name] = (accepted[name] ?? 0) + 1;
     }
+    for (let round = 0; round < 3; round++) if (accepts((text = damaged(text)))) accepted.damaged++;
   }
   if (process.env.FUZZ) console.log(`${count * 4} cases`, accepted);
-  expect(accepted.whole / count).toBeGreaterThan(0.5);
-  expect(accepted.damaged / count / 3).toBeGreaterThan(0.15);
+  expect(accepted.whole / count).toBeGreaterThan(0.4);
+  expect(accepted.damaged / count / 3).toBeGreaterThan(0.12);
+  const tooRare = Object.keys(SYNTAX).filter((name) => (accepted[name] ?? 0) / accepted.whole < SYNTAX[name][1]);
+  expect(tooRare).toEqual([]);
 }, 3_600_000);
 
 test.each([
@@ -209,13 +84,19 @@ test.each([
   "list:\n- a\n- name: b\n  port: 1\n-\n  - c\n",
   "key: |\n  one\n\n  two\nnext: >-\n  a\n  b\n",
   "url: https://example.org/a?b=c#d\n'odd key' : \"a\\tb\"\n",
+  "{}\n",
+  "a: &x 1\nb: *x\n",
+  "shared: &shared\n  retries: 3\ncopy:\n  <<: *shared\n  hosts:\n    [\n      one,\n      two,\n    ]\n  motd: a long text that\n    a formatter has folded\n",
+  "a:\n  'one\n\n  two'\nb: \"one\n  two\"\nc: {\n  d: 1, # why\n}\n",
 ])("it accepts %j", (text) => expect(accepts(text)).toBe(true));
 
 test.each([
-  "a: &x 1\nb: *x\n",
-  "a: one\n  two\n",
+  "a: &x\n  b: *x\n",
+  "a: &x\nb: 1\n",
+  "a: *x\n",
+  "{}\na: 1\n",
   "a: 1\na: 2\n",
-  "a: [1,\n 2]\n",
+  "a: [1,\n2]\n",
   "a: 1\n---\nb: 2\n",
   "- a\n",
   "a:\n\tb: 1\n",
@@ -231,18 +112,81 @@ test("both readers draw the limit of nesting at the same level", () => {
   }
 });
 
+test.each([
+  ["b: *x", 99],
+  ["b: [*x]", 98],
+  ["b: { <<: *x }", 99],
+  ["b: { <<: [*x] }", 98],
+  ["b:\n  <<:\n    - *x", 98],
+])("both readers let %j repeat %i levels and no more", (use, most) => {
+  const nested = (depth: number): string => `a: &x ${"{a: ".repeat(depth)}1${"}".repeat(depth)}\n${use}\n`;
+  expect(accepts(nested(most))).toBe(true);
+  expect(readQuickYaml(nested(most + 1))).toBeUndefined();
+  expect(() => readFullYaml(nested(most + 1))).toThrow("more than 100 levels");
+});
+
+test("both readers draw the limit of aliased values at the same count", () => {
+  const repeated = (count: number): string => `a: &x ${"x".repeat(256 * 1000 - 1)}\nb: [${"*x,".repeat(count)}]\n`;
+  expect(readQuickYaml(repeated(1000))).toBeDefined();
+  expect(() => readFullYaml(repeated(1000))).not.toThrow();
+  expect(readQuickYaml(repeated(1001))).toBeUndefined();
+  expect(() => readFullYaml(repeated(1001))).toThrow("more than 1,000,000 values");
+});
+
+test.each([
+  ["a: 0.40", true],
+  ["a: [0x1F]", true],
+  ["a: { b: +1 }", true],
+  ["a: 0.4 # 0.40", false],
+  ["a: '1e6'", false],
+  ["1.10: True", false],
+  ["a: [1.0\n  b]", false],
+])("hasRespelledNumbers of %j is %s", (text, expected) => expect(parseYaml(text).hasRespelledNumbers).toBe(expected));
+
+describe("copiesOf", () => {
+  const MERGES = "a: &a { x: 1, y: 2 }\nb: &b { x: 3, z: 4 }\nc: &c { <<: [*a, *b], y: 5 }\nd: *c";
+
+  test.each([
+    ["password: &p x\nother: *p", "password", ["other"]],
+    ["password: &p x\nother: *p", "other", ["password"]],
+    ["a: &a { k: &k 1 }\nb: *a\nc: [*k]", "c.0", ["a.k", "b.k"]],
+    ["a: &a { k: 1 }\nb: *a", "a.missing", []],
+    [MERGES, "a.x", ["c.x", "d.x"]],
+    [MERGES, "a.y", []],
+    [MERGES, "b.x", []],
+    [MERGES, "d.z", ["b.z", "c.z"]],
+    [MERGES, "c", ["d"]],
+    ["a: { <<: &m { k: 1 } }\nb: *m", "b.k", ["a.k"]],
+    ["&k key: 1\na: *k\nb: *k", "a", ["b"]],
+  ])("in %j, the copies of %s are %j", (text, path, expected) => {
+    expect(
+      parseYaml(text)
+        .copiesOf(path.split("."))
+        .map((other) => other.join(".")),
+    ).toEqual(expected);
+  });
+
+  test("it is absent if the file has no alias", () => expect(parseYaml("a: &a 1").copiesOf).toBeUndefined());
+
+  test("a section names the copies inside it, by their new paths", () => {
+    const parsed = parseYaml("out: &p x\nin: { a: *p, b: *p }") as Parsed;
+    const section = sectionOf({ ...parsed, origin: { kind: "file", name: "default.yml" } }, ["in"]);
+    expect(section.copiesOf(["a"])).toEqual([["b"]]);
+  });
+});
+
 test("an unquoted value means what YAML's core schema says, unless a number would damage it", () => {
   const pieces = [..."0123456789.-+eExo_", "0x", "0o", "inf", "Inf", "nan", "NaN", "true", "NULL", "~", "F"];
   for (let run = 0; run < cases(3000); run++) {
     const text = [pick(pieces), ...many(4, () => pick(pieces))].join("");
     if (text === "-") continue;
     const core = parse(`a: ${text}`).a;
-    const damaged =
+    const isDamaged =
       typeof core === "number" &&
       (/^[-+]?0\d/.test(text) ||
         (/e/i.test(text) &&
           !/^0x/.test(text) &&
           (!Number.isFinite(core) || (core === 0 && /^[^e]*[1-9]/i.test(text)))));
-    expect([text, plainScalar(text)]).toEqual([text, damaged ? text : core]);
+    expect([text, plainScalar(text)]).toEqual([text, isDamaged ? text : core]);
   }
 }, 3_600_000);

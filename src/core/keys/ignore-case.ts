@@ -31,7 +31,7 @@ export function createSpeller(shape?: Shape): Speller {
 
   function layer(written: Layer): Layer {
     const spellings = new Map<Tree, Map<string, string[]>>();
-    const moved = movedLayer(written, (spelled) => writtenPath(written.values, spelled, spellings));
+    const moved = movedLayer(written, (spelled) => writtenPath(written.values, spelled, spellings), path);
     return { ...moved, values: respell(written.values, root) as Tree, at: written.at && path(written.at) };
   }
 

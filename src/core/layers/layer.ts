@@ -1,7 +1,7 @@
 import { readingFrom } from "../issues/error";
 import { variableInFile, type Origin } from "../issues/origin";
 import { checkedCopy } from "../values/copy";
-import { childOf, isObject, type Path, type Tree } from "../values/tree";
+import { childOf, isObject, startsWith, type Path, type Tree } from "../values/tree";
 
 /** Where a key is in its file. */
 export interface Location {
@@ -22,6 +22,13 @@ export interface Parsed<Values = Tree> {
   written?(path: Path, value: number | boolean): string | undefined;
   /** Whether the key has nothing after it, as opposed to a written null. */
   isBare?(path: Path): boolean;
+  /** Whether some unquoted YAML number does not read back as it was written, such as `0.40`, `0x1F` or `1e6`. */
+  hasRespelledNumbers?: boolean;
+  /**
+   * The other paths that hold the same written value because of a YAML anchor, alias or `<<`. It is absent if the file
+   * has no alias. It loads no module and reads no file, so it is safe to call while a configuration is printed.
+   */
+  copiesOf?(path: Path): Path[];
   /** Whether the value is secret for a reason that no name shows. */
   isSecret?(path: Path): boolean;
 }
@@ -78,17 +85,35 @@ export function sectionOf(layer: Layer, section: Path): Layer | undefined {
   const values = section.reduce(childOf, layer.values);
   if (!isObject(values)) return undefined;
   const at = layer.at?.slice(section.length);
-  return { ...movedLayer(layer, (path) => [...section, ...path]), values, at: at?.length ? at : undefined };
+  const moved = movedLayer(
+    layer,
+    (path) => [...section, ...path],
+    (path) => (startsWith(path, section) ? path.slice(section.length) : undefined),
+  );
+  return { ...moved, values, at: at?.length ? at : undefined };
 }
 
-/** The layer for values that were moved: `formerPath` leads from where one is to where it was written. */
-export function movedLayer(layer: Layer, formerPath: (path: Path) => Path): Layer {
-  const { locate, written, isBare, isSecret } = layer;
+/**
+ * The layer for values that were moved. `formerPath` leads from where one is to where it was written. `newPath` leads
+ * the other way, and gives `undefined` for a value that was left out.
+ */
+export function movedLayer(
+  layer: Layer,
+  formerPath: (path: Path) => Path,
+  newPath: (path: Path) => Path | undefined,
+): Layer {
+  const { locate, written, isBare, copiesOf, isSecret } = layer;
   return {
     ...layer,
     locate: locate && ((path) => locate(formerPath(path))),
     written: written && ((path, value) => written(formerPath(path), value)),
     isBare: isBare && ((path) => isBare(formerPath(path))),
+    copiesOf:
+      copiesOf &&
+      ((path) =>
+        copiesOf(formerPath(path))
+          .map(newPath)
+          .filter((other) => other !== undefined)),
     isSecret: isSecret && ((path) => isSecret(formerPath(path))),
   };
 }

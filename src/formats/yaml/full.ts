@@ -1,45 +1,62 @@
 import { isAlias, isMap as isMapNode, isScalar, type Alias, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
 import type { ErrorCode } from "../../core/issues/error";
-import type { Location } from "../../core/layers/layer";
+import type { Location, Parsed } from "../../core/layers/layer";
 import { copy } from "../../core/values/copy";
-import { MAX_COPIED_VALUES, MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../../core/values/limits";
-import { isContainer, isObject, type Path, type Tree } from "../../core/values/tree";
+import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../../core/values/limits";
+import { isObject, type Path, type Tree } from "../../core/values/tree";
 import { errorAt, locator, type Position } from "../positions";
+import { trackAliases, type Aliases, type Base, type Place } from "./aliases";
 import { parseDocuments, QUOTE_IT } from "./documents";
-import { plainScalar } from "./scalar";
+import { plainScalar, type Spellings } from "./scalar";
 
 const CORE_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
 const TAG_TYPES: Record<string, string> = { int: "number", float: "number", bool: "boolean", null: "object" };
 /** A no-break or zero-width space as indentation, after a dash or a key's colon, or at the end. */
 const FALSE_SPACE = /(?:^|\n *)(?:-|[\w.-]+:)?[\u00a0\u200b\ufeff]|[\u00a0\u200b\ufeff]$/;
-/** A long text that an alias repeats counts as many values, since every later step has to read it. */
-const TEXT_PER_VALUE = 256;
+
+export interface FullResult extends Spellings, Pick<Parsed<unknown>, "values" | "copiesOf"> {
+  locate(path: Path): Location | undefined;
+}
+
+interface Anchor {
+  /** It is `undefined` while the node is still being read. */
+  value?: unknown;
+  readonly position: Position;
+  readonly place: Place;
+}
 
 /** The authority on YAML: one walk over the nodes that the `yaml` package gives. */
-export function readFullYaml(text: string): { values: unknown; locate: (path: Path) => Location | undefined } {
-  /** An anchor's value is `undefined` while its node is still being read. */
-  const anchors = new Map<string, { value?: unknown; position: Position }>();
-  let copied = 0;
+export function readFullYaml(text: string): FullResult {
+  const anchors = new Map<string, Anchor>();
+  const spellings: Spellings = { hasRespelledNumbers: false };
+  let aliases: Aliases | undefined;
+  let hasAlias = false;
+  let hiddenCount = 0;
+
+  /** A place for what no path leads to: a key, or the value of `<<`. No real key is called `__proto__`. */
+  function hiddenPlace(): Place {
+    return { parent: { parent: {}, name: "__proto__" }, name: hiddenCount++ };
+  }
 
   function reject(node: ParsedNode, message: string, hint?: string, code?: ErrorCode): never {
     throw errorAt(text, node.range[0], message, { hint, code });
   }
 
-  function read(node: ParsedNode | null, position: Position, depth: number): unknown {
+  function read(node: ParsedNode | null, position: Position, place: Place, depth: number): unknown {
     if (node === null) return null;
-    if (isAlias(node)) return readAlias(node, position, depth);
+    if (isAlias(node)) return readAlias(node, position, place, depth);
     const tag = node.tag === undefined ? undefined : CORE_TAG.exec(node.tag)?.[1];
     const ownTag = isScalar(node) ? tag !== "map" && tag !== "seq" : tag === (isMapNode(node) ? "map" : "seq");
     if (node.tag !== undefined && !(tag && ownTag)) reject(node, "an unknown tag: the value starts with !", QUOTE_IT);
-    const anchor: { value?: unknown; position: Position } = { position };
+    const anchor: Anchor = { position, place };
     if (node.anchor) anchors.set(node.anchor, anchor);
     if (isScalar(node)) return (anchor.value = readScalar(node, tag, position));
     if (depth > MAX_DEPTH) reject(node, TOO_DEEP, undefined, "limit");
     const children = (position.children = new Map<string, Position>());
-    if (isMapNode(node)) return (anchor.value = readMap(node, children, depth));
+    if (isMapNode(node)) return (anchor.value = readMap(node, children, place, depth));
     return (anchor.value = node.items.map((item, index) => {
       children.set(String(index), { offset: item.range[0] });
-      return read(item, children.get(String(index))!, depth + 1);
+      return read(item, children.get(String(index))!, { parent: place, name: index }, depth + 1);
     }));
   }
 
@@ -49,7 +66,7 @@ export function readFullYaml(text: string): { values: unknown; locate: (path: Pa
     if (anchor && type === "PLAIN" && source === "")
       reject(node, "an anchor has no value: the value starts with &", QUOTE_IT);
     if (tag === "str" || (!tag && type !== "PLAIN")) return source;
-    const value = plainScalar(source);
+    const value = plainScalar(source, spellings);
     if (tag && typeof value !== TAG_TYPES[tag]) reject(node, `the value is not what its tag !!${tag} says`);
     if (typeof value !== "string") position.written = source;
     return value;
@@ -66,31 +83,32 @@ export function readFullYaml(text: string): { values: unknown; locate: (path: Pa
     );
   }
 
-  function readAlias(node: Alias.Parsed, position: Position, depth: number): unknown {
+  function readAlias(node: Alias.Parsed, position: Position, place: Place, depth: number): unknown {
     const anchor =
       anchors.get(node.source) ?? reject(node, "an alias has no anchor: the value starts with *", QUOTE_IT);
     if (anchor.value === undefined) reject(node, "an alias contains itself", undefined, "cycle");
-    const count = (value: unknown, level: number): void => {
-      copied += typeof value === "string" ? Math.ceil((value.length + 1) / TEXT_PER_VALUE) : 1;
-      if (copied > MAX_COPIED_VALUES) reject(node, "aliases bring in more than 1,000,000 values", undefined, "limit");
-      if (!isContainer(value)) return;
-      if (level > MAX_DEPTH) reject(node, TOO_DEEP, undefined, "limit");
-      for (const child of Object.values(value)) count(child, level + 1);
-    };
-    count(anchor.value, depth);
+    hasAlias = true;
+    aliases ??= trackAliases();
+    const problem = aliases.count(anchor.value, depth);
+    if (problem) reject(node, problem, undefined, "limit");
+    aliases.addAlias(place, anchor.place);
     Object.assign(position, { written: anchor.position.written, children: anchor.position.children });
     return copy(anchor.value);
   }
 
-  function readMap(node: YAMLMap.Parsed, positions: Map<string, Position>, depth: number): Tree {
+  function readMap(node: YAMLMap.Parsed, positions: Map<string, Position>, place: Place, depth: number): Tree {
     const [map, written] = [{} as Tree, new Set<string>()];
+    const bases: Base[] = [];
     for (const { key, value } of node.items) {
       if (!isScalar(key)) return reject(key ?? node, "a key is not text");
-      if (key.anchor) anchors.set(key.anchor, { value: key.source, position: { offset: key.range[0] } });
+      if (key.anchor)
+        anchors.set(key.anchor, { value: key.source, position: { offset: key.range[0] }, place: hiddenPlace() });
       const [name, position] = [key.source, { offset: key.range[0] } as Position];
       if (key.type === "PLAIN") refuseFalseSpace(key);
       if (key.type === "PLAIN" && name === "<<") {
-        mergeInto(map, positions, key, read(value, position, depth), position);
+        const hidden = hiddenPlace();
+        const merged = read(value, position, hidden, depth);
+        for (const base of mergeInto(map, positions, key, merged, position, hidden)) bases.push(base);
         continue;
       }
       if (name === "__proto__") reject(key, UNSAFE_KEY, undefined, "unsafe-key");
@@ -98,8 +116,9 @@ export function readFullYaml(text: string): { values: unknown; locate: (path: Pa
       written.add(name);
       if (value === null) position.written = "";
       positions.set(name, position);
-      map[name] = read(value, position, depth + 1);
+      map[name] = read(value, position, { parent: place, name }, depth + 1);
     }
+    if (bases.length > 0) (aliases ??= trackAliases()).addMerge(place, bases, written);
     return map;
   }
 
@@ -110,23 +129,27 @@ export function readFullYaml(text: string): { values: unknown; locate: (path: Pa
     key: ParsedNode,
     merged: unknown,
     position: Position,
-  ): void {
+    place: Place,
+  ): Base[] {
     const bases = Array.isArray(merged) ? merged : [merged];
-    for (const [index, base] of bases.entries()) {
+    return bases.map((base: unknown, index) => {
       if (!isObject(base)) reject(key, "<< takes a map or a list of maps");
       const basePositions = (Array.isArray(merged) ? position.children!.get(String(index))! : position).children!;
       for (const name of Object.keys(base).filter((other) => !Object.hasOwn(map, other))) {
         map[name] = base[name];
         positions.set(name, basePositions.get(name)!);
       }
-    }
+      return { place: Array.isArray(merged) ? { parent: place, name: index } : place, keys: basePositions };
+    });
   }
 
   const [first, ...later] = parseDocuments(text).map(({ contents }) => (isEmpty(contents) ? null : contents));
   const second = later.find((contents) => contents !== null);
   if (second) reject(second, "a second document begins here", "a file holds one map: remove the --- above");
   const root: Position = { offset: 0 };
-  return { values: first ? read(first, root, 1) : {}, locate: locator(text, root) };
+  const values = first ? read(first, root, {}, 1) : {};
+  const copiesOf = hasAlias ? aliases?.copyFinder(values) : undefined;
+  return { ...spellings, values, locate: locator(text, root), copiesOf };
 }
 
 function isEmpty(node: ParsedNode | null): boolean {

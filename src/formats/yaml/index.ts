@@ -1,25 +1,24 @@
-import type { Parsed } from "../../core/layers/layer";
+import type { Location, Parsed } from "../../core/layers/layer";
 import type { Path } from "../../core/values/tree";
-import { readFullYaml } from "./full";
+import { readFullYaml, type FullResult } from "./full";
 import { readQuickYaml } from "./quick";
-import { plainScalar } from "./scalar";
+import { quickLocator } from "./quick-positions";
 
 export function parseYaml(given: string): Parsed<unknown> {
   const text = given.endsWith("\n") ? given : `${given}\n`;
-  const plain = readQuickYaml(text);
-  const parsed = plain ?? readFullYaml(text);
-  let positions = "locate" in parsed ? parsed.locate : undefined;
-  const locate = (path: Path) => (positions ??= readFullYaml(text).locate)(path);
-  const isBare = (path: Path): boolean => plain?.hasBareKey !== false && locate(path)?.written === "";
-  let isCanonical: boolean | undefined;
-  // Spares most plain files the full parser.
-  const written = (path: Path, value: unknown): string | undefined =>
-    plain && (isCanonical ??= !text.split(/[\s,[\]{}]+/).some(isOddlyWritten)) ? String(value) : locate(path)?.written;
-  return { values: parsed.values, locate, written, isBare };
-}
-
-/** As `1.10` and `True` are, which JavaScript would write in another way. */
-function isOddlyWritten(word: string): boolean {
-  const value = plainScalar(word);
-  return value !== null && String(value) !== word;
+  const quick = readQuickYaml(text);
+  const full: FullResult | undefined = quick ? undefined : readFullYaml(text);
+  const { values, hasRespelledNumbers, hasRespelledBooleans } = quick ?? full!;
+  const mayHaveBareKey = quick?.hasBareKey !== false;
+  let locator = full?.locate;
+  const locate = (path: Path): Location | undefined => (locator ??= quickLocator(text))(path);
+  return {
+    values,
+    locate,
+    // Most files can answer these two without a second pass.
+    written: (path, value) => (hasRespelledNumbers || hasRespelledBooleans ? locate(path)?.written : String(value)),
+    isBare: (path) => mayHaveBareKey && locate(path)?.written === "",
+    hasRespelledNumbers,
+    copiesOf: full?.copiesOf ?? quick?.more?.copyFinder(values),
+  };
 }

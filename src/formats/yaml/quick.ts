@@ -1,12 +1,15 @@
 // Reads the YAML that configuration is nearly always written in, without loading the `yaml` package, whose import
-// costs more than all the rest of a start. It gives exactly what yaml-full.ts gives, or declines. It reports nothing
+// costs more than all the rest of a start. It gives exactly what full.ts gives, or declines. It reports nothing
 // itself: on any doubt it declines. A differential test holds it to that.
 //
 // This code runs once, cold. So one pattern takes each line apart, and one loop does the rest: a pattern is compiled
-// at once, while many small functions spend the start being interpreted and then optimised.
+// at once, while many small functions spend the start being interpreted and then optimised. Syntax that
+// few files use is left to more-syntax.ts, which is loaded when a line needs it.
 import { MAX_DEPTH } from "../../core/values/limits";
 import type { Tree } from "../../core/values/tree";
-import { plainScalar } from "./scalar";
+import { moreSyntax, type MoreSyntax } from "./more-syntax";
+import { plainScalar, type Spellings } from "./scalar";
+import { decline, DECLINED, type Block, type Line, type Name, type Recorder } from "./syntax";
 
 /** Tabs, control characters, and every space and line end but the plain ones. */
 // eslint-disable-next-line no-control-regex
@@ -15,8 +18,8 @@ const UNUSUAL = /[\0-\t\v-\x1f\x7f-\xa0\u1680\u2000-\u200f\u2028-\u202f\u205f\u3
 const BLANK_LINES = "(?: *(?:#.*)?\n){0,500}";
 /** The characters that mean something at the start of a key or value. */
 const INDICATORS = "?:,[\\]{}#&*!|>'\"%@`-";
-/** Not `<<` nor a document's marker, and well under the 1,024 characters that a key may have. */
-const PLAIN_KEY = `(?!<<|---|\\.\\.\\.)(?:[^ \n${INDICATORS}]|-(?![ \n]))(?:[^\n:#]{0,500}[^ \n:#])?`;
+/** Not a document's marker, and well under the 1,024 characters that a key may have. */
+const PLAIN_KEY = `(?!---|\\.\\.\\.)(?:[^ \n${INDICATORS}]|-(?![ \n]))(?:[^\n:#]{0,500}[^ \n:#])?`;
 const KEY = `${PLAIN_KEY}|"[^\n"\\\\]{0,500}"|'[^\n']{0,500}'`;
 /** Words that can only be a value: none starts a comment or ends in a colon. */
 const PLAIN = `(?:[^ \n${INDICATORS}]|-(?![ \n]))[^ \n]*(?<!:)(?: +[^ \n#][^ \n]*(?<!:))*`;
@@ -29,70 +32,70 @@ const FLOW_PLAIN = `(?:[^ <${INDICATORS}]|-(?=[^ ,:[\\]{}#]))(?:[^:,[\\]{}#]|:(?
 /** One piece of a flow collection: a sign, a quoted text, a plain one, or the end of the line. */
 const FLOW_TOKEN = ` *([[\\]{},]|: )| *(${QUOTED})| *(${FLOW_PLAIN})|(?: +#.*| *)$`;
 const WORD_LIST = /^\[[\w.]+(?:, [\w.]+)*\]$/;
-const BLOCK_HEADER = /^([|>])(-?)(?: +#.*| *)$/;
+/** A longer flow collection goes to the reader in more-syntax.ts, which needs less memory and stack. */
+const LONG_LINE = 10_000;
 
-/** A map or list that is still open, and the column of its keys or dashes. */
-interface Block {
+export interface QuickResult extends Spellings {
   readonly values: Tree;
-  readonly isList: boolean;
-  readonly indent: number;
-  readonly depth: number;
-  readonly parent?: Block;
+  /** Whether some key has nothing after it. */
+  hasBareKey: boolean;
+  /** Set if the text needed it. */
+  more?: MoreSyntax;
 }
 
-class Declined extends Error {}
-
-function decline(): never {
-  throw new Declined();
-}
-
-/**
- * Gives the document's map, or `undefined` to decline. The text must end with a line end.
- * `hasBareKey` tells whether some key has nothing after it.
- */
-export function readQuickYaml(text: string): { values: Tree; hasBareKey: boolean } | undefined {
+/** Gives the document's map, or `undefined` to decline. The text must end with a line end. */
+export function readQuickYaml(text: string, recorder?: Recorder): QuickResult | undefined {
   try {
-    return UNUSUAL.test(text) ? undefined : readLines(text);
+    return UNUSUAL.test(text) ? undefined : readLines(text, recorder);
   } catch (error) {
     // A RangeError is a pattern that ran out of stack on a very long line.
-    if (error instanceof Declined || error instanceof RangeError) return undefined;
+    if (error === DECLINED || error instanceof RangeError) return undefined;
     throw error;
   }
 }
 
-function readLines(text: string): { values: Tree; hasBareKey: boolean } {
+function readLines(text: string, recorder?: Recorder): QuickResult {
   const lines = new RegExp(LINE, "y");
-  const root: Tree = {};
+  const result: QuickResult = { values: {}, hasBareKey: false, hasRespelledNumbers: false };
+  const more = (): MoreSyntax => (result.more ??= moreSyntax(text, lines, result, recorder));
   let block: Block | undefined;
-  let mayHaveMarker = true;
-  let hasBareKey = false;
-  /** The last line's key or index, if it had no value: a block may follow. */
-  let awaiting: string | number | undefined;
+  let hasMarker = false;
+  /** The latest line with a key or a dash, and its key or index. */
+  let previous: Line | undefined;
+  let name: Name = "";
+  /** That line had no value, so a block may follow. */
+  let isAwaiting = false;
 
   while (lines.lastIndex < text.length) {
     const line = lines.exec(text) ?? decline();
+    const indent = line[1]!.length;
     const dash = line[2];
     const key = line[3];
     const rest = line[6];
-    if (key === undefined && dash === undefined) {
-      // Such a line is blank, or the `---` at the top. Else it may be the second line of a long text.
-      const content = line[4] ?? line[5] ?? rest;
-      if (!content) continue;
-      if (content !== "---" || line[1] !== "" || !mayHaveMarker) decline();
-      mayHaveMarker = false;
+    const isItem = dash !== undefined;
+    const isEntry = isItem || key !== undefined;
+    if (!isEntry && !(line[4] ?? line[5] ?? rest)) continue;
+
+    if (block === undefined) {
+      if (line[4] === "---" && !isEntry && indent === 0 && !hasMarker) {
+        hasMarker = true;
+        continue;
+      }
+      // No line can belong to the block of a file that holds `{}`.
+      block = { values: result.values, isList: false, indent: isEntry ? indent : -1, depth: 1 };
+      if (!isEntry && /^\{ *\}(?: +#.*| *)$/.test(rest ?? "")) continue;
+    }
+    if (!isEntry || (indent > block.indent && !isAwaiting)) {
+      more().readLongValue(block, name, previous ?? decline());
+      isAwaiting = false;
       continue;
     }
-    mayHaveMarker = false;
-
-    const indent = line[1]!.length;
-    const isItem = dash !== undefined;
-    block ??= { values: root, isList: false, indent, depth: 1 };
-    if (awaiting !== undefined) {
+    if (isAwaiting) {
       // A key's list may stand in the key's own column.
       if (indent > block.indent || (indent === block.indent && isItem && !block.isList))
-        block = open(block, awaiting, isItem, indent);
-      else hasBareKey = true;
-      awaiting = undefined;
+        block = open(block, name, isItem, indent);
+      else result.hasBareKey = true;
+      isAwaiting = false;
     }
     while (indent < block.indent || (block.isList && !isItem && indent === block.indent))
       block = block.parent ?? decline();
@@ -100,22 +103,28 @@ function readLines(text: string): { values: Tree; hasBareKey: boolean } {
     if (isItem && key !== undefined) block = open(block, block.values.length as number, false, indent + dash.length);
 
     const { values } = block;
-    const name =
-      key === undefined ? (values.length as number) : key[0] === '"' || key[0] === "'" ? key.slice(1, -1) : key;
-    if (name === "__proto__" || Object.hasOwn(values, name)) decline();
-    if (line[4] !== undefined) values[name] = plainScalar(line[4]);
+    name = key === undefined ? (values.length as number) : key[0] === '"' || key[0] === "'" ? key.slice(1, -1) : key;
+    previous = line;
+    recorder?.line(block, name, line);
+    if (key === "<<") more().readMerge(block, line);
+    else if (name === "__proto__" || (Object.hasOwn(values, name) && !result.more?.overrides(values, name))) decline();
+    else if (line[4] !== undefined) values[name] = plainScalar(line[4], result);
     else if (line[5] !== undefined) values[name] = unquote(line[5]);
-    else if (!rest) values[(awaiting = name)] = null;
-    else if (rest[0] === "[" || rest[0] === "{") values[name] = readFlow(rest, block.depth);
-    else values[name] = readBlockText(rest, text, lines, block.indent);
+    else if (!rest) {
+      values[name] = null;
+      isAwaiting = true;
+    } else if (recorder || !(values[name] = readShortFlow(rest, block.depth, result)))
+      isAwaiting = !more().readValue(block, name, line);
   }
-  return { values: root, hasBareKey: hasBareKey || awaiting !== undefined };
+  result.hasBareKey ||= isAwaiting;
+  result.more?.finish();
+  return result;
 }
 
-function open(parent: Block, name: string | number, isList: boolean, indent: number): Block {
+function open(parent: Block, name: Name, isList: boolean, indent: number): Block {
   if (parent.depth >= MAX_DEPTH) decline();
   const values = (parent.values[name] = isList ? [] : {}) as Tree;
-  return { values, isList, indent, depth: parent.depth + 1, parent };
+  return { values, isList, indent, depth: parent.depth + 1, parent, name };
 }
 
 function unquote(quoted: string): string {
@@ -123,10 +132,14 @@ function unquote(quoted: string): string {
   return quoted.includes("\\") ? (JSON.parse(quoted) as string) : quoted.slice(1, -1);
 }
 
-/** A `[...]` or `{...}` that ends on the line where it starts. */
-function readFlow(written: string, depth: number): unknown {
-  if (depth >= MAX_DEPTH) decline();
-  if (WORD_LIST.test(written)) return written.slice(1, -1).split(", ").map(plainScalar);
+/** A `[...]` or `{...}` that ends on the line where it starts and has no anchor or alias. Else `undefined`. */
+function readShortFlow(written: string, depth: number, spellings: Spellings): unknown {
+  if ((written[0] !== "[" && written[0] !== "{") || written.length > LONG_LINE || depth >= MAX_DEPTH) return undefined;
+  if (WORD_LIST.test(written))
+    return written
+      .slice(1, -1)
+      .split(", ")
+      .map((word) => plainScalar(word, spellings));
   const tokens = new RegExp(FLOW_TOKEN, "y");
   let sign: string | undefined, quoted: string | undefined, plain: string | undefined;
 
@@ -137,10 +150,13 @@ function readFlow(written: string, depth: number): unknown {
     return passed;
   }
 
-  function scalar(read: (plain: string) => unknown): unknown {
-    const result = quoted !== undefined ? unquote(quoted) : read((plain ?? decline()).trimEnd());
+  function scalar(read: (plain: string, spellings: Spellings) => unknown): unknown {
+    const inQuotes = quoted;
+    const word = plain;
     advance();
-    return result;
+    // With no sign after it, the scalar may go on in the next line.
+    if (!sign) decline();
+    return inQuotes ? unquote(inQuotes) : read((word ?? decline()).trimEnd(), spellings);
   }
 
   function value(level: number): unknown {
@@ -158,29 +174,12 @@ function readFlow(written: string, depth: number): unknown {
     return values;
   }
 
-  advance();
-  const result = value(depth + 1);
-  return (sign ?? quoted ?? plain) === undefined ? result : decline();
-}
-
-/** `|` and `>`, with or without `-`, over lines that leave no question about their indentation. */
-function readBlockText(header: string, text: string, cursor: { lastIndex: number }, parentIndent: number): string {
-  const [, style, strips] = BLOCK_HEADER.exec(header) ?? decline();
-  const content: string[] = [];
-  let margin = 0;
-  while (cursor.lastIndex < text.length) {
-    const line = text.slice(cursor.lastIndex, text.indexOf("\n", cursor.lastIndex));
-    const spaces = line.search(/[^ ]/);
-    if (content.length === 0) margin = spaces > parentIndent ? spaces : decline();
-    if (spaces === -1 && line.length > margin) decline();
-    if (spaces !== -1 && spaces < margin) break;
-    if (style === ">" && spaces > margin) decline();
-    content.push(line.slice(margin));
-    cursor.lastIndex += line.length + 1;
+  try {
+    advance();
+    const result = value(depth + 1);
+    return (sign ?? quoted ?? plain) ? undefined : result;
+  } catch (error) {
+    if (error !== DECLINED) throw error;
+    return undefined;
   }
-  while (content.at(-1) === "") content.pop();
-  if (content.length === 0) decline();
-  const literal = content.join("\n");
-  const joined = style === "|" ? literal : literal.replace(/\n+/g, (ends) => ends.slice(1) || " ");
-  return strips ? joined : `${joined}\n`;
 }

@@ -1,15 +1,30 @@
 import { DECIMAL, exactNumber } from "../../core/values/numbers";
 
+/** Whether some value does not read back as it was written, as `0.40` and `True` do not. */
+export interface Spellings {
+  hasRespelledNumbers: boolean;
+  hasRespelledBooleans?: boolean;
+}
+
 /** What an unquoted YAML value means: the types of YAML 1.2's core schema, but for what a number would damage. */
-export function plainScalar(text: string): unknown {
-  if (text === "true" || text === "True" || text === "TRUE") return true;
-  if (text === "false" || text === "False" || text === "FALSE") return false;
+export function plainScalar(text: string, spellings?: Spellings): unknown {
+  if (text === "true") return true;
+  if (text === "false") return false;
+  if (text === "True" || text === "TRUE" || text === "False" || text === "FALSE") {
+    if (spellings) spellings.hasRespelledBooleans = true;
+    return text[0] === "T";
+  }
   if (text === "" || text === "~" || text === "null" || text === "Null" || text === "NULL") return null;
   // No number starts with a letter.
   if (text.charCodeAt(0) > 57) return text;
   // A short number that is written the way JavaScript writes it needs no closer look.
   const number = Number(text);
-  return text.length < 16 && Number.isFinite(number) && String(number) === text ? number : unusualNumber(text);
+  if (text.length < 16 && Number.isFinite(number) && String(number) === text) return number;
+  // `10.0.0.1`, `/path` and `30s` need no pattern either. `.inf`, `-.inf` and `.nan` go on.
+  if (Number.isNaN(number) && text[0] !== "." && text[1] !== ".") return text;
+  const value = unusualNumber(text);
+  if (spellings && String(value) !== text) spellings.hasRespelledNumbers = true;
+  return value;
 }
 
 function unusualNumber(text: string): number | string {
