@@ -3,6 +3,7 @@ import { originLabel } from "../core/issues/origin";
 import { tryLoad } from "../core/pipeline";
 import { groupBy } from "../core/values/group-by";
 import { committedJob } from "./committed";
+import { adviceOnFiles } from "./file-advice";
 import { toJson } from "./literals";
 import { allProfiles, liveJob, openProject, withSettings } from "./project";
 import { counted, hanging, pad, paint, print, printError } from "./terminal";
@@ -33,16 +34,17 @@ export async function check({ strict, json, live }: CheckFlags): Promise<void> {
   const findings: Finding[] = [];
   for (const job of jobs) {
     // Under package.json's own `strict` the warnings are among the errors, as they would be for the service.
-    const { errors, warnings } = await tryLoad(withSettings(job, { findUnknownKeys: true }));
+    const result = await tryLoad(withSettings(job, { findUnknownKeys: true }));
+    const [errors, warnings] = [result.errors, [...result.warnings, ...adviceOnFiles(result)]];
     const profile = job.selection.names.join(",");
     for (const issue of errors) findings.push({ profile, severity: "error", ...issue });
     for (const issue of warnings) findings.push({ profile, severity: "warning", ...issue });
   }
-  const ok = !findings.some(({ severity }) => strict || severity === "error");
+  const ok = !findings.some(({ severity, code }) => severity === "error" || (strict && code !== "advice"));
   if (!ok) process.exitCode = 1;
   if (json) return print(toJson({ ok, issues: findings }));
 
-  const shared = groupBy(findings, ({ profile: _, ...rest }) => JSON.stringify(rest))
+  const shared = groupBy(findings, identityOf)
     .map((same): Shared => ({ finding: same[0]!, profiles: [...new Set(same.map(({ profile }) => profile))] }))
     // Errors come last, where a terminal still shows them.
     .sort((a, b) => b.finding.severity.localeCompare(a.finding.severity));
@@ -59,6 +61,11 @@ export async function check({ strict, json, live }: CheckFlags): Promise<void> {
   const found = shared.length === 0 ? "no problems" : `${counted(errors!, "error")}, ${counted(warnings!, "warning")}`;
   const names = printable(jobs.map(({ selection }) => selection.names.join(",")).join(", "));
   print(paint(ok ? "green" : "red", hanging("", `Checked ${counted(jobs.length, "profile")} (${names}): ${found}.`)));
+}
+
+/** An unknown key is one problem, however many files have it. */
+function identityOf({ profile: _, origin, ...rest }: Finding): string {
+  return JSON.stringify([rest, rest.code === "unknown-key" && rest.path ? undefined : origin]);
 }
 
 function describe(group: readonly Shared[], profileCount: number, root: string): string {

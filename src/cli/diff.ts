@@ -50,7 +50,9 @@ export async function diff(
     return print(
       profiles.length > 1
         ? printable(`No key differs between ${profiles.join(", ")}.`)
-        : "There is only the default profile.",
+        : named.length > 0
+          ? printable(`There is nothing to compare ${profiles[0]} with: name another profile.`)
+          : "There is only the default profile.",
     );
   print(
     table(

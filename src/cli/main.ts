@@ -117,7 +117,7 @@ function exitCodeFor(error: unknown): number {
 
 for (const stream of [process.stdout, process.stderr]) {
   // The reader has gone, as with `| head`.
-  stream.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? undefined : 1));
+  stream.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? process.exitCode : 1));
 }
 createProgram()
   .parseAsync()

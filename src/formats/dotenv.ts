@@ -1,5 +1,5 @@
 // Written here because `dotenv` drops lines that it cannot read, and cuts `ab#cd` at the `#`.
-import type { Parsed } from "../core/layers/layer";
+import type { Doubt, Parsed } from "../core/layers/layer";
 import { errorAt } from "./positions";
 import { TreeBuilder } from "./tree-builder";
 
@@ -9,9 +9,15 @@ const OPENING_QUOTE = /[^\S\n]*(["'`])/y;
 const UNQUOTED = /[^\n]*\n?/y;
 const ESCAPES: Record<string, string> = { n: "\n", r: "\r", '"': '"', "\\": "\\" };
 
-/** Gives each name's text. What the names mean is for the source to say. */
+const WINDOWS_PATH: Doubt = {
+  message: "the value looks like a Windows path, and in double quotes \\n, \\r and \\\\ are escapes",
+  hint: "put it in single quotes",
+};
+
+/** Gives each name's string. The source decides what the names mean. */
 export function parseDotenv(text: string): Parsed {
   const builder = new TreeBuilder(text);
+  const inSingleQuotes = new Map<string, boolean>();
   let offset = 0;
 
   function take(pattern: RegExp): RegExpExecArray | null {
@@ -37,8 +43,22 @@ export function parseDotenv(text: string): Parsed {
     if (!name) throw errorAt(text, offset, "expected NAME=value or a comment");
     const start = name.index + name[1]!.length;
     const quote = take(OPENING_QUOTE)?.[1];
+    const from = offset;
     const value = quote ? readQuoted(quote, start) : take(UNQUOTED)![0].split(/\s#/, 1)[0]!.trim();
-    builder.put(builder.root, name[2]!, value, start);
+    builder.assign(
+      builder.root,
+      name[2]!,
+      value,
+      start,
+      quote === '"' && isDamagedPath(text.slice(from, offset)) && WINDOWS_PATH,
+    );
+    inSingleQuotes.set(name[2]!, quote === "'");
   }
-  return builder.finish(true);
+  return { ...builder.finish(true), isLiteral: (name) => !!inSingleQuotes.get(name) };
+}
+
+/** `D:\apps\node` gets a line break, and `\\server\share` loses a backslash. Doubled backslashes are safe. */
+function isDamagedPath(written: string): boolean {
+  const single = written.replaceAll("\\\\", "");
+  return /^(?:[A-Za-z]:|\.{1,2}|%\w+%)\\/.test(written) ? /\\[nr]/.test(single) : /^\\\\[\w.-]+\\[^\\]/.test(written);
 }

@@ -92,7 +92,10 @@ export function parseHcl(text: string): Parsed {
     if (childOf(parent.values, key) !== undefined) reject(`the key ${key} is repeated`, start);
     if (skip("[")) readList(builder.put(parent, key, [], start));
     else if (skip("{")) readMap(builder.put(parent, key, {}, start));
-    else builder.put(parent, key, readScalar(), start);
+    else {
+      const from = offset;
+      builder.putScalar(parent, key, readScalar(), start, text.slice(from, offset));
+    }
   }
 
   function readList(list: Branch): void {

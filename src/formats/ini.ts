@@ -2,7 +2,7 @@
 import type { Parsed } from "../core/layers/layer";
 import { interpolate, type Interpolation } from "./ini-interpolation";
 import { errorAt } from "./positions";
-import { TreeBuilder, type Branch } from "./tree-builder";
+import { INLINE_COMMENT, TreeBuilder, type Branch } from "./tree-builder";
 
 interface Assignment {
   readonly key: string;
@@ -19,7 +19,17 @@ export function parseIni(text: string, keepDefault = false, interpolation?: Inte
   let next = 0;
 
   const close = (): void => {
-    if (open) builder.assign(section, open.key, unquote(open.lines.join("\n").trim()), open.offset);
+    if (!open) return;
+    const written = open.lines.join("\n").trim();
+    const value = unquote(written);
+    // `1px solid #fff` and `a;b` have no comment.
+    builder.assign(
+      section,
+      open.key,
+      value,
+      open.offset,
+      value === written && /[ \t](?:;|#\s)/.test(value) && INLINE_COMMENT,
+    );
     open = undefined;
   };
 

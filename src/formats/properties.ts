@@ -1,7 +1,7 @@
 import { Pair, parseLines } from "dot-properties";
 import type { Parsed } from "../core/layers/layer";
 import { errorAt } from "./positions";
-import { TreeBuilder } from "./tree-builder";
+import { INLINE_COMMENT, TreeBuilder } from "./tree-builder";
 
 export function parseProperties(text: string): Parsed {
   const builder = new TreeBuilder(text);
@@ -13,7 +13,13 @@ export function parseProperties(text: string): Parsed {
       throw errorAt(text, offset, "a \\u escape needs four hexadecimal digits", { hint: "write \\\\ for a backslash" });
     }
     const path = line.key.split(".");
-    builder.assign(builder.enter(builder.root, path.slice(0, -1), offset), path.at(-1)!, line.value, offset);
+    builder.assign(
+      builder.enter(builder.root, path.slice(0, -1), offset),
+      path.at(-1)!,
+      line.value,
+      offset,
+      /[ \t]#\s/.test(line.value) && INLINE_COMMENT,
+    );
   }
   return builder.finish(true);
 }

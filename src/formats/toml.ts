@@ -16,14 +16,15 @@ export function parseToml(text: string): Parsed {
   function scalar(node: AST.TOMLValue): unknown {
     const written = text.slice(...node.range);
     if (node.kind === "string" || node.kind === "boolean") return node.value;
-    if (node.kind === "integer")
-      return Number.isSafeInteger(Number(node.bigint)) ? Number(node.bigint) : written.replaceAll("_", "");
+    const digits = written.replaceAll("_", "");
+    if (node.kind === "integer") return exactNumber(digits) === undefined ? digits : Number(node.bigint);
     if (node.kind !== "float") return written;
-    return /inf|nan/.test(written) ? node.value : (exactNumber(written.replaceAll("_", "")) ?? written);
+    return /inf|nan/.test(written) ? node.value : (exactNumber(digits) ?? written);
   }
 
   function put(parent: Branch, key: string, node: AST.TOMLContentNode, offset: number): void {
-    if (node.type === "TOMLValue") return void builder.put(parent, key, scalar(node), offset);
+    if (node.type === "TOMLValue")
+      return builder.putScalar(parent, key, scalar(node), offset, text.slice(...node.range));
     const branch = builder.put(parent, key, node.type === "TOMLArray" ? [] : {}, offset);
     if (node.type === "TOMLArray") node.elements.forEach((item, index) => put(branch, `${index}`, item, item.range[0]));
     else for (const pair of node.body) putPair(branch, pair);

@@ -44,7 +44,7 @@ function internalContext(given: SourceContext, handover: Handover | undefined): 
   const isChanged = (field: "env" | "profiles" | "current"): boolean => given[field] !== handover?.original[field];
   let { draft } = base;
   if (isChanged("current")) {
-    const below = (draft = new Draft(draft.shape, draft.mappings, draft.speller));
+    const below = (draft = new Draft(draft.outline, draft.mappings, draft.speller));
     below.add(codeLayer("current", given.current));
   }
   const selection = { ...base.profiles.selection, names };

@@ -83,7 +83,10 @@ const SCENARIOS = {
   plain: ["", PROGRAMS],
   styled: [STYLED, LOADERS],
   options: ["", { ...LOADERS, confold: withOptions('envPrefix: "APP", coerce: true, expand: true, strict: true') }],
-  zod: ["", { confold: ZOD + withOptions("schema"), "by hand": ZOD + BY_HAND, "zod alone": `${ZOD} const config = undefined;` }],
+  zod: [
+    "",
+    { confold: ZOD + withOptions("schema"), "by hand": ZOD + BY_HAND, "zod alone": `${ZOD} const config = undefined;` },
+  ],
   // The quick reader leaves a tag to the yaml package.
   tagged: ["first: !!str 1\n", LOADERS],
 };

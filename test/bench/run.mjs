@@ -41,13 +41,20 @@ function growthRows() {
     ["keys in one object", "keys", 10_000, (size) => yaml(lines(size, (n) => `key${n}: value ${n}`))],
     ["keys in many objects", "keys", 10_000, (size) => yaml(nested(size))],
     ["keys through the `yaml` package", "keys", 10_000, (size) => yaml(`first: !!str 1\n${nested(size)}`)],
-    ["files in conf.d", "files", 300, (size) => ({ ...yaml(""), ...Object.fromEntries(Array.from({ length: size }, (_, n) => dropIn(n))) })],
+    [
+      "files in conf.d",
+      "files",
+      300,
+      (size) => ({ ...yaml(""), ...Object.fromEntries(Array.from({ length: size }, (_, n) => dropIn(n))) }),
+    ],
     ["variables, with `coerce`", "variables", 1000, (size) => ({ "config/default.json": json(size) })],
     ["problems, under `ignoreCase`", "problems", 2000, (size) => yaml(lines(size, (n) => `key${n}: x`))],
     ["secrets with a transform, redacted", "secrets", 2000, (size) => yaml(lines(size, (n) => `key${n}: secret-${n}`))],
   ];
   return rows.map(([title, argument, size, filesOf]) => {
-    const figures = [size, size * 10].map((n) => medianOf(3, () => scenario("growth", { files: filesOf(n), argument })));
+    const figures = [size, size * 10].map((n) =>
+      medianOf(3, () => scenario("growth", { files: filesOf(n), argument })),
+    );
     const cells = figures.map(({ ms, megabytes }) => `${count(Math.round(ms))} ms, ${megabytes.toFixed(0)} MB`);
     return [`${count(size)} ${title}`, ...cells, (figures[1].ms / figures[0].ms).toFixed(1)];
   });
@@ -92,7 +99,10 @@ const latency = ({ median, worst }) => `${median.toFixed(0)} ms, at worst ${wors
 
 install();
 const SIZES = { plain: [50, 1000, 10_000, 100_000], styled: [50, 1000], options: [50, 1000], tagged: [50, 1000] };
-const measureStart = (name, keys) => [`${name}, ${count(keys)} keys`, coldStart(name, keys, keys > 10_000 ? 5 : name === "tagged" ? 7 : 21)];
+const measureStart = (name, keys) => [
+  `${name}, ${count(keys)} keys`,
+  coldStart(name, keys, keys > 10_000 ? 5 : name === "tagged" ? 7 : 21),
+];
 const starts = Object.entries(SIZES).flatMap(([name, sizes]) => sizes.map((keys) => measureStart(name, keys)));
 const withZod = [50, 1000].map((keys) => measureStart("zod", keys));
 const columns = ["confold", ...PEERS];
@@ -137,10 +147,9 @@ ${table(
 
 ${table(
   ["directory", ...columns, "`loadEmbedded`"],
-  starts.slice(0, 4).map(([title, row]) => [
-    title,
-    ...[...columns, "embedded"].map((name) => row[name]?.megabytes.toFixed(0) ?? ""),
-  ]),
+  starts
+    .slice(0, 4)
+    .map(([title, row]) => [title, ...[...columns, "embedded"].map((name) => row[name]?.megabytes.toFixed(0) ?? "")]),
 )}
 
 ### Growth: time and added memory of one load

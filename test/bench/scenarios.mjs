@@ -32,14 +32,21 @@ const SCENARIOS = {
 
   async growth(kind) {
     const { z, secret } = await import("confold/zod");
-    const variables = () => Object.keys(JSON.parse(fs.readFileSync("config/default.json"))).map((key) => [`APP_${key}`, "2"]);
+    const variables = () =>
+      Object.keys(JSON.parse(fs.readFileSync("config/default.json"))).map((key) => [`APP_${key}`, "2"]);
     const options = {
       variables: () => ({ envPrefix: "APP", coerce: true, env: Object.fromEntries(variables()) }),
       problems: () => ({ ignoreCase: true, schema: z.record(z.string(), z.boolean()) }),
-      secrets: () => ({ schema: z.record(z.string(), secret().transform((text) => text.toUpperCase())) }),
+      secrets: () => ({
+        schema: z.record(
+          z.string(),
+          secret().transform((text) => text.toUpperCase()),
+        ),
+      }),
     }[kind]?.();
     const load = () => loadConfig(here, options);
-    const action = { problems: () => assert.throws(load, { code: "bad-value" }), secrets: () => redact(load()) }[kind] ?? load;
+    const action =
+      { problems: () => assert.throws(load, { code: "bad-value" }), secrets: () => redact(load()) }[kind] ?? load;
     const before = process.memoryUsage().rss;
     const ms = timeOf(action);
     return { ms, megabytes: (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20 };

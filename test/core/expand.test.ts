@@ -46,7 +46,7 @@ test("the outcome is untyped text, with the origin of the file", () => {
     });
   expect(load(true)).toEqual({ on: false, db: { a: 1, b: 2 } });
   expect(["db.a", "db.b"].map((key) => explain(load(true), key).origin.name)).toEqual(["values()", "text()"]);
-  expect(warningCodes(load(false))).toEqual(["surprising-value"]);
+  expect(warningCodes(load(false))).toEqual(["surprising-value", "advice"]);
 });
 
 test("what comes from code or a variable is not expanded", () => {

@@ -275,7 +275,6 @@ test("with no schema, strict holds later files and the map of variables to defau
   expect(failure(() => load({ ENV: "test" }, { strict: true })).issues.map(({ path }) => path)).toEqual([
     "db.hots",
     "cache",
-    "db.port",
   ]);
   expect(warningCodes(load({ ENV: "test" }))).toEqual([]);
 });

@@ -88,7 +88,7 @@ test("a module of format version 1 keeps loading, and a newer one is refused", (
   expect(
     loadEmbedded(stored, { profile: "test", schema: z.object({ a: z.object({ b: z.string() }), c: z.number() }) }),
   ).toEqual({ a: { b: "1.10" }, c: 1 });
-  expect(failure(() => loadEmbedded({ ...stored, version: 2 })).message).toMatch(/version 2[^]*upgrade confold/);
+  expect(failure(() => loadEmbedded({ ...stored, version: 99 })).message).toMatch(/version 99[^]*upgrade confold/);
   expect(failure(() => loadEmbedded({ default: stored })).code).toBe("bad-option");
 });
 

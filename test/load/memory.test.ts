@@ -11,7 +11,10 @@ function outcomeOf(files, options = "") {
 }
 
 test("a thousand files that add keys to one object are loaded", () => {
-  const files = times(1000, (file) => [`conf.d/${file}.yml`, `all:\n${times(10, (key) => `  k${file}x${key}: 1`).join("\n")}`]);
+  const files = times(1000, (file) => [
+    `conf.d/${file}.yml`,
+    `all:\n${times(10, (key) => `  k${file}x${key}: 1`).join("\n")}`,
+  ]);
   expect(outcomeOf({ "default.yml": "", ...Object.fromEntries(files) })).toBe("loaded");
 });
 
@@ -24,7 +27,9 @@ test("a long array is loaded from JSON with a comment", () => {
 });
 
 test("more values than a schema could report on are a limit", () => {
-  expect(outcomeOf({ "default.json": list(500_000, 1) }, "schema: z.object({ list: z.array(z.email()) })")).toBe("limit");
+  expect(outcomeOf({ "default.json": list(500_000, 1) }, "schema: z.object({ list: z.array(z.email()) })")).toBe(
+    "limit",
+  );
 });
 
 test("files that together would fill the heap are a limit", () => {

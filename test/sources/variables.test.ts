@@ -167,6 +167,7 @@ describe("dotenv", () => {
   });
 
   test("does not choose the profile, and says so", () => {
+    const { load } = service({ "default.yml": "", "production.yml": "" }, { ".env": "ENV=production" });
     expect(report(load({}, { dotenv: true }))).toMatchObject({
       profile: "default",
       warnings: [{ code: "surprising-value" }],

@@ -42,5 +42,7 @@ function example({ defaultValue }: KeyFacts): string {
   const text = isContainer(value) ? JSON.stringify(value) : `${value as string}`;
   if (text.includes(REDACTED) || printable(text) !== text) return "";
   if (/^[\w.,:/@+=-]*$/.test(text)) return text;
-  return text.includes("'") ? quoted(text) : `'${text}'`;
+  if (!text.includes("'")) return `'${text}'`;
+  // In double quotes, a shell would run a command that `$` or a backtick starts.
+  return /[$`]/.test(text) ? "" : quoted(text);
 }

@@ -1,3 +1,4 @@
+import { isServiceAddress, SERVICE_LINK_HINT } from "../environment/service-links";
 import type { Issue } from "../issues/error";
 import { maskCredentials } from "../secrets/credentials";
 import { isContainer } from "../values/tree";
@@ -23,9 +24,7 @@ export function badValue(value: unknown, types: readonly StringType[], secret: b
     code: "bad-value",
     message: isDocument ? expected : `${expected}, ${describeValue(value, secret)}`,
   };
-  if (typeof value !== "string" || !/^(?:tcp|udp|sctp):\/\//.test(value)) return issue;
-  const hint = "Kubernetes sets <SERVICE>_PORT to such an address: use another variable, or enableServiceLinks: false";
-  return { ...issue, hint };
+  return isServiceAddress(value) ? { ...issue, hint: SERVICE_LINK_HINT } : issue;
 }
 
 /** The end of a message such as `expected a number, got "80abc"`. */

@@ -17,7 +17,7 @@ export interface Conversion {
 
 /** Every string is converted here. Gives `undefined` if the string is none of the types. */
 export function convertString(
-  { platform }: Context,
+  { platform, draft }: Context,
   { text, types, items }: Conversion,
   path: Path,
   layer: Layer,
@@ -32,9 +32,9 @@ export function convertString(
   for (const type of types) {
     const value = read(text, type);
     if (value === undefined) continue;
-    if (!items || !Array.isArray(value)) return value;
+    if (!items || !Array.isArray(value)) return draft.speller ? draft.speller.value(path, value) : value;
     const converted = value.map((item) => read(item, items));
-    return converted.includes(undefined) ? undefined : converted;
+    return converted.includes(undefined) ? undefined : (draft.speller?.value(path, converted) ?? converted);
   }
   return types.length === 0 ? null : undefined;
 }

@@ -26,7 +26,11 @@ export function fromString(raw: string, type: StringType, parse: ParseValue): un
       if (/^(?:true|yes|on|1|t|y)$/i.test(text)) return true;
       return /^(?:false|no|off|0|f|n)$/i.test(text) ? false : undefined;
     case "list":
-      return only(text.startsWith("[") && fromString(text, "json", parse), Array.isArray) ?? splitAtCommas(text);
+      return (
+        only(text.startsWith("[") && fromString(text, "json", parse), Array.isArray) ??
+        itemsInBrackets(text) ??
+        splitAtCommas(text)
+      );
     case "map":
       return only(text.startsWith("{") && fromString(text, "json", parse), isObject);
     case "json":
@@ -51,6 +55,24 @@ function splitAtCommas(text: string): string[] {
     .split(",")
     .map((item) => item.trim())
     .filter(Boolean);
+}
+
+/** `[a, 'b']` is not JSON, but its items are plain. `[::1]` and `[::1]:80,[::2]` are addresses, not arrays. */
+function itemsInBrackets(text: string): string[] | undefined {
+  if (!text.startsWith("[") || !text.endsWith("]") || /^\[[\da-f]*:[\da-f]*:[\da-f:.]*(?:%[\w.-]+)?\]$/i.test(text))
+    return undefined;
+  const items = [""];
+  let depth = 0;
+  for (const [token] of text.slice(1, -1).matchAll(/(?<=^|[,\s])(?:"[^"]*"|'[^']*')|[^]/g)) {
+    if (token === "[" || token === "{") depth++;
+    if ((token === "]" || token === "}") && --depth < 0) return undefined;
+    if (token === "," && depth === 0) items.push("");
+    else items[items.length - 1] += token;
+  }
+  return items
+    .map((item) => item.trim())
+    .filter(Boolean)
+    .map((item) => item.replace(/^(["'])([^]*)\1$/, "$2"));
 }
 
 function failInJson(_: number, code: ErrorCode): never {

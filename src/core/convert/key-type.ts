@@ -31,7 +31,7 @@ export function holdsNoString(context: Typing, path: Path): boolean {
 }
 
 export function holdsBoolean(context: Typing, path: Path): boolean {
-  const shape = context.draft.shape?.at(path);
+  const shape = context.draft.outline?.at(path);
   if (shape?.kinds.length) return shape.kinds.join() === "boolean" && !shape.takesAnyString;
   return typeof typedValueAt(context, path) === "boolean";
 }

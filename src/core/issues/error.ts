@@ -21,13 +21,13 @@ export type ErrorCode =
   | "unavailable";
 
 /**
- * The kinds of problem that stop a load only under `strict`.
+ * The kinds of problem that stop a load only under `strict`. `advice` never stops one.
  *
  * @example
  * report(config).warnings.filter(({ code }) => code === "unknown-key");
  */
 export type WarningCode =
-  "unknown-profile" | "unknown-key" | "bad-mapping" | "surprising-value" | "ignored-file" | "unavailable";
+  "unknown-profile" | "unknown-key" | "bad-mapping" | "surprising-value" | "ignored-file" | "unavailable" | "advice";
 
 /**
  * One problem or warning. No field holds a secret.

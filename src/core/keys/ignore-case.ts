@@ -8,6 +8,8 @@ import { childOf, isContainer, isObject, type Path, type Tree } from "../values/
 export interface Speller {
   layer(layer: Layer): Layer;
   path(path: Path): Path;
+  /** Respells the keys inside a value that is at `path`. */
+  value(path: Path, value: unknown): unknown;
 }
 
 /** The keys seen so far in one object, by their lower case. */
@@ -35,7 +37,13 @@ export function createSpeller(shape?: Shape): Speller {
     return { ...moved, values: respell(written.values, root) as Tree, at: written.at && path(written.at) };
   }
 
-  return { layer, path };
+  const value = (at: Path, written: unknown): unknown =>
+    respell(
+      written,
+      at.reduce((known, key) => firstSpelling(known, key).children, root),
+    );
+
+  return { layer, path, value };
 }
 
 /** A schema's keys come first, since it takes no others. */

@@ -49,21 +49,46 @@ export class KeyIndex {
     return [onlyThere, divided, found].find((keys) => keys.length > 0)!;
   }
 
+  /**
+   * The path for a name that leads through a new entry of the schema's record to a key that such entries have:
+   * `DBS_MAIN_POOL_SIZE` is `dbs.main.poolSize`. `spell` makes the entry's key from its part of the name.
+   */
+  matchInNewEntry(name: string, spell = (part: string) => part.toLowerCase()): Path | undefined {
+    const [parent, rest] = this.#deepestParent(name);
+    const divider = /__|\./.test(rest) ? /__|\./g : /[_-]/g;
+    for (const { index, 0: separator } of parent.kind === "object" ? rest.slice(0, 1000).matchAll(divider) : []) {
+      const [key, after] = [spell(rest.slice(0, index)), rest.slice(index + separator.length)];
+      const entry = parent.shape?.child(key);
+      if (!key || !entry?.kinds.includes("map") || entry.takesAnyString || entry.isOpen) continue;
+      const inside = new KeyIndex(undefined, entry);
+      const [found, other] = inside.match(after);
+      const path = found ? !other && found.path : inside.matchInNewEntry(after, spell);
+      if (path) return [...parent.path, key, ...path];
+    }
+    return undefined;
+  }
+
   /** The path for a name that matches no key: in lower case, under the deepest known object that it starts with. */
   newKey(name: string): { path: Path; closest: () => Path | undefined } {
-    let [parent, rest] = [this.#root, name];
-    for (const { index, 0: separator } of name.slice(0, 1000).matchAll(/[_.-]+/g)) {
-      const after = name.slice(index + separator.length);
-      const [key, other] = this.match(name.slice(0, index)).filter(({ kind }) => kind !== "scalar");
-      const fits = key?.kind === "object" || (key?.kind === "array" && isIndex(after.split(/[_.-]/)[0]!));
-      if (fits && !other && after) [parent, rest] = [key as Branch, after];
-    }
+    const [parent, rest] = this.#deepestParent(name);
     const created = (parent.kind === "array" ? rest.replace(/^(\d+)[_-]+/, "$1.") : rest).toLowerCase().split(/__|\./);
     return { path: [...parent.path, ...created.filter(Boolean)], closest: () => closestBeneath(parent, rest) };
   }
 
   allKeys(): KnownKey[] {
     return keysBeneath(this.#root, Infinity);
+  }
+
+  /** The deepest known container that a name starts with, and the rest of the name. */
+  #deepestParent(name: string): [Branch, string] {
+    let deepest: [Branch, string] = [this.#root, name];
+    for (const { index, 0: separator } of name.slice(0, 1000).matchAll(/[_.-]+/g)) {
+      const after = name.slice(index + separator.length);
+      const [key, other] = this.match(name.slice(0, index)).filter(({ kind }) => kind !== "scalar");
+      const fits = key?.kind === "object" || (key?.kind === "array" && isIndex(after.split(/[_.-]/)[0]!));
+      if (fits && !other && after) deepest = [key as Branch, after];
+    }
+    return deepest;
   }
 }
 

@@ -38,13 +38,18 @@ export class Draft {
   readonly #placeholders = new Map<string, Layer["placeholder"]>();
 
   constructor(
-    /** What the schema wants, if its library can tell. */
-    readonly shape?: Shape,
+    /** The schema's keys and marks. */
+    readonly outline?: Shape,
     readonly mappings = new Mappings(),
     /** Set under `ignoreCase`. */
     readonly speller?: Speller,
     readonly memory = new MemoryBudget(),
   ) {}
+
+  /** The outline, if the schema's library also promises to describe its types. Else conversions are tried in turn. */
+  get shape(): Shape | undefined {
+    return this.outline?.isExact ? this.outline : undefined;
+  }
 
   get values(): Tree {
     return this.#tree.values;
@@ -94,7 +99,7 @@ export class Draft {
 
   /** A copy of this draft with one more layer. */
   withLayer(layer: Layer, where: "above" | "below"): Draft {
-    const draft = Object.assign(new Draft(this.shape, this.mappings, this.speller), { output: this.output });
+    const draft = Object.assign(new Draft(this.outline, this.mappings, this.speller), { output: this.output });
     if (where === "below") draft.add(layer);
     for (const change of this.#changes) change(draft);
     if (where === "above") draft.add(layer);

@@ -11,6 +11,12 @@ export interface Location {
   readonly written?: string;
 }
 
+/** A value that is valid, but probably not what its author meant. It gets advice if it ends up in the result. */
+export interface Doubt {
+  readonly message: string;
+  readonly hint: string;
+}
+
 /** What a format makes of a text. */
 export interface Parsed<Values = Tree> {
   values: Values;
@@ -22,7 +28,7 @@ export interface Parsed<Values = Tree> {
   written?(path: Path, value: number | boolean): string | undefined;
   /** Whether the key has nothing after it, as opposed to a written null. */
   isBare?(path: Path): boolean;
-  /** Whether some unquoted YAML number does not read back as it was written, such as `0.40`, `0x1F` or `1e6`. */
+  /** Whether some unquoted number does not read back as it was written, such as `0.40`, `0x1F` or `1e6`. */
   hasRespelledNumbers?: boolean;
   /**
    * The other paths that hold the same written value because of a YAML anchor, alias or `<<`. It is absent if the file
@@ -31,6 +37,12 @@ export interface Parsed<Values = Tree> {
   copiesOf?(path: Path): Path[];
   /** Whether the value is secret for a reason that no name shows. */
   isSecret?(path: Path): boolean;
+  /** Absent if the text has no doubtful value. */
+  doubtAt?(path: Path): Doubt | undefined;
+  /** In a `.env` file, whether the value is in single quotes. */
+  isLiteral?(name: string): boolean;
+  /** The keys that a JSON object has more than once. It parses the text again. */
+  repeatedKeys?(): Path[];
 }
 
 /** Values from one place, such as a file or a variable. Nothing changes them once the layer is merged. */
@@ -40,6 +52,10 @@ export interface Layer extends Parsed {
   at?: Path;
   /** The variable that gave the value. */
   variable?: string;
+  /** A `.env` file stood in for the real variable. */
+  fromDotenv?: boolean;
+  /** For an empty variable: the layer that takes its place if it turns out to count as unset. */
+  otherwise?(): Layer | undefined;
   /** Every value in it is secret. */
   secret?: boolean;
   /** `${...}` in its strings may be filled in. */
@@ -114,6 +130,7 @@ export function movedLayer(
         copiesOf(formerPath(path))
           .map(newPath)
           .filter((other) => other !== undefined)),
+    doubtAt: layer.doubtAt && ((path) => layer.doubtAt!(formerPath(path))),
     isSecret: isSecret && ((path) => isSecret(formerPath(path))),
   };
 }

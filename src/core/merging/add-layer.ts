@@ -7,6 +7,7 @@ import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../values/limits";
 import { MemoryBudget, sizeOf } from "../values/memory-budget";
 import { childOf, isIndex, type Path } from "../values/tree";
 import { addWithCustomMerge } from "./custom-merge";
+import { belowRealVariables } from "./dotenv-rank";
 
 /** Merges a layer onto the draft, as the options say. */
 export function addLayer(context: StageContext, given: Layer): void {
@@ -22,10 +23,13 @@ export function addLayer(context: StageContext, given: Layer): void {
 
 /** The same load with a new draft: the merge of its layers, except the `unset` ones. */
 export function mergeAgain(old: StageContext, unset: readonly Layer[]): StageContext {
-  const { shape, mappings, speller, layers } = old.draft;
-  const context = { ...old, draft: new Draft(shape, mappings, speller, new MemoryBudget(old.platform.heapSize)) };
+  const { outline, mappings, speller, layers } = old.draft;
+  const context = { ...old, draft: new Draft(outline, mappings, speller, new MemoryBudget(old.platform.heapSize)) };
   const skipped = new Set(unset);
-  for (const layer of layers) if (!skipped.has(layer)) addLayer(context, layer);
+  for (const layer of layers) {
+    const kept = skipped.has(layer) ? layer.otherwise?.() : layer;
+    if (kept) addLayer(context, kept);
+  }
   return context;
 }
 
@@ -43,5 +47,6 @@ function addSingleKey(context: StageContext, layer: Layer, path: Path): void {
     }
     value = childOf(value, key);
   }
-  draft.add(converted);
+  const ranked = layer.fromDotenv ? belowRealVariables(draft, converted) : converted;
+  if (ranked) draft.add(ranked);
 }

@@ -107,7 +107,7 @@ function inputPathOf({ config, draft }: Result, path: Path): Path {
   const isChanged = valueAt(config, path) !== valueAt(draft.values, path) && !isContainer(valueAt(config, path));
   const isSource = (prefix: Path): boolean => {
     const input = valueAt(draft.values, prefix);
-    return !isContainer(input) || (isChanged && Array.isArray(input) && !!draft.shape?.at(prefix).isTransformed);
+    return !isContainer(input) || (isChanged && Array.isArray(input) && !!draft.outline?.at(prefix).isTransformed);
   };
   return prefixesOf(path).find(isSource) ?? path;
 }

@@ -1,5 +1,6 @@
 import type { Context } from "../context";
 import { asWarning, ConfigError, fail, type Issue } from "../issues/error";
+import type { Issues } from "../issues/issues";
 import { describeThrown } from "../secrets/scrub";
 import { internalKey, sharedState } from "../shared-state";
 import { copy } from "../values/copy";
@@ -10,7 +11,7 @@ import { finishConfig } from "./freeze";
 export interface Result extends Omit<Context, "issues"> {
   /** The schema's output. If there is none, the merged values. */
   readonly config: unknown;
-  /** Under `strict`, the warnings are among these. */
+  /** Under `strict`, every warning but advice is among these. */
   readonly errors: readonly Issue[];
   readonly warnings: readonly Issue[];
   readonly packageName?: string;
@@ -19,11 +20,12 @@ export interface Result extends Omit<Context, "issues"> {
 export function createResult({ issues, ...context }: Context, packageName?: string): Result {
   const { draft, settings } = context;
   const { freeze = true, strict } = settings;
-  const warnings = issues.warnings.length > 1 ? distinct(issues.warnings) : issues.warnings;
-  const errors = strict ? issues.errors.concat(warnings) : issues.errors;
+  const all = issues.warnings.length > 0 ? oneForEachFault(issues) : [];
+  const errors = strict ? issues.errors.concat(all.filter(({ code }) => code !== "advice")) : issues.errors;
+  const warnings = strict ? all.filter(({ code }) => code === "advice") : all;
   // A frozen result can share its objects with the layers, since nobody can change them.
   const config = draft.output ? draft.output.value : freeze ? draft.values : copy(draft.values);
-  const result = { ...context, config, errors, warnings: strict ? [] : warnings, packageName };
+  const result = { ...context, config, errors, warnings, packageName };
   if (errors.length === 0 && Object(config) === config) {
     finishConfig(config, draft, freeze);
     results().set(config as object, result);
@@ -67,8 +69,11 @@ function results(): WeakMap<object, Result> {
   return sharedState(internalKey("results"), () => new WeakMap());
 }
 
-function distinct(warnings: readonly Issue[]): Issue[] {
-  return groupBy(warnings, ({ code, path, message, origin }) => `${code} ${path ?? message} ${origin?.name}`).map(
-    ([first]) => first!,
-  );
+/** Drops repeated warnings, a warning about a key that has an error, and advice about a key that has a warning. */
+function oneForEachFault(issues: Issues): Issue[] {
+  const failed = issues.failedKeys();
+  const warned = new Set(issues.warnings.filter(({ code }) => code !== "advice").map(({ path }) => path));
+  return groupBy(issues.warnings, ({ code, path, message, origin }) => `${code} ${path ?? message} ${origin?.name}`)
+    .map(([first]) => first!)
+    .filter(({ code, path }) => path === undefined || !(failed.has(path) || (code === "advice" && warned.has(path))));
 }

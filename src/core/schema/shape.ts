@@ -1,6 +1,8 @@
+import { ConfigError } from "../issues/error";
 import { MAX_DEPTH } from "../values/limits";
 import { childOf, isContainer, isIndex, isObject, prefixesOf, valueAt, type Path } from "../values/tree";
 import { alternatives, childSchema, choicesOf, toJsonSchema, typesOf, type JsonSchema } from "./json-schema";
+import { describeOtherLibrary } from "./other-libraries";
 import type { Schema } from "./standard-schema";
 import { describeZod, type ZodSchema } from "./zod";
 
@@ -12,16 +14,18 @@ type Mark = JsonSchema["x-confold"];
 /** By JSON Schema's names, in the order in which conversions are tried. */
 const KINDS = { number: "number", integer: "integer", boolean: "boolean", object: "map", array: "list" } as const;
 
-/** What a schema takes, if its library can tell. */
+/** What a schema takes. It is read from the schema's own definition, or else from its JSON Schema. */
 export function shapeOf(schema: Schema): Shape | undefined {
+  const describesItself = "jsonSchema" in schema["~standard"];
   let root: JsonSchema | undefined;
   try {
-    const isZod = "_zod" in schema && "jsonSchema" in schema["~standard"];
-    root = isZod ? describeZod(schema as ZodSchema) : toJsonSchema(schema, "input");
-  } catch {
+    if ("_zod" in schema) root = describeZod(schema as ZodSchema);
+    else root = describesItself ? toJsonSchema(schema, "input") : describeOtherLibrary(schema);
+  } catch (error) {
     // A schema that makes new schemas without end has no shape. It can still validate.
+    if (error instanceof ConfigError) throw error;
   }
-  return root && shapeOfJsonSchema(root);
+  return root && Object.assign(shapeOfJsonSchema(root), { isExact: describesItself });
 }
 
 export function shapeOfJsonSchema(root: JsonSchema): Shape {
@@ -30,6 +34,8 @@ export function shapeOfJsonSchema(root: JsonSchema): Shape {
 
 /** What a schema takes at one path: a list of alternatives, with references and intersections worked out. */
 export class Shape {
+  /** On the root: its types can be relied on to convert strings. */
+  declare readonly isExact?: boolean;
   /** It takes anything, or does not say. */
   readonly isOpen: boolean;
   readonly kinds: readonly Kind[];

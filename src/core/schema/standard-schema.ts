@@ -27,6 +27,9 @@ export interface SchemaIssue {
 export interface LibraryIssue extends SchemaIssue {
   readonly code?: string;
   readonly errors?: readonly (readonly SchemaIssue[])[];
+  /** zod 3's errors for the members of a union. Their paths start at the top. */
+  readonly unionErrors?: readonly { readonly issues: readonly SchemaIssue[] }[];
+  readonly options?: readonly unknown[];
   readonly keys?: readonly string[];
   readonly kind?: string;
   readonly expected?: unknown;

@@ -7,7 +7,7 @@ import { namesSecret } from "./names";
 export function isSecret(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
   if (value === null || value === undefined) return false;
   const mark = draft.mappings.secretMarkAt(path);
-  if (mark || layer?.secret || layer?.isSecret?.(path) || draft.shape?.marksSecret(path, value)) return true;
+  if (mark || layer?.secret || layer?.isSecret?.(path) || draft.outline?.marksSecret(path, value)) return true;
   if (mark === false || typeof value === "boolean") return false;
   return [...path, layer?.variable ?? ""].some((name) => namesSecret(name, value));
 }

@@ -8,10 +8,16 @@ export function checkProfiles({ profiles, settings, env, issues }: Context): voi
   const { selection, found, available, active } = profiles;
   const others = [...available].filter((name) => !found.has(profileId(name)) && !active.includes(name)).sort();
   const chosenBy = selection.by === "option" ? "the profile option" : selection.by;
+  const isStaging = selection.names.some((name) => profileId(name) === "staging");
+  const layerStaging = (base: string): string =>
+    `to load ${base} beneath staging, set ${selection.by === "option" ? "profile" : selection.variables[0]}=${[base, ...selection.names]}`;
+  const anyHasFile = selection.names.some((name) => found.has(profileId(name)));
   const ignored = ignoredChoice(profiles, env.real, others);
   if (ignored) {
     const message = `${chosenBy}=${selection.names.join(",")} chooses the profile, and ${ignored.variable}=${ignored.name} is ignored`;
-    const hint = `to load ${ignored.name}, unset ${chosenBy} or set ENV=${ignored.name}`;
+    const hint = isStaging
+      ? layerStaging(ignored.name)
+      : `to load ${ignored.name}, unset ${chosenBy} or set ENV=${ignored.name}`;
     return issues.warn({ code: "unknown-profile", message, hint });
   }
   for (const name of selection.names) {
@@ -22,9 +28,20 @@ export function checkProfiles({ profiles, settings, env, issues }: Context): voi
       name,
       others.filter((other) => !isVariant(other)),
     );
-    if (closest === undefined && (!settings.strict || isLocalWork(name))) continue;
+    const production =
+      profileId(name) === "staging" ? others.find((other) => profileId(other) === "production") : undefined;
+    const needsFile = settings.strict && !isLocalWork(name) && !anyHasFile;
+    if (closest === undefined && !needsFile) {
+      const message = `the profile ${name} (from ${chosenBy}) has no settings of its own, so it gets the defaults, not those of ${production}`;
+      if (production && !anyHasFile)
+        issues.warn({ code: "advice", message, hint: `add a file for it; or, ${layerStaging(production)}` });
+      continue;
+    }
     const message = `the profile ${name} (from ${chosenBy}) has no settings of its own${closest ? `, but ${closest} has` : ""}`;
-    const hint = didYouMean(closest) ?? `the profiles are ${[...available].sort().join(", ")}`;
+    const hint =
+      didYouMean(closest) ??
+      (production && layerStaging(production)) ??
+      `the profiles are ${[...available].sort().join(", ")}`;
     issues.warn({ code: "unknown-profile", message, hint });
   }
 }

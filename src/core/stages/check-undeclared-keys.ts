@@ -1,8 +1,9 @@
 import type { Context } from "../context";
 import { closestKeyOf, unknownKeyHint } from "../issues/suggestions";
 import { whereIs, type Layer } from "../layers/layer";
+import type { Mapping } from "../layers/mappings";
 import { merge } from "../values/merge";
-import { childOf, isObject, nest, pathId, prefixesOf, type Path, type Tree } from "../values/tree";
+import { childOf, isObject, pathId, prefixesOf, type Path, type Tree } from "../values/tree";
 
 /** With no schema, the default file says which keys exist. Warns of those that only a later file or env-vars.yml has. */
 export function checkUndeclaredKeys({ draft, issues }: Context): void {
@@ -11,23 +12,47 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
   if (!file) return;
   const declared = defaults.map(({ values }) => values).reduce(merge);
   const fileName = file.origin.name.split(/[\\/]/).at(-1)!;
-  const named = draft.mappings.all.filter(({ declares }) => declares).map(({ path }) => path);
+  const named = draft.mappings.all.filter((mapping) => mapping.declares || !isTypo(mapping)).map(({ path }) => path);
   const [leaves, parents] = [
     new Set(named.map(pathId)),
     new Set(named.flatMap((path) => prefixesOf(path.slice(0, -1)).map(pathId))),
   ];
   const isEmpty = new Map<Tree, boolean>();
 
+  /** A leaf of env-vars.yml declares its key, unless that is close to one that the defaults have. */
+  function isTypo({ layer, path }: Mapping): boolean {
+    let known: unknown = declared;
+    for (let depth = 0; depth < path.length && isObject(known); known = childOf(known, path[depth++]!)) {
+      if (childOf(known, path[depth]!) !== undefined) continue;
+      const closest = closestKeyOf(known)(path[depth]!);
+      if (closest === undefined) return false;
+      warn(
+        layer,
+        path.slice(0, depth + 1),
+        `${unknownKeyHint(path.slice(0, depth + 1), closest)} If not, declare it with __name`,
+      );
+      return true;
+    }
+    return false;
+  }
+
+  function warn(layer: Layer, path: Path, hint: string): void {
+    issues.warn({ code: "unknown-key", message: `${fileName} has no such key`, ...whereIs(layer, path), hint });
+  }
+
   /** `known` is what the defaults have at `above`. It is `undefined` where only env-vars.yml declares the object. */
-  function visit(layer: Layer, values: unknown, known: unknown, above: Path, advice: string): void {
+  function visit(layer: Layer, values: unknown, known: unknown, above: Path): void {
     // If default.yml has `labels: {}`, a profile may add any key under `labels`.
     if (!isObject(values) || (known !== undefined && !isObject(known))) return;
     for (const key of Object.keys(values)) {
       const [path, child] = [above.concat(key), childOf(known, key)];
-      if (child !== undefined || parents.has(pathId(path))) visit(layer, values[key], child, path, advice);
+      if (child !== undefined || parents.has(pathId(path))) visit(layer, values[key], child, path);
       else if (!leaves.has(pathId(path)) && !takesAnyKey(known)) {
-        const hint = unknownKeyHint(path, closestKeyOf(known ?? {})(key)) ?? `add it to ${fileName}, ${advice}`;
-        issues.warn({ code: "unknown-key", message: `${fileName} has no such key`, ...whereIs(layer, path), hint });
+        warn(
+          layer,
+          path,
+          unknownKeyHint(path, closestKeyOf(known ?? {})(key)) ?? `add it to ${fileName}, as null if need be`,
+        );
       }
     }
   }
@@ -39,9 +64,6 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
 
   for (const layer of draft.layers) {
     if (layer.origin.kind === "file" && layer.role !== "defaults" && !layer.at)
-      visit(layer, layer.values, declared, [], "as null if need be");
-  }
-  for (const { layer, path, declares } of draft.mappings.all) {
-    if (!declares) visit(layer, nest(path, true), declared, [], "or declare it with __name");
+      visit(layer, layer.values, declared, []);
   }
 }

@@ -82,7 +82,10 @@ export function expand({ draft, env, issues }: StageContext): void {
     }
     if (value === undefined || (operator && isBlank(value))) return reportMissing(reference, key, filling.path, whole);
     if (target && whole) return copyFrom(target, filling);
-    filling.secret ||= target ? isSecretAt(draft, target, value) : namesSecret(name, value);
+    const file = target ? undefined : env.fileOf(name);
+    const doubt = file?.doubtAt?.([name]);
+    if (doubt) issues.warn({ code: "advice", ...doubt, origin: env.originOf(name) });
+    filling.secret ||= target ? isSecretAt(draft, target, value) : namesSecret(name, value) || file?.isSecret?.([name]);
     return (target && asWritten(draft, value, target)) ?? value;
   }
 

@@ -1,11 +1,10 @@
 import type { Context, Stage } from "../context";
 import { isProfileInDoubt } from "../environment/profiles";
-import { checkFalseStrings } from "./check-false-strings";
 import { checkMappings } from "./check-mappings";
-import { checkMerges } from "./check-merges";
 import { checkProfiles } from "./check-profiles";
 import { checkRequired } from "./check-required";
 import { checkUndeclaredKeys } from "./check-undeclared-keys";
+import { checkValues } from "./check-values";
 import { convert } from "./convert";
 import { expand } from "./expand";
 import { validate } from "./validate";
@@ -14,13 +13,12 @@ import { validate } from "./validate";
 export function stagesFor({ settings, profiles, env }: Context): Stage[] {
   const { expand: expands, coerce, schema, findUnknownKeys } = settings;
   return [
-    checkMerges,
     isProfileInDoubt(profiles, env.real) && checkProfiles,
     checkRequired,
     findUnknownKeys && checkMappings,
     expands && expand,
     (coerce || schema) && convert,
     schema ? validate : findUnknownKeys && checkUndeclaredKeys,
-    checkFalseStrings,
+    checkValues,
   ].filter((stage) => typeof stage === "function");
 }

@@ -1,16 +1,19 @@
 import type { StageContext } from "../context";
 import { emptyVariableAt } from "../convert/key-type";
+import type { DraftView, Entry } from "../layers/draft";
 import type { Layer } from "../layers/layer";
 import type { Verdict } from "../schema/standard-schema";
+import { isSecretInput } from "../secrets/is-secret";
 import { runTask, type MaybePromise, type Task } from "../task";
+import { checkBooleanStrings } from "../validation/boolean-strings";
 import { checkDroppedKeys } from "../validation/dropped-keys";
 import { outputOf } from "../validation/output-secrets";
-import { conversionRetries, failuresOf, isTypeUnknown } from "../validation/retry-conversions";
+import { conversionRetries, failuresOf } from "../validation/retry-conversions";
 import { runSchema } from "../validation/run-schema";
 import { reportSchemaIssues } from "../validation/schema-errors";
 import { checkedCopy, copy } from "../values/copy";
 import { BYTES_PER, sizeOf } from "../values/memory-budget";
-import type { Tree } from "../values/tree";
+import { isBlank, type Path, type Tree } from "../values/tree";
 
 /** Each level of an array inside a string may need a few rounds of its own. */
 const MAX_ROUNDS = 40;
@@ -30,7 +33,7 @@ function* validation(context: StageContext): Task<readonly Layer[] | void> {
   draft.memory.reserve((verdict.issues?.length ?? 0) * BYTES_PER.issue);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const failures = verdict.issues ? Array.from(verdict.issues).flatMap((issue) => failuresOf(issue)) : [];
-    const unset = failures.flatMap(({ path }) => (isTypeUnknown(draft, path) && emptyVariableAt(draft, path)) || []);
+    const unset = failures.flatMap(({ path }) => unsetVariableAt(draft, path) ?? []);
     if (unset.length > 0) return unset;
     if (!(verdict.issues ? retry.afterFailure(failures) : retry.afterSuccess(verdict.value))) break;
     verdict = yield* run(copy(draft.values));
@@ -39,5 +42,13 @@ function* validation(context: StageContext): Task<readonly Layer[] | void> {
     const issues = verdict.issues.length > 0 ? Array.from(verdict.issues) : [{ message: "the schema rejected it" }];
     reportSchemaIssues(context, issues, secrets);
   } else draft.output = outputOf(context, checkedCopy(verdict.value, { keepUndefined: true }), secrets);
+  if (draft.output) checkBooleanStrings(context);
   yield* checkDroppedKeys(context, run);
+}
+
+/** An empty variable that the schema rejects counts as unset. But that must not bring back a file's password. */
+function unsetVariableAt(draft: DraftView, path: Path): Layer | undefined {
+  const empty = emptyVariableAt(draft, path);
+  const isInFile = ({ layer, value }: Entry): boolean => layer.origin.kind === "file" && !isBlank(value);
+  return empty && isSecretInput(draft, path, "") && draft.history(path).some(isInFile) ? undefined : empty;
 }

@@ -18,7 +18,7 @@ export function outputOf(context: Context, output: unknown, seen: ReadonlySet<st
   function findUnplaced(): Set<unknown> {
     const rest = new Set<unknown>(seen);
     for (const tree of seen.size > 0 ? [draft.values, output] : []) {
-      walk(tree, (value, path) => rest.has(value) && draft.shape?.marksSecret(path, value) && rest.delete(value));
+      walk(tree, (value, path) => rest.has(value) && draft.outline?.marksSecret(path, value) && rest.delete(value));
     }
     return rest;
   }
@@ -42,12 +42,12 @@ export function outputOf(context: Context, output: unknown, seen: ReadonlySet<st
     if (unplaced.has(made) || unplaced.has(typeof input === "string" ? input.trim() : input)) return true;
     if (made === input || typeof made === "boolean") return false;
     if (isSecretInput(draft, from, input)) return true;
-    if (draft.shape?.at(path).options.some((option) => option.default === made)) return false;
+    if (draft.outline?.at(path).options.some((option) => option.default === made)) return false;
     if (typeof made === "string") {
       if ((known ??= secretsOf(context)).occursIn(maskCredentials(made))) return true;
       if (typeof input === "string" && input.toLowerCase().includes(made.toLowerCase())) return false;
     }
-    const scope = [[], ...prefixesOf(path)].find((prefix) => draft.shape?.at(prefix).isTransformed);
+    const scope = [[], ...prefixesOf(path)].find((prefix) => draft.outline?.at(prefix).isTransformed);
     return !!scope && scope.length < from.length + Number(isContainer(input)) && testFor(scope)(made);
   }
 

@@ -24,11 +24,17 @@ const TYPES = { number: /number|int|\d/i, boolean: /boolean|true|false/, map: /o
 export function failuresOf(issue: LibraryIssue, above: Path = []): Failure[] {
   const path = [...above, ...issuePath(issue)];
   const inner = [issue.errors, issue.issues].flatMap((list) => (Array.isArray(list) ? list.flat() : []));
-  const byZod = issue.code === undefined ? undefined : /^(?:invalid_(?:type|union|value)|custom)$/.test(issue.code);
+  const members = [
+    ...inner.flatMap((member: SchemaIssue) => failuresOf(member, path)),
+    ...(issue.unionErrors ?? []).flatMap(({ issues }) => issues.flatMap((member) => failuresOf(member))),
+  ];
+  const byZod =
+    issue.code === undefined ? undefined : /^(?:invalid_(?:type|union|value|literal|enum)|custom)/.test(issue.code);
   const wrongType = issue.kind === undefined ? byZod : issue.kind === "schema";
-  const choices = Array.isArray(issue.values) ? issue.values.map((one) => typeof one).join() : undefined;
-  const expected = inner.length > 0 ? "" : typeof issue.expected === "string" && wrongType ? issue.expected : choices;
-  return [{ path, wrongType, expected }, ...inner.flatMap((member: SchemaIssue) => failuresOf(member, path))];
+  const fixed = issue.code === "invalid_literal" ? [issue.expected] : (issue.values ?? issue.options);
+  const choices = Array.isArray(fixed) ? fixed.map((one) => typeof one).join() : undefined;
+  const named = typeof issue.expected === "string" && wrongType ? issue.expected : undefined;
+  return [{ path, wrongType, expected: members.length > 0 ? "" : (choices ?? named) }, ...members];
 }
 
 /** Whether the shape could not tell the `convert` stage which type belongs at `path`. */

@@ -60,9 +60,9 @@ export function watchKey(input: Tree, path: Path, onRead: () => void): void {
 function trackPaths(draft: DraftView, input: Tree): HelperHooks["fileOf"] {
   const waiting: Path[] = [];
   let byValue: Map<unknown, Path> | undefined;
-  walk(draft.shape?.holds("path") && draft.values, (value, path) => {
-    const shape = typeof value === "string" ? draft.shape!.at(path) : undefined;
-    if (shape?.is("path") && !shape.isPath) watchKey(input, path, () => waiting.push(path));
+  walk(draft.outline?.holds("path") && draft.values, (value, path) => {
+    const isPiped = typeof value === "string" && draft.outline!.at(path).is("path") && !draft.shape?.at(path).isPath;
+    if (isPiped) watchKey(input, path, () => waiting.push(path));
   });
 
   return (text) => {

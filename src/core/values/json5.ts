@@ -1,7 +1,7 @@
 // Written here because loadEmbedded needs it too, in few bytes, and because a syntax tree of a large file fills the heap.
 import { MAX_DEPTH } from "./limits";
 import { exactNumber } from "./numbers";
-import type { Tree } from "./tree";
+import type { Path, Tree } from "./tree";
 import { unicodePattern } from "./unicode-pattern";
 
 const SPACE = /\s+|\/\/.*|\/\*[^]*?\*\//y;
@@ -19,10 +19,13 @@ export interface Json5Options {
   readonly start?: number;
   /** Called for each key or item of the outermost value, with the offsets of the key and of its value. */
   onKey?(key: string, keyOffset: number, valueOffset: number): void;
+  /** Called for each key that its object already has. */
+  onRepeat?(path: Path): void;
 }
 
 /** Gives `undefined` if the text has only comments. A number that JavaScript cannot hold stays a string. */
-export function readJson5(text: string, { fail, start, onKey }: Json5Options): unknown {
+export function readJson5(text: string, { fail, start, onKey, onRepeat }: Json5Options): unknown {
+  const keys: (string | number)[] = [];
   let token = "";
   let offset = start ?? 0;
 
@@ -79,6 +82,8 @@ export function readJson5(text: string, { fail, start, onKey }: Json5Options): u
       const keyOffset = offset;
       const key = closing === "]" ? index : readKey();
       if (depth === 1) onKey?.(String(key), keyOffset, offset);
+      keys[depth - 1] = key;
+      if (onRepeat && Object.hasOwn(values, key)) onRepeat(keys.slice(0, depth).map(String));
       values[key] = readValue(depth + 1);
       if (token === ",") advance();
       else if (token !== closing) fail(offset, "syntax");

@@ -4,6 +4,7 @@ import type { Origin } from "../../core/issues/origin";
 import { choicesHint } from "../../core/issues/suggestions";
 import { originAt, type Layer } from "../../core/layers/layer";
 import { detectFormat, formatNamed, FORMATS, type FormatName } from "../../formats/formats";
+import { fillDotenvReferences } from "../variables/dotenv-references";
 import { readNamedValues, rejectClashes } from "../variables/named-values";
 import { singleKeyLayer } from "../variables/variable";
 
@@ -32,8 +33,9 @@ export function formatFor(
 }
 
 /** The layers for a parsed document. The names in a `.env` document find their keys as variables do. */
-export function documentLayers(context: ReadContext, document: Layer, format: FormatName | Format): Layer[] {
-  if (format !== "env") return [document];
+export function documentLayers(context: ReadContext, parsed: Layer, format: FormatName | Format): Layer[] {
+  if (format !== "env") return [parsed];
+  const document = parsed.expands ? fillDotenvReferences(context, [parsed])[0]! : parsed;
   const named = Object.entries(document.values as Record<string, string>).map(([name, text]) => ({
     label: name,
     name,
@@ -41,7 +43,8 @@ export function documentLayers(context: ReadContext, document: Layer, format: Fo
     layerAt: (path: readonly string[]): Layer => ({
       ...singleKeyLayer(originAt(document, [name]), path, text),
       variable: name,
-      expands: document.expands,
+      expands: document.expands && !document.isLiteral?.(name),
+      doubtAt: document.doubtAt && (() => document.doubtAt!([name])),
       secret: document.secret || document.isSecret?.([name]),
     }),
   }));

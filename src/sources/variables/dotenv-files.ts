@@ -4,6 +4,7 @@ import { profileId, profilesNamedBy } from "../../core/environment/profiles";
 import type { Layer } from "../../core/layers/layer";
 import { listNames, statOf } from "../../io/disk";
 import { readFileLayer } from "../files/read-file";
+import { fillDotenvReferences } from "./dotenv-references";
 
 /** Puts the variables of the package's `.env` files beneath the real ones, for the rest of this load only. */
 export function readDotenvFiles(context: ReadContext): Layer[] {
@@ -19,8 +20,8 @@ export function readDotenvFiles(context: ReadContext): Layer[] {
     // A Python virtual environment is often a directory called .env.
     .filter((file) => !statOf(join(file, "pyvenv.cfg")))
     .map((file) => readFileLayer(context, file, "env"));
-  env.addFiles(files);
-  if (!profiles.selection.by) warnOfProfileVariable(context);
+  env.addFiles(fillDotenvReferences(context, files));
+  if (!profiles.selection.by) warnOfProfileVariable(context, [...profiles.available, ...present.map(idOf)]);
   return files.map(({ origin }) => ({ origin, values: {}, role: "committed" }));
 }
 
@@ -29,9 +30,12 @@ function idOf(name: string): string {
   return profileId(profile) + local;
 }
 
-function warnOfProfileVariable({ env, profiles: { selection }, issues }: Context): void {
+/** It matters only if the profile that the file names has settings. */
+function warnOfProfileVariable({ env, profiles: { selection }, issues }: Context, withFiles: readonly string[]): void {
+  const hasFile = (profile: string): boolean =>
+    withFiles.some((other) => profileId(other.replace(/\.local$/, "")) === profileId(profile));
   const name = selection.variables.find(
-    (variable) => env.fileOf(variable) && profilesNamedBy(env.all, variable).length > 0,
+    (variable) => env.fileOf(variable) && profilesNamedBy(env.all, variable).some(hasFile),
   );
   if (name === undefined) return;
   const message = `a .env file does not choose the profile, which stays ${selection.names[0]}`;

@@ -18,7 +18,10 @@ export function readFlags(context: ReadContext, args: readonly string[]): Layer[
     const keys = negated
       ? index.match(flag.slice("--no-".length)).filter((key) => holdsBoolean(context, key.path))
       : direct;
-    const path = singleKey(context, flag, keys, "a dot");
+    // A flag that is meant for another parser must not become an entry of a record at the top level.
+    const inNewEntry =
+      keys.length === 0 && flag.includes(".") ? index.matchInNewEntry(flag.slice("--".length), String) : undefined;
+    const path = inNewEntry ?? singleKey(context, flag, keys, "a dot");
     if (!path) continue;
     const value = attached ?? (holdsBoolean(context, path) ? !negated : words[++position]);
     if (value !== undefined) layers.push(singleKeyLayer(origin, path, value));

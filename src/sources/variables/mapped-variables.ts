@@ -1,6 +1,7 @@
 import type { ReadContext } from "../../core/context";
 import { conversionError, convertString, withConverted } from "../../core/convert/convert-string";
 import type { StringType } from "../../core/convert/from-string";
+import type { Environment } from "../../core/environment/environment";
 import { ConfigError } from "../../core/issues/error";
 import type { Layer } from "../../core/layers/layer";
 import { isRequired, type Mapping } from "../../core/layers/mappings";
@@ -12,22 +13,35 @@ import { countsAsSet, variableLayer } from "./variable";
 export function readMappedVariables(context: ReadContext, mappings: readonly Mapping[]): Layer[] {
   const layers: Layer[] = [];
   for (const mapping of mappings) {
-    const layer = firstSet(context, mapping);
-    const formatted = layer && mapping.format ? applyFormat(context, mapping.format, layer) : layer;
-    if (formatted) layers.push(formatted);
+    const layer = firstSet(
+      context,
+      mapping,
+      mapping.names.length > 1 ? realFirst(context.env, mapping.names) : mapping.names,
+    );
+    if (layer) layers.push(layer);
   }
   return layers;
 }
 
-function firstSet(context: ReadContext, mapping: Mapping): Layer | undefined {
+/** A real variable wins over one from a `.env` file, whichever name comes first. */
+function realFirst({ real }: Environment, names: readonly string[]): string[] {
+  const rank = (name: string): number => (real[name] === undefined && !real[`${name}_FILE`] ? 1 : 0);
+  return names.toSorted((a, b) => rank(a) - rank(b));
+}
+
+function firstSet(context: ReadContext, mapping: Mapping, names: readonly string[]): Layer | undefined {
   const { env, settings, profiles } = context;
-  const { path, format = "string" } = mapping;
-  for (const name of mapping.names) {
-    const fromFile = env.get(`${name}_FILE`) && secretFileLayer(context, name, path);
-    if (fromFile) return fromFile;
+  const { path, format } = mapping;
+  for (let index = 0; index < names.length; index++) {
+    const name = names[index]!;
     const text = env.get(name);
-    if (text === "" && (format !== "string" || settings.emptyIsUnset || isRequired(mapping, profiles))) continue;
-    if (countsAsSet(context, text, path)) return variableLayer(context, name, path, text);
+    let layer = env.get(`${name}_FILE`) ? secretFileLayer(context, name, path) : undefined;
+    const needsValue =
+      text === "" && ((format ?? "string") !== "string" || settings.emptyIsUnset || isRequired(mapping, profiles));
+    if (!layer && !needsValue && countsAsSet(context, text, path)) layer = variableLayer(context, name, path, text);
+    if (!layer) continue;
+    if (text === "") layer.otherwise = () => firstSet(context, mapping, names.slice(index + 1));
+    return format ? applyFormat(context, format, layer) : layer;
   }
   return undefined;
 }

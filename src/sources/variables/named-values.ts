@@ -20,7 +20,7 @@ export interface NamedValue {
 }
 
 export function knownKeys({ draft }: Context): KeyIndex {
-  return new KeyIndex(draft.values, draft.shape);
+  return new KeyIndex(draft.values, draft.outline);
 }
 
 /** Gives each value the known key that its name spells, or else a new key. */
@@ -75,7 +75,11 @@ function place(context: ReadContext, index: KeyIndex, value: NamedValue, name: s
     const path = singleKey(context, value.label, keys);
     return path && countsAsSet(context, value.text, path) ? value.layerAt(path) : undefined;
   }
-  const special = value.whenUnknown?.(name, (other) => index.match(other)[0]?.path ?? index.newKey(other).path);
+  const inNewEntry = index.matchInNewEntry(name);
+  if (inNewEntry) return countsAsSet(context, value.text, inNewEntry) ? value.layerAt(inNewEntry) : undefined;
+  const pathFor = (other: string): Path =>
+    index.match(other)[0]?.path ?? index.matchInNewEntry(other) ?? index.newKey(other).path;
+  const special = value.whenUnknown?.(name, pathFor);
   if (special !== undefined) return special || undefined;
   const { path, closest } = index.newKey(name);
   const layer = path.length > 0 ? value.layerAt(path) : undefined;

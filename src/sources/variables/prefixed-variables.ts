@@ -1,4 +1,6 @@
 import type { ReadContext } from "../../core/context";
+import type { Environment } from "../../core/environment/environment";
+import { isServiceAddress } from "../../core/environment/service-links";
 import type { Layer } from "../../core/layers/layer";
 import { isSecretKey, secretFileLayer } from "./file-variable";
 import { readNamedValues, type NamedValue } from "./named-values";
@@ -9,13 +11,13 @@ export function readPrefixedVariables(context: ReadContext, prefix: string): Lay
   const mapped = new Set(
     context.draft.mappings.all.flatMap(({ names }) => names.flatMap((name) => [name, `${name}_FILE`])),
   );
-  const inKubernetes = context.env.get(`${prefix}_SERVICE_HOST`) !== undefined;
+
   const values: NamedValue[] = [];
   const labels = Object.keys(context.env.all).filter((label) => label.startsWith(`${prefix}_`));
   for (const label of labels.sort()) {
     const text = context.env.get(label);
     const name = label.slice(prefix.length).replace(/^_+/, "");
-    if (text === undefined || name === "CONFIG" || (inKubernetes && isServiceLink(name, text))) continue;
+    if (text === undefined || name === "CONFIG" || isServiceLink(context.env, label, prefix)) continue;
     values.push({
       label,
       name,
@@ -33,9 +35,12 @@ export function readPrefixedVariables(context: ReadContext, prefix: string): Lay
   return readNamedValues(context, values);
 }
 
-/** What Kubernetes sets for a service that has the prefix as its name. */
-function isServiceLink(name: string, text: string): boolean {
-  return (
-    /^(?:SERVICE_HOST$|SERVICE_PORT|PORT_\d+_)/.test(name) || (name === "PORT" && /^(?:tcp|udp|sctp):\/\//.test(text))
-  );
+/** Whether Kubernetes injected the variable. For each service X, it sets X_SERVICE_HOST, X_PORT=tcp://... and more. */
+function isServiceLink(env: Environment, variable: string, prefix: string): boolean {
+  return [...variable.matchAll(/_(?=SERVICE_HOST$|SERVICE_PORT|PORT_\d+_|PORT$)/g)].some(({ index }) => {
+    const service = variable.slice(0, index);
+    if (env.get(`${service}_SERVICE_HOST`) === undefined) return false;
+    // The application may have set its own APP_PORT over the injected one.
+    return isServiceAddress(env.get(`${service}_PORT`)) || (service === prefix && variable !== `${prefix}_PORT`);
+  });
 }

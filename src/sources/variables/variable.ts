@@ -10,7 +10,15 @@ export function singleKeyLayer(origin: Origin, path: Path, value: unknown): Laye
 }
 
 export function variableLayer({ env }: Context, name: string, path: Path, text: string): Layer {
-  return { ...singleKeyLayer(env.originOf(name), path, text), variable: name };
+  const layer = { ...singleKeyLayer(env.originOf(name), path, text), variable: name };
+  const file = env.fileOf(name);
+  if (!file) return layer;
+  return {
+    ...layer,
+    fromDotenv: true,
+    secret: file.isSecret?.([name]),
+    doubtAt: file.doubtAt && (() => file.doubtAt!([name])),
+  };
 }
 
 /** An empty variable overrides a string, and counts as unset anywhere else. */

@@ -1,0 +1,74 @@
+import type { Context } from "../context";
+import { looksFalse } from "../convert/from-string";
+import { isServiceAddress, SERVICE_LINK_HINT } from "../environment/service-links";
+import type { Issue } from "../issues/error";
+import type { DraftView } from "../layers/draft";
+import { whereIs } from "../layers/layer";
+import type { Replacement, Write } from "../layers/write-log";
+import { findDotted, isContainer, isObject, valueAt, type Path, type Tree } from "../values/tree";
+
+/** The value that the service gets. */
+export function finalValueAt(draft: DraftView, path: Path): unknown {
+  return valueAt(draft.output ? draft.output.value : draft.values, path);
+}
+
+/** Checks a value that replaced one of another kind. */
+export function checkReplacement(context: Context, replacement: Replacement): void {
+  const { layer, path, lower, upper } = replacement;
+  const problem = typeof upper === "string" ? stringProblem(context, replacement) : objectProblem(context, replacement);
+  const isInside = typeof lower === "string" && layer.at && layer.at.length > path.length;
+  if (problem) context.issues.warn({ ...whereIs(layer, isInside ? layer.at! : path), ...problem });
+}
+
+function objectProblem({ draft, settings }: Context, { layer, path, lower, upper }: Replacement): Issue | undefined {
+  if (upper === null) {
+    const message = "a key with nothing after it replaces the whole object with null";
+    const hint = "remove the line to keep the object, or write null to mean it";
+    return Object.keys(lower as Tree).length > 0 ? { code: "surprising-value", message, hint } : undefined;
+  }
+  if (!settings.expand || !isObject(upper)) return undefined;
+  const message = "this key replaces a ${...} that stood for a whole object, so that object's other keys are lost";
+  const hint = "write the object out, or refer to each of its keys";
+  if (layer.at && layer.at.length > path.length) return { code: "surprising-value", message, hint };
+  const target = findDotted(draft.values, /^\$\{self:([^}]+)\}$/.exec(lower as string)?.[1] ?? "");
+  const [meant, now] = [target && valueAt(draft.values, target), valueAt(draft.values, path)];
+  const losesKeys = isObject(meant) && isObject(now) && Object.keys(meant).some((key) => !Object.hasOwn(now, key));
+  return losesKeys ? { code: "advice", message, hint } : undefined;
+}
+
+function stringProblem({ draft, settings }: Context, { layer, path, lower, upper }: Replacement): Issue | undefined {
+  if (isObject(lower) && layer.expands && Object.hasOwn(lower, /^([\w-]+)[:=]/.exec(upper as string)?.[1] ?? "")) {
+    const message = "a string that starts like one of its keys replaces the whole object";
+    return { code: "surprising-value", message, hint: 'write "key: value", with a space' };
+  }
+  const [value, write] = [finalValueAt(draft, path), draft.writeAt(path)];
+  // A `__format` that asks for a string has been given what it wants.
+  if (typeof value !== "string" || !write || write.unknown || (write.layer.variable && !write.layer.untyped))
+    return undefined;
+  const convertWith = (format: string) =>
+    `convert it with ${write.layer.variable ? `__format: ${format}, ` : ""}coerce: true or a schema`;
+  if (typeof lower === "boolean") {
+    const shape = draft.shape?.at(path);
+    if (!looksFalse(value) || (shape ? shape.takesAnyString || shape.choices.includes(value) : settings.schema))
+      return undefined;
+    const message = "a string that reads as false replaces a boolean, but JavaScript counts that string as true";
+    const hint = `${write.layer.untyped ? "" : "write false without quotes, or "}${convertWith("boolean")}`;
+    return { code: "surprising-value", message, hint, ...draft.where(path) };
+  }
+  if (write.layer !== layer || !isUntyped(write)) return undefined;
+  if (!isContainer(lower)) {
+    return isServiceAddress(value) && lower !== ""
+      ? { code: "advice", message: "an address replaces a number", hint: SERVICE_LINK_HINT }
+      : undefined;
+  }
+  // A schema that takes a string here has been given what it wants, unless the string looks like a container.
+  if (settings.schema && !/,|^\s*[[{]/.test(value)) return undefined;
+  const [kind, format] = Array.isArray(lower) ? ["an array", "list"] : ["an object", "json"];
+  const hint = settings.schema ? `take the string out of the schema, or use __format: ${format}` : convertWith(format);
+  return { code: "advice", message: `a string replaces ${kind}, and stays a string`, hint };
+}
+
+/** Whether the author had no way to write another type than a string. */
+export function isUntyped({ layer, variables }: Write): boolean {
+  return !!layer.untyped || !!variables?.length;
+}

@@ -1,0 +1,32 @@
+import type { Context } from "../context";
+import { KeyIndex, looseName } from "../keys/key-index";
+import { whereIs } from "../layers/layer";
+import type { Replacement } from "../layers/write-log";
+import { valueAt, type Path, type Tree } from "../values/tree";
+
+/** Advises where a file adds a key that a lower layer has in another spelling. */
+export function checkNewKey({ draft, issues }: Context, { layer, path }: Replacement): void {
+  const [above, key] = [path.slice(0, -1), path.at(-1)!];
+  // Versions and addresses, such as 1.10 and 11.0, differ only in their dots.
+  if (!/[a-z]/i.test(key) || layer.role === "defaults") return;
+  const isLower = (other: Path): boolean =>
+    valueAt(layer.values, other) === undefined &&
+    draft.history(other).some((entry) => draft.layers.indexOf(entry.layer) < draft.layers.indexOf(layer));
+  const known = indexOf(valueAt(draft.values, above) as Tree)
+    .match(looseName(key))
+    .map((other) => [...above, ...other.path])
+    .find(isLower);
+  if (!known) return;
+  const message = `this is a new key, and does not override ${known.join(".")}`;
+  const hint = known.length > path.length ? "a key is not split at its dots: nest it" : `spell it ${known.at(-1)}`;
+  issues.warn({ code: "advice", message, ...whereIs(layer, path), hint });
+}
+
+let indexes: WeakMap<Tree, KeyIndex> | undefined;
+
+/** Cached, since one large object may get many such keys. */
+function indexOf(object: Tree): KeyIndex {
+  indexes ??= new WeakMap();
+  if (!indexes.has(object)) indexes.set(object, new KeyIndex(object));
+  return indexes.get(object)!;
+}

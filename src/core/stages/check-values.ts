@@ -1,0 +1,57 @@
+import { checkReplacement } from "../advice/replacements";
+import { checkNewKey } from "../advice/spelling";
+import { checkWrittenValues } from "../advice/written-values";
+import type { Context } from "../context";
+import { looksFalse } from "../convert/from-string";
+import type { Replacement } from "../layers/write-log";
+import { isObject, valueAt, type Path, type Tree } from "../values/tree";
+
+/**
+ * Looks for values that follow the rules, but are seldom what their author meant. It runs last, to know that nothing
+ * converted them. This is only a quick filter, so that an ordinary start never loads the checks themselves.
+ */
+export function checkValues(context: Context): void {
+  const { draft, settings } = context;
+  if (settings.schema && !draft.output) return;
+  const siblings = new Map<unknown, Set<string>>();
+  for (const replacement of draft.replacements) {
+    const { layer, path, lower, upper } = replacement;
+    if (lower === undefined) {
+      if (!layer.at && path.length > 0 && mayBeRespelled(draft.values, path, siblings))
+        checkNewKey(context, replacement);
+    } else if (
+      typeof upper === "string" ? mayBeUnconverted(draft.values, replacement) : isOddObjectChange(replacement)
+    ) {
+      checkReplacement(context, replacement);
+    }
+  }
+  for (const layer of draft.layers) if (layer.doubtAt || layer.hasRespelledNumbers) checkWrittenValues(context, layer);
+}
+
+function mayBeUnconverted(values: Tree, { path, lower, upper }: Replacement): boolean {
+  if (typeof lower === "boolean") return looksFalse(valueAt(values, path));
+  return typeof lower === "object"
+    ? typeof valueAt(values, path) === "string" && lower !== null
+    : (upper as string).includes("p://") && !isNaN(Number(lower));
+}
+
+function isOddObjectChange({ layer, path, lower, upper }: Replacement): boolean {
+  return upper === null
+    ? isObject(lower) && !!layer.isBare?.(path)
+    : typeof lower === "string" && lower.startsWith("${");
+}
+
+/** Whether another key of the object has the same letters as the new key, or as its first words. */
+function mayBeRespelled(values: Tree, path: Path, cache: Map<unknown, Set<string>>): boolean {
+  const letters = (key: string): string => key.toLowerCase().replace(/[_. -]/g, "");
+  const [parent, key] = [valueAt(values, path.slice(0, -1)), path.at(-1)!];
+  if (!isObject(parent)) return false;
+  if (!cache.has(parent)) {
+    // A name that two keys share is listed with a mark.
+    const names = new Set<string>();
+    for (const name of Object.keys(parent).map(letters)) names.add(names.has(name) ? `${name}!` : name);
+    cache.set(parent, names);
+  }
+  const names = cache.get(parent)!;
+  return names.has(`${letters(key)}!`) || (key.includes(".") && names.has(letters(key.slice(0, key.indexOf(".")))));
+}

@@ -1,0 +1,197 @@
+// Values that stay as they are, and get a warning with the code `advice`.
+import * as v from "valibot";
+import { report } from "confold";
+import { z } from "confold/zod";
+import { everythingIn, service } from "../support/app";
+
+const adviceOf = (config) => report(config).warnings.filter(({ code }) => code === "advice");
+/** Where each piece of advice points: its key, and its file and line or its variable. */
+const places = (config) =>
+  adviceOf(config).map(
+    ({ path, origin }) => `${path} ${origin.name.split("/").at(-1)}${origin.line ? `:${origin.line}` : ""}`,
+  );
+const layered = (lower, upper, options, name = "test.yml") =>
+  service({ "default.yml": lower, [name]: upper }).load({ ENV: "test" }, options);
+const mapped = (lower, text, options) =>
+  service({ "default.yml": lower, "env-vars.yml": "a: A" }).load({ A: text }, options);
+
+test("advice is delivered under strict, and fails neither the load nor check --strict", () => {
+  const { load, cli } = service({ "default.yml": "hosts: [a]", "env-vars.yml": "hosts: HOSTS" });
+  const seen = [];
+  expect(load({ HOSTS: "a,b" }, { strict: true, onWarning: ({ code }) => seen.push(code) })).toEqual({ hosts: "a,b" });
+  expect(seen).toEqual(["advice"]);
+  expect(cli(["check", "--live", "--strict"], { HOSTS: "a,b" })).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("[advice]"),
+  });
+});
+
+describe("a string that is not converted", () => {
+  test.each([
+    ["an array", "a: [x]", "x,y"],
+    ["an object", "a: { b: 1 }", '{"b":2}'],
+    ["a number, as a Kubernetes address", "a: 6379", "tcp://10.0.0.1:6379"],
+  ])("gets advice over %s", (_, lower, text) => expect(places(mapped(lower, text))).toEqual(["a A"]));
+
+  test("gets advice in an INI file and from expansion", () => {
+    expect(places(layered("a: [x]", "a = x,y", {}, "test.ini"))).toEqual(["a test.ini:1"]);
+    expect(places(layered("a: [x]", "a: ${B:-x,y}", { expand: true }))).toEqual(["a test.yml:1"]);
+  });
+
+  test.each([
+    ["over a number", () => mapped("a: 1", "80")],
+    ["over null", () => mapped("a: ~", "x,y")],
+    ["once coerce has converted it", () => mapped("a: [x]", "x,y", { coerce: true })],
+    ["once it is overridden", () => mapped("a: [x]", "x,y", { overrides: { a: ["z"] } })],
+    ["in a file that could have held an array", () => layered("a: [x]", "a: '*'")],
+    [
+      "where a schema takes this string",
+      () => mapped("a: [x]", "*", { schema: z.object({ a: z.string().or(z.array(z.string())) }) }),
+    ],
+  ])("gets none %s", (_, load) => expect(adviceOf(load())).toEqual([]));
+
+  test.each([
+    ["zod", z.object({ a: z.union([z.boolean(), z.string()]) })],
+    ["valibot", v.object({ a: v.union([v.boolean(), v.string()]) })],
+  ])('gets advice as "false" where %s takes a boolean or a string', (_, schema) => {
+    expect(places(mapped("", "false", { schema }))).toEqual(["a A"]);
+    expect(places(mapped("", "loopback", { schema }))).toEqual([]);
+  });
+});
+
+describe("a new key", () => {
+  test.each([
+    ["server: { port: 80 }", "server.port: 443", "server.port"],
+    ["db: { poolSize: 1 }", "db: { pool_size: 9 }", "db.pool_size"],
+    ["db: { host: a }", "DB: { host: b }", "DB"],
+  ])("gets advice if it respells one in %j", (lower, upper, path) => {
+    expect(places(layered(lower, upper))).toEqual([`${path} test.yml:1`]);
+  });
+
+  test.each([
+    ["hosts: { a.example: 1 }", "hosts: { b.example: 2 }"],
+    ['versions: { "1.10": a }', 'versions: { "11.0": b }'],
+    ["en_US: a", "en_US: b\nen-US: b"],
+    ["server: { port: 80 }", "server.name: a"],
+  ])("gets none beside %j", (lower, upper) => expect(adviceOf(layered(lower, upper))).toEqual([]));
+
+  test("gets only the error under strict", () => {
+    const seen = [];
+    expect(() => layered("poolSize: 1", "pool_size: 2", { strict: true, onWarning: (one) => seen.push(one) })).toThrow(
+      "1 problem",
+    );
+    expect(seen).toEqual([]);
+  });
+});
+
+test("a key set inside an object that a reference stood for gets advice", () => {
+  const lower = "primary: { host: a, port: 1 }\nreplica: ${self:primary}";
+  expect(places(layered(lower, "replica: { host: b }", { expand: true }))).toEqual(["replica test.yml:1"]);
+  expect(places(layered(lower, "replica: { host: b, port: 2 }", { expand: true }))).toEqual([]);
+});
+
+describe("a number that does not read back as written", () => {
+  test.each([
+    ["test.yml", "version: 0.40"],
+    ["test.json", '{ "version": 0.40 }'],
+    ["test.toml", "version = 0.40"],
+    ["test.hcl", "version = 0.40"],
+  ])("gets advice in %s where it replaces a string", (name, text) => {
+    expect(places(layered('version: "0.30"', text, {}, name))).toEqual([`version ${name}:1`]);
+  });
+
+  test.each(["phone: +15555550123", "commit: 1234e56", "password: 0x1F2E"])("gets advice as %s", (line) => {
+    const config = layered("", line);
+    expect(places(config)).toEqual([`${line.split(":")[0]} test.yml:1`]);
+    expect(everythingIn(adviceOf(config))).not.toMatch(/1F2E|7982/);
+  });
+
+  test("gets none where it is plainly a number, or where the schema gets the string", () => {
+    expect(adviceOf(layered("ratio: 0.5", "ratio: 0.40\nbig: 1e6\nbigger: 10e9\nmask: 0xFFFFFF\nstep: +1"))).toEqual(
+      [],
+    );
+    expect(adviceOf(layered('a: "0.30"', "a: 0.40", { schema: z.object({ a: z.string() }) }))).toEqual([]);
+  });
+});
+
+test("an INI or .properties value that ends in a comment gets advice", () => {
+  const ini = 'a = db ; primary\nb = x # note\nc = 1px solid #fff\nd = a;b\ne = "a ; b"';
+  expect(places(layered("", ini, {}, "test.ini"))).toEqual(["a test.ini:1", "b test.ini:2"]);
+  expect(places(layered("", "a = x # note", {}, "test.properties"))).toEqual(["a test.properties:1"]);
+  expect(places(layered("", ini, { overrides: { a: 1, b: 1 } }, "test.ini"))).toEqual([]);
+});
+
+describe("a .env value", () => {
+  const fromDotenv = (text, options) =>
+    service({ "default.yml": "", "env-vars.yml": "a: A" }, { ".env": text }).load({}, { dotenv: true, ...options });
+
+  test.each([String.raw`A="D:\apps\node"`, String.raw`A="\\server\share"`, "A=${B}/x"])("gets advice as %s", (line) => {
+    expect(places(fromDotenv(line))).toEqual(["a .env:1"]);
+  });
+
+  test.each([
+    String.raw`A='D:\apps\node'`,
+    String.raw`A="D:\\apps\\node"`,
+    String.raw`A="one\ntwo"`,
+    "A='${B}'",
+    "UNUSED=${B}",
+  ])("gets none as %s", (line) => expect(adviceOf(fromDotenv(line))).toEqual([]));
+
+  test.each(["A=${UNSET}", "A=${A}", "A=${B:?needed}"])("keeps %s under expand, and gets advice", (line) => {
+    const config = fromDotenv(line, { expand: true });
+    expect(config.a).toBe(line.slice("A=".length));
+    expect(places(config)).toEqual(["a .env:1"]);
+  });
+});
+
+describe("staging, in a package that has only a production file", () => {
+  const { load } = service({ "default.yml": "url: laptop", "production.yml": "url: live" });
+
+  test("gets advice to layer the two", () => {
+    expect(adviceOf(load({ ENV: "staging" }))[0].hint).toContain("ENV=production,staging");
+  });
+
+  test("is never told to become production", () => {
+    expect(report(load({ ENV: "staging", NODE_ENV: "production" })).warnings.map(({ hint }) => hint)).toEqual([
+      expect.stringMatching(/set ENV=production,staging$/),
+    ]);
+  });
+
+  test("loads under strict when it is layered over production, unless a profile is misspelt", () => {
+    const config = load({ ENV: "production,staging" }, { strict: true });
+    expect([config.url, ...report(config).warnings]).toEqual(["live"]);
+    const other = service({ "default.yml": "", "production.yml": "", "europe.yml": "" });
+    expect(() => other.load({ ENV: "production,eurpoe" }, { strict: true })).toThrow("did you mean europe?");
+  });
+});
+
+describe("confold check", () => {
+  const issuesOf = (files) =>
+    JSON.parse(service(files).cli(["check", "--json"]).stdout).issues.map(({ code, path }) => `${code} ${path}`);
+
+  test("advises on a repeated JSON key, but not on comments", () => {
+    expect(issuesOf({ "default.json": '{ "//": 1, "//": 2, "db": { "a": 1, "a": 2 } }' })).toEqual(["advice db.a"]);
+  });
+
+  test("advises on ${NAME} while expand is off, but not on a template of the service's own", () => {
+    expect(issuesOf({ "default.yml": "url: ${DB_URL}\ngreeting: Hello ${name}" })).toEqual(["advice url"]);
+  });
+
+  test("takes any leaf of env-vars.yml as declared, also for a profile, unless it is close to a known key", () => {
+    const files = {
+      "default.yml": "db: { host: a }",
+      "test.yml": "db: { user: b }",
+      "env-vars.yml": "db: { user: U, hots: H }",
+    };
+    expect(new Set(issuesOf(files))).toEqual(new Set(["unknown-key db.hots"]));
+  });
+
+  test("names an unknown key once, though two files have it", () => {
+    const { stdout } = service({
+      "default.yml": "a: 1",
+      "staging.yml": "extra: 1",
+      "production.yml": "\nextra: 2",
+    }).cli(["check"]);
+    expect(stdout).toContain("0 errors, 1 warning.");
+  });
+});
