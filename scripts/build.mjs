@@ -1,5 +1,5 @@
 // Builds dist/. Every module is in it once, as CommonJS, and the ES module entries are thin wrappers around that.
-// Only confold/embedded, which must import nothing, has a copy of its own.
+// Two files repeat code: confold/embedded, which must import nothing, and the main entry for `import` in Node.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
@@ -58,17 +58,19 @@ function bundle(input, ...plugins) {
 function chunkAssigner() {
   const roots = {
     core: source("index"),
-    ...Object.fromEntries(["options", "rare", "schema"].map((name) => [name, `\0group:${name}`])),
+    ...Object.fromEntries(
+      ["from-string", "convert", "options", "schema", "keys", "rare"].map((name) => [name, `\0group:${name}`]),
+    ),
   };
   const owners = new Map();
   return (id, { getModuleInfo }) => {
     const claim = (module, chunk) => {
-      if (owners.has(module) || module.startsWith("\0forward:")) return;
+      if (owners.has(module)) return;
       owners.set(module, chunk);
       for (const imported of getModuleInfo(module).importedIds) claim(imported, chunk);
     };
     if (owners.size === 0) for (const [chunk, module] of Object.entries(roots)) claim(module, chunk);
-    return id.startsWith("\0forward:") ? "core" : id === roots.core ? undefined : owners.get(id);
+    return id === roots.core ? undefined : owners.get(id);
   };
 }
 
@@ -84,7 +86,7 @@ const compact = {
 
 const output = {
   plugins: [compact],
-  generatedCode: "es2015",
+  generatedCode: { preset: "es2015", symbols: false },
   entryFileNames: "[name].cjs",
   chunkFileNames: "shared-[name].cjs",
   hoistTransitiveImports: false,
@@ -101,15 +103,21 @@ async function buildForNode() {
   const graph = await bundle(Object.fromEntries(named), lateModules(source));
   const generate = async (format) =>
     (await graph.generate({ ...output, format, manualChunks: chunkAssigner(), onlyExplicitManualChunks: true })).output;
-  for (const { name, fileName, code, exports } of await generate("cjs")) {
+  const chunks = await generate("cjs");
+  for (const { name, fileName, code, exports } of chunks) {
     write(fileName, name === "cli" ? `#!/usr/bin/env node\n${code}` : code);
     if (!Object.hasOwn(entries, name) || fileName !== `${name}.cjs`) continue;
     const names = `{ ${exports.join(", ")} }`;
     write(`${name}.mjs`, exports.length > 0 ? `export ${names} from "./${name}.cjs";\n` : `import "./${name}.cjs";\n`);
-    // Node takes longer to import CommonJS than to require it. Bundlers and test runners get the wrapper above.
-    const core = 'process.getBuiltinModule("node:module").createRequire(import.meta.url)("./shared-core.cjs")';
-    if (name === "index") write("index.node.mjs", `export const ${names} = ${core};\n`);
   }
+  const [index, core] = ["index.cjs", "shared-core.cjs"].map((file) =>
+    chunks.find(({ fileName }) => fileName === file),
+  );
+  const prelude = (
+    await minify(fs.readFileSync(at("scripts/esm-prelude.mjs"), "utf8"), { compress: false, mangle: false })
+  ).code;
+  const exported = index.exports.map((name) => `const $${name} = exports.${name};\nexport { $${name} as ${name} };`);
+  write("index.node.mjs", [prelude, core.code, ...exported, ""].join("\n"));
   // `z` must be the copy of zod that the application's own imports get.
   write("zod.mjs", (await generate("es")).find(({ fileName }) => fileName === "zod.cjs").code);
 }

@@ -21,18 +21,19 @@ const GROUPS = {
   "node-config": ["layouts/node-config", "sources/code/run-module"],
   "config-variable": ["sources/files/config-variable"],
   advice: ["core/advice/replacements", "core/advice/spelling", "core/advice/written-values"],
+  json5: ["core/values/json5"],
+  keys: ["sources/variables/flags", "sources/variables/named-values"],
   "other-schemas": ["core/schema/other-libraries"],
+  "from-string": ["core/convert/convert-string", "core/convert/from-string"],
+  convert: ["core/convert/key-type", "core/convert/plan-conversion", "core/stages/convert"],
+  "schema-failures": ["core/validation/retry-conversions", "core/validation/schema-errors"],
+  merge: ["core/values/merge"],
   schema: ["core/schema/shape", "core/stages/validate"],
   options: [
-    "core/convert/plan-conversion",
-    "core/convert/key-type",
     "core/stages/check-mappings",
     "core/stages/check-undeclared-keys",
-    "core/stages/convert",
     "core/stages/expand",
-    "core/values/json5",
-    "sources/variables/flags",
-    "sources/variables/named-values",
+
     "sources/variables/prefixed-variables",
   ],
   rare: [
@@ -46,6 +47,8 @@ const GROUPS = {
     "core/stages/check-profiles",
     "formats/json5",
     "formats/positions",
+    "layouts/ignored-files",
+    "load/no-config",
     "sources/custom-source",
     "sources/files/document",
     "sources/files/source-file",
@@ -76,10 +79,12 @@ export function lateModules(fileOf) {
     async resolveId(request, importer) {
       if (request.startsWith("\0") || importer?.startsWith("\0")) return request;
       const { id } = await this.resolve(request, importer);
-      return groupOf.has(id) && groupOf.get(id) !== groupOf.get(importer) ? `\0forward:${groupOf.get(id)}` : null;
+      return groupOf.has(id) && groupOf.get(id) !== groupOf.get(importer)
+        ? `\0forward:${groupOf.get(id)}:${importer}`
+        : null;
     },
     load(id) {
-      const [, kind, name] = /^\0(\w+):(.*)/.exec(id) ?? [];
+      const [, kind, name] = /^\0(\w+):([\w-]+)/.exec(id) ?? [];
       if (kind === "group")
         return GROUPS[name]
           .map(fileOf)
@@ -87,13 +92,9 @@ export function lateModules(fileOf) {
           .join("\n");
       if (kind !== "forward") return null;
       // Only a function can be forwarded. The build fails if another group imports a class or a constant.
-      return [
-        `let loaded; const late = () => (loaded ??= require("./late-${name}.cjs"));`,
-        ...GROUPS[name]
-          .map(fileOf)
-          .flatMap(functionsOf)
-          .map((each) => `export function ${each}(...args) { return late().${each}(...args); }`),
-      ].join("\n");
+      const forward = (each) =>
+        `export function ${each}(...args) { return require("./late-${name}.cjs").${each}(...args); }`;
+      return GROUPS[name].map(fileOf).flatMap(functionsOf).map(forward).join("\n");
     },
   };
 }

@@ -28,12 +28,12 @@ test("the source has no import cycle, not even of types", () => {
 });
 
 test.each(["class ConfigError", "class Draft", "function isSecretInput", "function readQuickYaml"])(
-  "the build has one copy of %s, apart from the standalone confold/embedded",
+  "the build has one copy of %s for each module system, apart from the standalone confold/embedded",
   (declaration) => {
     const files = filesIn("dist", /^(?!embedded).*\.[cm]js$/).filter((file) =>
       fs.readFileSync(file, "utf8").includes(declaration),
     );
-    expect(files.map((file) => path.basename(file))).toEqual(["shared-core.cjs"]);
+    expect(files.map((file) => path.basename(file))).toEqual(["index.node.mjs", "shared-core.cjs"]);
   },
 );
 

@@ -51,10 +51,12 @@ export const FORMATS: Readonly<Record<FormatName, BuiltInFormat>> = {
 };
 
 /** A format by its name or one of its extensions. The user's own come first. */
-export function formatNamed(name: string, own: readonly Format[] = []): FormatName | Format | undefined {
+export function formatNamed(name: string, own?: readonly Format[]): FormatName | Format | undefined {
   const wanted = withoutDot(name);
-  const format = own.find(({ extensions }) => extensions.some((extension) => withoutDot(extension) === wanted));
-  return format ?? (Object.keys(FORMATS) as FormatName[]).find((known) => FORMATS[known].extensions.includes(wanted));
+  const format = own?.find(({ extensions }) => extensions.some((extension) => withoutDot(extension) === wanted));
+  if (format) return format;
+  for (const known in FORMATS) if (FORMATS[known as FormatName].extensions.includes(wanted)) return known as FormatName;
+  return undefined;
 }
 
 /** Splits a file's name at the extension that shows its format, if it has one. */

@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, join, resolve, sep } from "node:path";
-import { fileURLToPath } from "node:url";
+
 import { variableIn, type Env } from "../core/environment/environment";
 import { fail } from "../core/issues/error";
 import { statOf } from "./disk";
@@ -21,6 +21,14 @@ export function modulePath(module: unknown, paths: PathRules = { dirname, isAbso
   if (text !== undefined && !text.includes("\0")) {
     if (paths.isAbsolute(text)) return paths.resolve(text);
     try {
+      // The usual URL needs no decoding, and so spares the start Node's URL parser.
+      if (
+        paths.sep === "/" &&
+        text.startsWith("file:///") &&
+        !["%", "?", "#", "\\"].some((sign) => text.includes(sign))
+      )
+        return paths.resolve(text.slice("file://".length));
+      const { fileURLToPath } = require("node:url") as typeof import("node:url");
       if (/^file:/i.test(text)) return paths.resolve(fileURLToPath(text, { windows: paths.sep === "\\" }));
     } catch {
       // This is reported below, like any other string that names no file.
@@ -57,7 +65,7 @@ export function homeDirectory(env: Env): string {
 
 /** `~` is home, and a relative path counts from `base`. */
 export function absolutePath(path: string, base: string, env: Env): string {
-  return /^~(?:[\\/]|$)/.test(path) ? join(homeDirectory(env), path.slice(1)) : resolve(base, path);
+  return path[0] === "~" && /^~(?:[\\/]|$)/.test(path) ? join(homeDirectory(env), path.slice(1)) : resolve(base, path);
 }
 
 /** A path in a variable was typed in a shell, so the working directory is tried before the package root. */

@@ -49,8 +49,15 @@ function readDirectory(context: ReadContext, listing: Listing): DirectoryContent
     const message = "only a profile's file can extend another";
     context.issues.warn({ code: "surprising-value", message, ...whereIs(layer, ["$extends"]) });
   }
-  warnOfIgnoredFiles(context, listing);
+  if (mayIgnoreFiles(profiles, listing)) warnOfIgnoredFiles(context, listing);
   return { layers: [...defaults, ...layers, ...dropIns], variableMaps: read(VARIABLE_MAP_NAMES[0]!) };
+}
+
+/** A quick test that is true whenever there is a file to warn of. */
+function mayIgnoreFiles({ available }: Profiles, { names, stemOf }: Listing): boolean {
+  for (const name of available) if (name.toLowerCase() === "local" || name.toLowerCase().startsWith("env")) return true;
+  for (const name of names) if (name[0] !== "." && name !== "conf.d" && stemOf(name) === undefined) return true;
+  return false;
 }
 
 function isProfile(id: string): boolean {

@@ -13,7 +13,8 @@ import { nodePlatform } from "../sources/node-platform";
 import type { Source } from "../sources/source";
 import { overridesFor } from "./cache";
 import type { Inputs } from "./job";
-import { failWithNoConfig, locate, type ConfigLocation } from "./locate";
+import { locate, type ConfigLocation } from "./locate";
+import { failWithNoConfig } from "./no-config";
 import { SOURCES, withPackageOptions, type Options } from "./options";
 
 /** The inputs for a module's package, or for an array of sources. The options have been checked. */

@@ -1,5 +1,4 @@
-import { dirname, join } from "node:path";
-import { fail } from "../core/issues/error";
+import { join } from "node:path";
 import { layerStem } from "../formats/formats";
 import { listNames } from "../io/disk";
 import { absolutePath, moduleDirectory, upwards } from "../io/paths";
@@ -44,13 +43,4 @@ export function locate(module: unknown, options: Options = {}): ConfigLocation {
     .find((dir) => counts(join(dir, "config"), owner));
   if (parent === undefined) return { ...owner, tried };
   return { ...(outermost ?? { root: parent, options: {} }), dir: join(parent, "config"), tried };
-}
-
-export function failWithNoConfig({ name, root, tried }: ConfigLocation): never {
-  const withoutDefault = tried.find((dir) => listNames(dir)?.some((file) => !file.startsWith(".")));
-  const advice = withoutDefault
-    ? `${withoutDefault} needs a file called default.yml or the like; or, if it is node-config's, set layout: "node-config"`
-    : `create ${join(tried.find((dir) => dirname(dir) === root) ?? tried[0]!, "default.yml")}, or run: npx confold init`;
-  const hint = [...tried.map((dir) => `looked in ${dir}`), advice].join("\n");
-  return fail("no-config", `no config directory was found for ${name ?? root}`, { hint });
 }

@@ -1,6 +1,7 @@
 import { basename, join } from "node:path";
 import { checkOptions, STRING } from "../core/issues/arguments";
 import { readingFrom } from "../core/issues/error";
+import { isObject, type Tree } from "../core/values/tree";
 import { parseDocument } from "../formats/parse";
 import { readText, statOf } from "../io/disk";
 import { upwards } from "../io/paths";
@@ -33,10 +34,20 @@ export function* ownPackages(dir: string): Generator<Package> {
   }
 }
 
+function parseManifest(text: string): Tree {
+  try {
+    const manifest: unknown = JSON.parse(text);
+    if (isObject(manifest)) return manifest;
+  } catch {
+    // The JSON format takes a byte order mark and comments too, and gives an error its position.
+  }
+  return parseDocument(text, "json").values;
+}
+
 function readManifest(root: string, mayBeUnrelated: boolean): { name?: unknown; confold?: unknown } {
   const file = join(root, "package.json");
   try {
-    return readingFrom({ kind: "file", name: file }, () => parseDocument(readText(file), "json").values);
+    return readingFrom({ kind: "file", name: file }, () => parseManifest(readText(file)));
   } catch (error) {
     if (mayBeUnrelated) return {};
     throw error;

@@ -1,3 +1,4 @@
+import { deepmergeCustom } from "deepmerge-ts";
 import fc from "fast-check";
 import { explain } from "confold";
 import { env, values } from "confold/sources";
@@ -34,6 +35,19 @@ describe("for any layers", () => {
         expect(JSON.stringify(loadSources(named(trees)))).toBe(JSON.stringify(trees.reduce(byTheRule)));
       }),
       runs(300),
+    );
+  });
+
+  test("the draft's merge in place gives what deepmerge-ts gives", () => {
+    const merge = deepmergeCustom({ mergeArrays: false });
+
+    fc.assert(
+      fc.property(layers, (trees) => {
+        expect(JSON.stringify(loadSources(named(trees)))).toBe(
+          JSON.stringify(trees.reduce((lower, upper) => merge(lower, upper))),
+        );
+      }),
+      runs(200),
     );
   });
 

@@ -9,9 +9,9 @@ const FILES = {
 };
 
 test.each([
-  ["main.cjs", 'require("confold").getConfig(__filename)', "index.cjs"],
-  ["main.mjs", '(await import("confold")).getConfig(import.meta.url)', "index.node.mjs"],
-])("a plain load from %s runs only its entry and the main file", (name, call, expected) => {
+  ["main.cjs", 'require("confold").getConfig(__filename)', ["index.cjs", "shared-core.cjs"]],
+  ["main.mjs", '(await import("confold")).getConfig(import.meta.url)', ["index.node.mjs"]],
+])("a plain load from %s runs only the main file, and the one that converts a __format", (name, call, expected) => {
   const program = `const { db } = ${call};
     const session = new (process.getBuiltinModule("node:inspector").Session)();
     const scripts = [];
@@ -21,7 +21,10 @@ test.each([
     console.log(JSON.stringify([db.port, scripts]));`;
   const { stdout } = service(FILES, { [name]: program }).node([name], { ENV: "production", PORT: "1" });
   const [port, scripts] = JSON.parse(stdout);
-  expect([port, scripts.map((url) => path.basename(url)).sort()]).toEqual([1, [expected, name, "shared-core.cjs"]]);
+  expect([port, scripts.map((url) => path.basename(url)).sort()]).toEqual([
+    1,
+    [...expected, "late-from-string.cjs", name].sort(),
+  ]);
 });
 
 test("import and require share the cache, the origins and the class of errors", () => {

@@ -10,7 +10,7 @@ import { layerStem } from "../../formats/formats";
 import { isVisible, statOf } from "../../io/disk";
 import { VARIABLE_MAP_NAMES } from "../../layouts/confold";
 import { layoutNamed } from "../../layouts/index";
-import { failWithNoConfig } from "../../load/locate";
+import { failWithNoConfig } from "../../load/no-config";
 import { diskListing } from "../../sources/files/disk-listing";
 import type { Listing } from "../../sources/files/listing";
 import { committedJob, withoutLocalFiles } from "../committed";

@@ -1,11 +1,10 @@
 import type { Context } from "../context";
-import { looksFalse } from "../convert/from-string";
 import { isServiceAddress, SERVICE_LINK_HINT } from "../environment/service-links";
 import type { Issue } from "../issues/error";
 import type { DraftView } from "../layers/draft";
 import { whereIs } from "../layers/layer";
 import type { Replacement, Write } from "../layers/write-log";
-import { findDotted, isContainer, isObject, valueAt, type Path, type Tree } from "../values/tree";
+import { findDotted, isContainer, isObject, looksFalse, valueAt, type Path, type Tree } from "../values/tree";
 
 /** The value that the service gets. */
 export function finalValueAt(draft: DraftView, path: Path): unknown {
@@ -68,7 +67,24 @@ function stringProblem({ draft, settings }: Context, { layer, path, lower, upper
   return { code: "advice", message: `a string replaces ${kind}, and stays a string`, hint };
 }
 
+/** Advises where a schema takes a boolean or a string, and so "false" stayed a string. */
+export function checkBooleanString({ draft, issues }: Context, path: Path): void {
+  if (
+    !looksFalse(valueAt(draft.values, path)) ||
+    !draft.outline!.at(path).takesAnyString ||
+    !isUntyped(draft.writeAt(path)!)
+  )
+    return;
+  const message = "the schema takes a boolean or a string, so this stays a string, which JavaScript counts as true";
+  issues.warn({
+    code: "advice",
+    message,
+    ...draft.where(path),
+    hint: "convert it in the schema, or with __format: boolean",
+  });
+}
+
 /** Whether the author had no way to write another type than a string. */
-export function isUntyped({ layer, variables }: Write): boolean {
+function isUntyped({ layer, variables }: Write): boolean {
   return !!layer.untyped || !!variables?.length;
 }

@@ -41,11 +41,6 @@ export function fromString(raw: string, type: StringType, parse: ParseValue): un
   }
 }
 
-/** A string that a person reads as false, and JavaScript as true. */
-export function looksFalse(value: unknown): boolean {
-  return typeof value === "string" && /^(?:false|no|off|0)$/i.test(value.trim());
-}
-
 function only(value: unknown, holds: (value: unknown) => boolean): unknown {
   return holds(value) ? value : undefined;
 }

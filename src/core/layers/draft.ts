@@ -155,7 +155,7 @@ export class Draft {
   #write(write: Write, lower: unknown): void {
     this.memory.reserve(BYTES_PER.write);
     this.#log.record(write, lower);
-    if (write.byStage) this.#tree.set(write.path, merge(lower, write.value));
+    if (write.byStage) this.#tree.set(write.path, isObject(write.value) ? merge(lower, write.value) : write.value);
     else if (lower === undefined) this.#tree.set(write.path, write.value);
     else this.#tree.merge(write.path, write.value);
   }

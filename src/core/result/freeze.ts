@@ -8,7 +8,9 @@ export function finishConfig(config: unknown, draft: DraftView, freeze: boolean)
   const hook = { value: inspectHook(config, draft) };
 
   function visit(container: Tree): void {
-    for (const child of Array.isArray(container) ? container : Object.values(container)) {
+    const children: unknown[] = Array.isArray(container) ? container : Object.values(container);
+    for (let index = 0; index < children.length; index++) {
+      const child = children[index];
       if (typeof child === "object" && isContainer(child)) visit(child);
     }
     Object.defineProperty(container, INSPECT, hook);

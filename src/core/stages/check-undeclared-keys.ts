@@ -10,7 +10,7 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
   const defaults = draft.layers.filter(({ role }) => role === "defaults");
   const file = defaults.findLast(({ origin }) => origin.kind === "file");
   if (!file) return;
-  const declared = defaults.map(({ values }) => values).reduce(merge);
+  const declared = defaults.map(({ values }) => values).reduce((lower, upper) => merge(lower, upper));
   const fileName = file.origin.name.split(/[\\/]/).at(-1)!;
   const named = draft.mappings.all.filter((mapping) => mapping.declares || !isTypo(mapping)).map(({ path }) => path);
   const [leaves, parents] = [

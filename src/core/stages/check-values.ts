@@ -2,9 +2,8 @@ import { checkReplacement } from "../advice/replacements";
 import { checkNewKey } from "../advice/spelling";
 import { checkWrittenValues } from "../advice/written-values";
 import type { Context } from "../context";
-import { looksFalse } from "../convert/from-string";
 import type { Replacement } from "../layers/write-log";
-import { isObject, valueAt, type Path, type Tree } from "../values/tree";
+import { isObject, looksFalse, valueAt, type Path, type Tree } from "../values/tree";
 
 /**
  * Looks for values that follow the rules, but are seldom what their author meant. It runs last, to know that nothing

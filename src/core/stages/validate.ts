@@ -1,3 +1,4 @@
+import { checkBooleanString } from "../advice/replacements";
 import type { StageContext } from "../context";
 import { emptyVariableAt } from "../convert/key-type";
 import type { DraftView, Entry } from "../layers/draft";
@@ -5,10 +6,10 @@ import type { Layer } from "../layers/layer";
 import type { Verdict } from "../schema/standard-schema";
 import { isSecretInput } from "../secrets/is-secret";
 import { runTask, type MaybePromise, type Task } from "../task";
-import { checkBooleanStrings } from "../validation/boolean-strings";
+import { findFalseStrings } from "../validation/boolean-strings";
 import { checkDroppedKeys } from "../validation/dropped-keys";
 import { outputOf } from "../validation/output-secrets";
-import { conversionRetries, failuresOf } from "../validation/retry-conversions";
+import { conversionRetries, failuresOf, type Retries } from "../validation/retry-conversions";
 import { runSchema } from "../validation/run-schema";
 import { reportSchemaIssues } from "../validation/schema-errors";
 import { checkedCopy, copy } from "../values/copy";
@@ -28,21 +29,27 @@ function* validation(context: StageContext): Task<readonly Layer[] | void> {
   draft.memory.reserve(sizeOf(draft.values, BYTES_PER.validatedValue));
   const secrets = new Set<string>();
   const run = (input: Tree): Task<Verdict> => runSchema(context, input, secrets);
-  const retry = conversionRetries(context);
+  let retries: Retries | undefined;
   let verdict = yield* run(copy(draft.values));
   draft.memory.reserve((verdict.issues?.length ?? 0) * BYTES_PER.issue);
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const failures = verdict.issues ? Array.from(verdict.issues).flatMap((issue) => failuresOf(issue)) : [];
-    const unset = failures.flatMap(({ path }) => unsetVariableAt(draft, path) ?? []);
-    if (unset.length > 0) return unset;
-    if (!(verdict.issues ? retry.afterFailure(failures) : retry.afterSuccess(verdict.value))) break;
+    if (verdict.issues) {
+      const failures = Array.from(verdict.issues).flatMap((issue) => failuresOf(issue));
+      const unset = failures.flatMap(({ path }) => unsetVariableAt(draft, path) ?? []);
+      if (unset.length > 0) return unset;
+      if (!(retries ??= conversionRetries(context)).afterFailure(failures)) break;
+    } else {
+      const { asTrue, asString } = findFalseStrings(context, verdict.value);
+      for (const path of asString) checkBooleanString(context, path);
+      if (asTrue.length === 0 || !(retries ??= conversionRetries(context)).afterSuccess(asTrue)) break;
+    }
     verdict = yield* run(copy(draft.values));
   }
   if (verdict.issues) {
     const issues = verdict.issues.length > 0 ? Array.from(verdict.issues) : [{ message: "the schema rejected it" }];
     reportSchemaIssues(context, issues, secrets);
   } else draft.output = outputOf(context, checkedCopy(verdict.value, { keepUndefined: true }), secrets);
-  if (draft.output) checkBooleanStrings(context);
+
   yield* checkDroppedKeys(context, run);
 }
 

@@ -1,25 +1,22 @@
-import { finalValueAt, isUntyped } from "../advice/replacements";
 import type { Context } from "../context";
-import { looksFalse } from "../convert/from-string";
-import { isContainer, type Path } from "../values/tree";
+import { fromString } from "../convert/from-string";
+import { childOf, isContainer, type Path, type Tree } from "../values/tree";
 
-/** Advises where a schema takes a boolean or a string, and so "false" stayed a string. */
-export function checkBooleanStrings(context: Context, values = context.draft.values, above: Path = []): void {
-  const { draft, issues } = context;
-  for (const key of Object.keys(values)) {
-    const value = values[key];
-    if (typeof value === "object" && isContainer(value)) checkBooleanStrings(context, value, [...above, key]);
-    if (typeof value !== "string" || value.length > 10 || !looksFalse(value)) continue;
-    const path = [...above, key];
-    const shape = draft.outline?.at(path);
-    if (!shape?.takesAnyString || !shape.kinds.includes("boolean") || finalValueAt(draft, path) !== value) continue;
-    if (!isUntyped(draft.writeAt(path)!)) continue;
-    const message = "the schema takes a boolean or a string, so this stays a string, which JavaScript counts as true";
-    issues.warn({
-      code: "advice",
-      message,
-      ...draft.where(path),
-      hint: "convert it in the schema, or with __format: boolean",
-    });
+/** The paths of the strings that read as false, where the schema's output is true or is still that string. */
+export function findFalseStrings(context: Context, output: unknown): { asTrue: Path[]; asString: Path[] } {
+  const found = { asTrue: [] as Path[], asString: [] as Path[] };
+  function visit(input: Tree, made: unknown, above: Path): void {
+    for (const key of Object.keys(input)) {
+      const value = input[key];
+      if (typeof value === "object" && isContainer(value)) visit(value, childOf(made, key), above.concat(key));
+      if (typeof value !== "string" || !"fFnNoO0 ".includes(value[0]!)) continue;
+      const result = childOf(made, key);
+      if (result === true && fromString(value, "boolean", context.platform.parse) === false)
+        found.asTrue.push(above.concat(key));
+      else if (result === value && context.draft.outline?.at(above).child(key).kinds.includes("boolean"))
+        found.asString.push(above.concat(key));
+    }
   }
+  visit(context.draft.values, output, []);
+  return found;
 }

@@ -1,12 +1,11 @@
 // Some libraries cannot say which type they want. Their strings are converted by trying each type in turn.
 import type { StageContext } from "../context";
 import { convertString } from "../convert/convert-string";
-import { fromString } from "../convert/from-string";
 import { asWritten, isSoleItem } from "../convert/key-type";
 import type { DraftView } from "../layers/draft";
 import { issuePath, type LibraryIssue, type SchemaIssue } from "../schema/standard-schema";
 import { groupBy } from "../values/group-by";
-import { childOf, isContainer, pathId, prefixesOf, valueAt, type Path } from "../values/tree";
+import { isContainer, pathId, prefixesOf, valueAt, type Path } from "../values/tree";
 
 /** A path that failed validation. */
 export interface Failure {
@@ -43,14 +42,15 @@ export function isTypeUnknown(draft: DraftView, path: Path): boolean {
   return (!shape || shape.isOpen || shape.uncertain) && !draft.isUnknown(path);
 }
 
-/**
- * Each of the two functions changes the draft after a validation, and says whether to validate again.
- * All failed values move on at once, so the schema runs a handful of times, not once for each key.
- */
-export function conversionRetries(context: StageContext): {
+/** Each method changes the draft after a validation, and says whether to validate again. */
+export interface Retries {
   afterFailure(failures: readonly Failure[]): boolean;
-  afterSuccess(output: unknown): boolean;
-} {
+  /** `z.coerce.boolean()` accepts "false", and gives true. These are the paths where that happened. */
+  afterSuccess(misread: readonly Path[]): boolean;
+}
+
+/** All failed values move on at once, so the schema runs a handful of times, not once for each key. */
+export function conversionRetries(context: StageContext): Retries {
   const { draft } = context;
   const untried = new Map<string, unknown[]>();
 
@@ -98,21 +98,8 @@ export function conversionRetries(context: StageContext): {
     return changed;
   }
 
-  /** `z.coerce.boolean()` accepts "false", and gives true. */
-  function afterSuccess(output: unknown): boolean {
-    const wrong: Path[] = [];
-    const visit = (input: unknown, made: unknown, path: Path): void => {
-      if (!isContainer(input)) return;
-      for (const key of Object.keys(input)) {
-        const value = input[key];
-        if (typeof value === "object") visit(value, childOf(made, key), [...path, key]);
-        else if (typeof value === "string" && childOf(made, key) === true) {
-          if (fromString(value, "boolean", context.platform.parse) === false) wrong.push([...path, key]);
-        }
-      }
-    };
-    visit(draft.values, output, []);
-    const fixable = wrong.filter((path) => !untried.has(pathId(path)) && isTypeUnknown(draft, path));
+  function afterSuccess(misread: readonly Path[]): boolean {
+    const fixable = misread.filter((path) => !untried.has(pathId(path)) && isTypeUnknown(draft, path));
     for (const path of fixable) {
       untried.set(pathId(path), [valueAt(draft.values, path)]);
       draft.replace(path, false);

@@ -6,6 +6,7 @@ const ALWAYS_FITS = 64 * 1024 * 1024;
 
 /** Measured: the bytes that one of each can take in a load. A schema's figure allows for every value failing. */
 export const BYTES_PER = {
+  character: 60,
   item: 12,
   key: 260,
   container: 110,
@@ -21,6 +22,12 @@ export class MemoryBudget {
   #available = ALWAYS_FITS;
 
   constructor(private readonly heapSize: () => number = () => Infinity) {}
+
+  /** Reserves for the values of a text. They are counted only if the text's length alone cannot rule out a problem. */
+  reserveParsed(values: Tree, length: number): void {
+    const atMost = length * BYTES_PER.character;
+    this.reserve(this.#reserved + atMost < ALWAYS_FITS / 2 ? atMost : sizeOf(values));
+  }
 
   reserve(bytes: number): void {
     if ((this.#reserved += bytes) < this.#available) return;

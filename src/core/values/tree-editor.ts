@@ -1,4 +1,3 @@
-import { merge } from "./merge";
 import { childOf, isObject, type Path, type Tree } from "./tree";
 
 /** Edits a tree without changing the trees that went into it. A container is copied once, when it is first edited. */
@@ -15,16 +14,16 @@ export class TreeEditor {
     this.#parentOf(path)[path.at(-1) ?? "root"] = value;
   }
 
+  /** Gives what `merge()` would, but in place. Copying a large object for each of many layers takes quadratic time. */
   merge(path: Path, value: unknown): void {
     this.#mergeKey(this.#parentOf(path), path.at(-1) ?? "root", value);
   }
 
   #mergeKey(parent: Tree, key: string, upper: unknown): void {
     const lower = childOf(parent, key);
-    if (!isObject(lower) || !isObject(upper)) parent[key] = upper;
-    else if (!this.#copies.has(lower)) this.#copies.add((parent[key] = merge(lower, upper)));
-    // Copying the same object again for each of thousands of files would take quadratic time.
-    else for (const inner of Object.keys(upper)) this.#mergeKey(lower, inner, upper[inner]);
+    if (typeof upper !== "object" || !isObject(lower) || !isObject(upper)) return void (parent[key] = upper);
+    if (!this.#copies.has(lower)) this.#copies.add((parent[key] = { ...lower }));
+    for (const inner of Object.keys(upper)) this.#mergeKey(parent[key] as Tree, inner, upper[inner]);
   }
 
   #parentOf(path: Path): Tree {

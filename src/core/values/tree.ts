@@ -70,6 +70,11 @@ export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || value === "";
 }
 
+/** A string that a person reads as false, and JavaScript as true. */
+export function looksFalse(value: unknown): boolean {
+  return typeof value === "string" && ["false", "no", "off", "0"].includes(value.trim().toLowerCase());
+}
+
 export function startsWith(path: Path, prefix: Path): boolean {
   return prefix.every((key, depth) => key === path[depth]);
 }

@@ -31,7 +31,8 @@ const LINE = `${BLANK_LINES}( *)(-(?: +|(?=\n)))?(?:(${KEY}) *:(?: +|(?=\n)))?(?
 const FLOW_PLAIN = `(?:[^ <${INDICATORS}]|-(?=[^ ,:[\\]{}#]))(?:[^:,[\\]{}#]|:(?=[^ :,[\\]{}#])){0,500}`;
 /** One piece of a flow collection: a sign, a quoted text, a plain one, or the end of the line. */
 const FLOW_TOKEN = ` *([[\\]{},]|: )| *(${QUOTED})| *(${FLOW_PLAIN})|(?: +#.*| *)$`;
-const WORD_LIST = /^\[[\w.]+(?:, [\w.]+)*\]$/;
+
+const WORD_CHARACTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.";
 /** A longer flow collection goes to the reader in more-syntax.ts, which needs less memory and stack. */
 const LONG_LINE = 10_000;
 
@@ -135,11 +136,22 @@ function unquote(quoted: string): string {
 /** A `[...]` or `{...}` that ends on the line where it starts and has no anchor or alias. Else `undefined`. */
 function readShortFlow(written: string, depth: number, spellings: Spellings): unknown {
   if ((written[0] !== "[" && written[0] !== "{") || written.length > LONG_LINE || depth >= MAX_DEPTH) return undefined;
-  if (WORD_LIST.test(written))
-    return written
-      .slice(1, -1)
-      .split(", ")
-      .map((word) => plainScalar(word, spellings));
+  return readWordList(written, spellings) ?? readFlowLine(written, depth, spellings);
+}
+
+/** The usual `[a, b]`. A pattern for it would take longer to compile than the loop takes to run. */
+function readWordList(written: string, spellings: Spellings): unknown[] | undefined {
+  if (written[0] !== "[" || !written.endsWith("]")) return undefined;
+  const words: unknown[] = written.length === 2 ? [] : written.slice(1, -1).split(", ");
+  for (const word of words as string[]) {
+    for (let index = 0; index < (word.length || 1); index++)
+      if (!WORD_CHARACTERS.includes(word[index] ?? " ")) return undefined;
+  }
+  for (let index = 0; index < words.length; index++) words[index] = plainScalar(words[index] as string, spellings);
+  return words;
+}
+
+function readFlowLine(written: string, depth: number, spellings: Spellings): unknown {
   const tokens = new RegExp(FLOW_TOKEN, "y");
   let sign: string | undefined, quoted: string | undefined, plain: string | undefined;
 

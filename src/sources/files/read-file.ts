@@ -2,7 +2,6 @@ import { basename } from "node:path";
 import type { Format, ReadContext } from "../../core/context";
 import { readingFrom } from "../../core/issues/error";
 import type { Layer, Parsed } from "../../core/layers/layer";
-import { sizeOf } from "../../core/values/memory-budget";
 import type { FormatName, ParseOptions } from "../../formats/formats";
 import { parseDocument } from "../../formats/parse";
 import { readText } from "../../io/disk";
@@ -31,7 +30,7 @@ export function readFileLayer(
   return readingFrom(origin, () => {
     const text = readText(file, context.observer);
     const parsed = templates ? templates.read(context, basename(file), text, parse) : parse(text);
-    context.draft.memory.reserve(sizeOf(parsed.values));
+    context.draft.memory.reserveParsed(parsed.values, parsed.copiesOf || templates ? Infinity : text.length);
     return { origin, expands: true, ...parsed };
   });
 }

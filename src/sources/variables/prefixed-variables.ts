@@ -32,7 +32,7 @@ export function readPrefixedVariables(context: ReadContext, prefix: string): Lay
       },
     });
   }
-  return readNamedValues(context, values);
+  return values.length > 0 ? readNamedValues(context, values) : [];
 }
 
 /** Whether Kubernetes injected the variable. For each service X, it sets X_SERVICE_HOST, X_PORT=tcp://... and more. */
