@@ -1,6 +1,8 @@
+import type { DraftView } from "../core/layers/draft";
 import type { Layer, Location } from "../core/layers/layer";
+import { isSecret } from "../core/secrets/is-secret";
 import { copy } from "../core/values/copy";
-import { pathId, walk, type Path, type Tree } from "../core/values/tree";
+import { isContainer, pathId, walk, type Path, type Tree } from "../core/values/tree";
 import type { PackageOptions } from "../load/options";
 
 /** Raise it when the shape below changes, and keep reading every earlier one. */
@@ -31,11 +33,14 @@ export interface EmbeddedFile {
   /** JSON; or an object, if there is a number that JSON cannot write. */
   readonly values: string | Tree;
   readonly untyped?: boolean;
+  /** The paths that an alias has copied a secret to. */
+  readonly secrets?: readonly Path[];
   /** For each value in the order of a walk: `line:column`, then `:written` if it has that. Commas separate them. */
   readonly places: string | readonly string[];
 }
 
-export function packLayer(layer: Layer): EmbeddedFile {
+export function packLayer(layer: Layer, draft: DraftView): EmbeddedFile {
+  const secrets: Path[] = [];
   const places: string[] = [];
   let fitsJson = true;
   walk(layer.values, (value, path) => {
@@ -43,16 +48,25 @@ export function packLayer(layer: Layer): EmbeddedFile {
     places.push(
       line ? [line, column, ...(written === undefined || written === String(value) ? [] : [written])].join(":") : "",
     );
+    const withoutAliases = { ...layer, copiesOf: undefined };
+    if (
+      layer.copiesOf &&
+      !isContainer(value) &&
+      isSecret(draft, path, value, layer) &&
+      !isSecret(draft, path, value, withoutAliases)
+    )
+      secrets.push(path);
     fitsJson &&= typeof value !== "number" || (Number.isFinite(value) && !Object.is(value, -0));
   });
   return {
     values: fitsJson ? JSON.stringify(layer.values) : layer.values,
     untyped: layer.untyped || undefined,
+    secrets: secrets.length > 0 ? secrets : undefined,
     places: places.join(),
   };
 }
 
-export function unpackLayer({ values: stored, untyped, places }: EmbeddedFile, name: string): Layer {
+export function unpackLayer({ values: stored, untyped, secrets, places }: EmbeddedFile, name: string): Layer {
   const read = (): Tree => (typeof stored === "string" ? (JSON.parse(stored) as Tree) : copy(stored));
   let byPath: Map<string, string | undefined> | undefined;
   const locate = (path: Path): Location | undefined => {
@@ -71,6 +85,7 @@ export function unpackLayer({ values: stored, untyped, places }: EmbeddedFile, n
     expands: true,
     locate,
     written: (path, value) => (isYaml ? (locate(path)?.written ?? String(value)) : undefined),
+    isSecret: secrets && ((path) => secrets.some((other) => pathId(other) === pathId(path))),
     isBare: (path) => locate(path)?.written === "",
   };
 }

@@ -2,6 +2,7 @@ import { isAbsolute, relative, sep } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { printable } from "../../core/issues/error";
 import { Issues } from "../../core/issues/issues";
+import type { DraftView } from "../../core/layers/draft";
 import { tryLoad } from "../../core/pipeline";
 import { redactAt } from "../../core/secrets/redact";
 import { isContainer } from "../../core/values/tree";
@@ -25,8 +26,9 @@ export async function generateModule(project: Project, out?: string): Promise<st
   // Only the `__secret` marks are wanted from this load, so it need not succeed.
   const result = await tryLoad(committedJob(project.location, { schema: project.schema, profile: "default" }));
   const listing = withoutLocalFiles(diskListing({ ...result, issues: new Issues() }, dir), layoutNamed(options.layout));
-  const dropIns = options.layout === "node-config" ? [] : embed(listing.subdirectory("conf.d"), "conf.d/");
-  const files = [...embed(listing, ""), ...dropIns];
+  const dropIns =
+    options.layout === "node-config" ? [] : embed(result.draft, listing.subdirectory("conf.d"), "conf.d/");
+  const files = [...embed(result.draft, listing, ""), ...dropIns];
   const withSecrets = files.filter(([path, file]) => {
     if (!file || VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "")) return false;
     const { values } = unpackLayer(file, path);
@@ -59,11 +61,11 @@ export async function generateModule(project: Project, out?: string): Promise<st
   ].join("\n");
 }
 
-function embed(listing: Listing, prefix: string): EmbeddedDirectory["files"] {
+function embed(draft: DraftView, listing: Listing, prefix: string): EmbeddedDirectory["files"] {
   return listing.names
     .filter((name) => isVisible(name))
     .flatMap((name): EmbeddedDirectory["files"] => {
-      if (layerStem(name) !== undefined) return [[prefix + name, packLayer(listing.read(name))]];
+      if (layerStem(name) !== undefined) return [[prefix + name, packLayer(listing.read(name), draft)]];
       return statOf(listing.pathOf(name))?.isFile() ? [[prefix + name]] : [];
     });
 }

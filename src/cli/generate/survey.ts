@@ -5,7 +5,6 @@ import { shapeOfJsonSchema, type Shape } from "../../core/schema/shape";
 import type { Schema } from "../../core/schema/standard-schema";
 import { isPreprocess, type ZodSchema } from "../../core/schema/zod";
 import { isSecretAt } from "../../core/secrets/is-secret";
-import { namesSecret } from "../../core/secrets/names";
 import { redactAt, redactWith } from "../../core/secrets/redact";
 import { isObject, leavesOf, pathId, valueAt, type Path, type Tree } from "../../core/values/tree";
 import { inTreeOrder, variablesOf } from "../keys";
@@ -45,9 +44,7 @@ export function surveyKeys(loads: readonly Result[]): KeyFacts[] {
     const options = shape?.at(path).options ?? [];
     const fromFile = valueAt(draft.values, path);
     const value = fromFile === undefined ? options.find((option) => "default" in option)?.default : fromFile;
-    // The default of a key that a secret variable sets is as telling as the secret.
-    const byVariable = mapping?.secret !== false && !!mapping?.names.some((name) => namesSecret(name, value));
-    const secret = byVariable || isSecretAt(draft, path, value ?? "");
+    const secret = isSecretAt(draft, path, value ?? "");
     const defaultValue = secret
       ? redactWith((_, leaf) => (leaf ?? null) !== null, value, path)
       : redactAt(draft, value, path);

@@ -58,6 +58,6 @@ export function withConverted(layer: Layer, value: unknown): Layer {
 }
 
 /** The layer may not have been merged yet. */
-export function isSecretString(draft: DraftView, path: Path, text: string, layer: Layer): boolean {
-  return draft.layerAt(path) === layer ? isSecretInput(draft, path, text) : isSecret(draft, path, text, layer);
+export function isSecretString(draft: DraftView, path: Path, text: string, layer: Layer, test = isSecret): boolean {
+  return draft.layerAt(path) === layer ? isSecretInput(draft, path, text, test) : test(draft, path, text, layer);
 }

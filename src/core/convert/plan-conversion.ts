@@ -1,6 +1,7 @@
 import type { Context, StageContext } from "../context";
 import type { Layer } from "../layers/layer";
 import type { Shape } from "../schema/shape";
+import { loadsAsSecret } from "../secrets/is-secret";
 import { isContainer, isIndex, prefixesOf, valueAt, type Path } from "../values/tree";
 import { convertString, isSecretString, withConverted, type Conversion } from "./convert-string";
 import type { StringType } from "./from-string";
@@ -21,7 +22,7 @@ export function planConversion(
   const [tag, name] = (settings.coerce && text.startsWith("@") && TAG.exec(text)) || [];
   const hasFormat = layer.variable && !layer.untyped && layer.at?.length === path.length;
   // A password may start with anything, so a secret has no tag.
-  if (tag !== undefined && !hasFormat && !isSecretString(draft, path, text, layer)) {
+  if (tag !== undefined && !hasFormat && !isSecretString(draft, path, text, layer, loadsAsSecret)) {
     return { text: text.slice(tag.length), types: name ? [TAG_TYPES[name] ?? (name as StringType)] : [] };
   }
   if (shape && !shape.isOpen && shape.options.length > 0) {

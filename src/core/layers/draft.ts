@@ -19,7 +19,7 @@ export interface Entry {
 export interface Output {
   readonly value: unknown;
   /** Whether the schema put a secret, or something that it may have made from one, at this path. */
-  isSecret(path: Path): boolean;
+  isSecret(path: Path, value: unknown): boolean;
   /** The secrets that only the schema has seen, such as one that a transform decoded. */
   readonly secrets: ReadonlySet<string>;
 }

@@ -1,7 +1,9 @@
 import { readingFrom } from "../issues/error";
 import { variableInFile, type Origin } from "../issues/origin";
+import { aliasesOfSecrets } from "../secrets/aliases";
+import { pathNamesSecret } from "../secrets/names";
 import { checkedCopy } from "../values/copy";
-import { childOf, isObject, startsWith, type Path, type Tree } from "../values/tree";
+import { childOf, isObject, pathId, startsWith, valueAt, type Path, type Tree } from "../values/tree";
 
 /** Where a key is in its file. */
 export interface Location {
@@ -106,7 +108,14 @@ export function sectionOf(layer: Layer, section: Path): Layer | undefined {
     (path) => [...section, ...path],
     (path) => (startsWith(path, section) ? path.slice(section.length) : undefined),
   );
-  return { ...moved, values, at: at?.length ? at : undefined };
+  if (!layer.copiesOf) return { ...moved, values, at: at?.length ? at : undefined };
+  // An alias may bring a secret in from another section, whose keys only the whole file knows.
+  let aliases: Set<string> | undefined;
+  const isNamed = (path: Path, value: unknown) =>
+    typeof value === "string" && pathNamesSecret(path, value, valueAt(layer.values, path.slice(0, -1)));
+  const isAlias = (path: Path): boolean =>
+    (aliases ??= aliasesOfSecrets(layer, isNamed)).has(pathId([...section, ...path]));
+  return { ...moved, values, isSecret: (path) => isAlias(path) || !!moved.isSecret?.(path) };
 }
 
 /**

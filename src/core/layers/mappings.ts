@@ -22,11 +22,33 @@ export interface Mapping {
 /** The mappings of one load. */
 export class Mappings {
   readonly all: Mapping[] = [];
+  #index?: { readonly size: number; readonly byKey: Map<string, Mapping[]> };
   readonly #secretMarks = new Map<string, boolean>();
 
   add(mapping: Mapping): void {
     this.all.push(mapping);
     if (mapping.secret !== undefined) this.#secretMarks.set(pathId(mapping.path), mapping.secret);
+  }
+
+  /** The mappings that name this variable. */
+  of(variable: string): readonly Mapping[] {
+    return this.#lookUp(`$${variable}`);
+  }
+
+  /** The variables that set `path`, or an object above it. */
+  namesFor(path: Path): string[] {
+    return prefixesOf(path).flatMap((prefix) => this.#lookUp(pathId(prefix)).flatMap(({ names }) => names));
+  }
+
+  #lookUp(key: string): readonly Mapping[] {
+    if (this.#index?.size !== this.all.length) {
+      const { byKey } = (this.#index = { size: this.all.length, byKey: new Map<string, Mapping[]>() });
+      for (const mapping of this.all) {
+        for (const id of [pathId(mapping.path), ...mapping.names.map((name) => `$${name}`)])
+          if (!byKey.get(id)?.push(mapping)) byKey.set(id, [mapping]);
+      }
+    }
+    return this.#index.byKey.get(key) ?? [];
   }
 
   /** The nearest `__secret` at or above `path`. */

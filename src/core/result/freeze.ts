@@ -11,11 +11,20 @@ export function finishConfig(config: unknown, draft: DraftView, freeze: boolean)
     const children: unknown[] = Array.isArray(container) ? container : Object.values(container);
     for (let index = 0; index < children.length; index++) {
       const child = children[index];
-      if (typeof child === "object" && isContainer(child)) visit(child);
+      if (typeof child !== "object" || child === null) continue;
+      if (isContainer(child)) visit(child);
+      else hookInstance(child);
     }
     Object.defineProperty(container, INSPECT, hook);
     if (freeze) Object.freeze(container);
   }
 
+  /** A Set, Map or class instance from a schema. One that prints itself in its own way keeps that. */
+  function hookInstance(instance: object): void {
+    if (draft.output && !(INSPECT in instance) && Object.isExtensible(instance))
+      Object.defineProperty(instance, INSPECT, hook);
+  }
+
   if (isContainer(config)) visit(config);
+  else hookInstance(config as object);
 }

@@ -31,7 +31,8 @@ export function derivedSecrecy(inputs: readonly Input[]): SecrecyTest {
   }
   return (made) => {
     if (secrets.isEmpty || shown.has(made)) return false;
-    if (typeof made !== "string") return typeof made === "number" && secrets.has(String(made));
+    if (typeof made !== "string")
+      return typeof made === "number" ? secrets.has(String(made)) : ArrayBuffer.isView(made);
     // A connection string can be shown with its password masked.
     const masked = maskCredentials(made);
     return masked === made || secrets.occursIn(masked);

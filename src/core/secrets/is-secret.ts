@@ -1,26 +1,74 @@
 import type { DraftView } from "../layers/draft";
 import type { Layer } from "../layers/layer";
-import type { Path } from "../values/tree";
-import { namesSecret } from "./names";
+import { pathId, valueAt, type Path } from "../values/tree";
+import { aliasesOfSecrets } from "./aliases";
+import { namesSecret, namesSecretKey, pathNamesSecret } from "./names";
 
-/** The one test for what is secret. `layer` is the one that gave the value. */
+/** The one test for what must not be printed. `layer` is the one that gave the value. */
 export function isSecret(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
-  if (value === null || value === undefined) return false;
-  const mark = draft.mappings.secretMarkAt(path);
-  if (mark || layer?.secret || layer?.isSecret?.(path) || draft.outline?.marksSecret(path, value)) return true;
-  if (mark === false || typeof value === "boolean") return false;
-  return [...path, layer?.variable ?? ""].some((name) => namesSecret(name, value));
+  return (
+    isSecretItself(draft, path, value, layer) ||
+    (!!layer?.copiesOf && value !== null && copiesOfSecrets(draft, layer).has(pathId(path)))
+  );
 }
 
 /** Whether the draft's own value at `path` is secret: by that test, or by what its write recorded. */
-export function isSecretInput(draft: DraftView, path: Path, value: unknown): boolean {
+export function isSecretInput(draft: DraftView, path: Path, value: unknown, test = isSecret): boolean {
   if (value === null || value === undefined) return false;
   const write = draft.writeAt(path);
-  if (write?.secret || isSecret(draft, path, value, write?.layer)) return true;
-  return !!write?.copyOf && isSecretInput(draft, write.copyOf.concat(path.slice(write.path.length)), value);
+  if (write?.secret || test(draft, path, value, write?.layer)) return true;
+  return !!write?.copyOf && isSecretInput(draft, write.copyOf.concat(path.slice(write.path.length)), value, test);
 }
 
 /** Whether the value at `path` is secret, before or after the schema. */
 export function isSecretAt(draft: DraftView, path: Path, value: unknown): boolean {
-  return isSecretInput(draft, path, value) || (value !== null && value !== undefined && !!draft.output?.isSecret(path));
+  return (
+    isSecretInput(draft, path, value) ||
+    (value !== null && value !== undefined && !!draft.output?.isSecret(path, value))
+  );
+}
+
+/** Whether a variable holds a secret: by its name, or because it is mapped to a key that is secret. */
+export function isSecretVariable(draft: DraftView, name: string, value: unknown): boolean {
+  return (
+    namesSecret(name, value) ||
+    draft.mappings.of(name).some(({ path }) => isSecret(draft, path, value ?? "", undefined))
+  );
+}
+
+/** The narrower test that loading goes by: such a key takes `NAME_FILE`, and no `@int:` tag. */
+export function loadsAsSecret(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
+  return (
+    markOf(draft, path, value, layer) ?? [...path, layer?.variable ?? ""].some((name) => namesSecretKey(name, value))
+  );
+}
+
+function isSecretItself(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
+  const mark = markOf(draft, path, value, layer);
+  if (mark !== undefined) return mark;
+  const parents = [layer?.values, draft.values, draft.output?.value].flatMap((tree) =>
+    [valueAt(tree, path.slice(0, -1))].filter(Boolean),
+  );
+  if ((parents.length > 0 ? parents : [undefined]).some((parent) => pathNamesSecret(path, value, parent))) return true;
+  return [layer?.variable ?? "", ...draft.mappings.namesFor(path)].some((name) => namesSecret(name, value));
+}
+
+/** What the marks say, if they decide it. */
+function markOf(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean | undefined {
+  if (value === null || value === undefined) return false;
+  const mark = draft.mappings.secretMarkAt(path);
+  if (mark || layer?.secret || layer?.isSecret?.(path) || draft.outline?.marksSecret(path, value)) return true;
+  return mark === false || typeof value === "boolean" ? false : undefined;
+}
+
+let copiesByLayer: WeakMap<Layer, Set<string>> | undefined;
+
+function copiesOfSecrets(draft: DraftView, layer: Layer): Set<string> {
+  copiesByLayer ??= new WeakMap();
+  if (!copiesByLayer.has(layer))
+    copiesByLayer.set(
+      layer,
+      aliasesOfSecrets(layer, (path, value) => isSecretItself(draft, path, value, layer)),
+    );
+  return copiesByLayer.get(layer)!;
 }

@@ -1,8 +1,8 @@
-import { Draft, type DraftView } from "../layers/draft";
-import { isContainer, walk, type Path, type Tree } from "../values/tree";
+import type { DraftView } from "../layers/draft";
+import { isContainer, isInstance, isObject, walk, type Path, type Tree } from "../values/tree";
 import { maskCredentials } from "./credentials";
-import { isSecret, isSecretAt } from "./is-secret";
-import { REDACTED } from "./names";
+import { isSecretAt } from "./is-secret";
+import { namesSecret, pathNamesSecret, REDACTED } from "./names";
 
 /**
  * The type of a redacted copy: the same keys, where any single value may have become a string.
@@ -20,13 +20,72 @@ export type Redacted<T> = 0 extends 1 & T
 export const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 const REDACTS = Symbol.for("confold.redacts");
 
-/** A copy of `value`, which is at `path`, with each secret replaced. */
-export function redactWith(secretAt: (path: Path, value: unknown) => boolean, value: unknown, path: Path): unknown {
-  if (isContainer(value)) return mapChildren(value, (child, key) => redactWith(secretAt, child, [...path, key]));
-  if (secretAt(path, value)) return REDACTED;
-  if (typeof value === "string") return maskCredentials(value);
-  const href = (value as { href?: unknown } | null | undefined)?.href;
-  return typeof href === "string" && maskCredentials(href) !== href ? maskCredentials(href) : value;
+type SecretTest = (path: Path, value: unknown, parent?: unknown) => boolean;
+
+/** How deep to look into class instances. A client or a logger may lead to much of the process. */
+const MAX_INSTANCE_DEPTH = 6;
+
+/** A copy of `data`, which is at `path`, with each secret replaced. An instance that holds no secret is not copied. */
+export function redactWith(
+  secretAt: SecretTest,
+  data: unknown,
+  path: Path,
+  redactPart?: (part: object, path: Path) => unknown,
+): unknown {
+  const ancestors = new Set<unknown>();
+  let replaced = 0;
+
+  function visit(value: unknown, at: Path, parent: unknown, instanceDepth: number): unknown {
+    if (!isContainer(value) && secretAt(at, value, parent)) return (replaced++, REDACTED);
+    if (typeof value === "string") return masked(value) ?? value;
+    if (typeof value !== "object" || value === null || instanceDepth > MAX_INSTANCE_DEPTH) return value;
+    if (ancestors.has(value)) return "[circular]";
+    const part = redactPart?.(value, at);
+    if (part !== undefined) return (replaced++, part);
+    ancestors.add(value);
+    const depth = instanceDepth > 0 || isInstance(value) ? instanceDepth + 1 : 0;
+    const inner = (child: unknown, key: unknown): unknown => visit(child, [...at, String(key)], value, depth);
+    const before = replaced;
+    const copy = isContainer(value) ? copyContainer(value, inner) : copyInstance(value, inner, () => replaced > before);
+    ancestors.delete(value);
+    return copy;
+  }
+
+  function copyContainer(container: Tree, inner: (child: unknown, key: string) => unknown): unknown {
+    const keys = Object.keys(container);
+    if (Array.isArray(container)) return keys.map((key) => inner(container[key], key));
+    // `{ password:abc }`, with no space, is a key with no value.
+    return Object.fromEntries(
+      keys.map((key) => [(container[key] === null && masked(key)) || key, inner(container[key], key)]),
+    );
+  }
+
+  function copyInstance(
+    instance: object,
+    inner: (child: unknown, key: unknown) => unknown,
+    hasSecret: () => boolean,
+  ): unknown {
+    const { href, toJSON } = instance as { href?: unknown; toJSON?: unknown };
+    if (typeof href === "string") return masked(href) ?? instance;
+    if (ArrayBuffer.isView(instance)) return instance;
+    const kind = Object.prototype.toString.call(instance);
+    let copy: unknown;
+    if (kind === "[object Set]") copy = new Set([...(instance as Set<unknown>)].map(inner));
+    else if (kind === "[object Map]")
+      copy = new Map([...(instance as Map<unknown, unknown>)].map(([key, item]) => [key, inner(item, key)]));
+    else copy = copyContainer({ ...instance }, inner);
+    // Private fields show only through toJSON.
+    const json: unknown = !hasSecret() && typeof toJSON === "function" && toJSON.call(instance);
+    if (isObject(json)) copy = copyContainer(json, inner);
+    return hasSecret() ? copy : instance;
+  }
+
+  function masked(text: string): string | undefined {
+    const result = maskCredentials(text);
+    return result === text ? undefined : (replaced++, result);
+  }
+
+  return visit(data, path, undefined, 0);
 }
 
 export function redactAt(draft: DraftView, value: unknown, path: Path): unknown {
@@ -38,7 +97,7 @@ export function inspectHook(config: unknown, draft: DraftView): (this: object) =
   const paths = new WeakMap<object, Path>();
   function redacted(this: object): unknown {
     if (this !== config && !paths.has(this))
-      walk(config, (value, path) => isContainer(value) && paths.set(value, path));
+      walk(config, (value, path) => typeof value === "object" && value && paths.set(value, path));
     return redactAt(draft, this, paths.get(this) ?? []);
   }
   return Object.assign(redacted, { [REDACTS]: true });
@@ -46,27 +105,13 @@ export function inspectHook(config: unknown, draft: DraftView): (this: object) =
 
 /** Redacts any data by its names. A part of a configuration keeps its own marks, wherever it has been put. */
 export function redactData(data: unknown): unknown {
-  const [noMarks, ancestors] = [new Draft(), new Set<unknown>()];
-  const byName = (path: Path, value: unknown): boolean => isSecret(noMarks, path, value, undefined);
+  const byName: SecretTest = (path, value, parent) =>
+    value !== null && value !== undefined && typeof value !== "boolean" && pathNamesSecret(path, value, parent);
 
-  function visit(value: unknown, path: Path): unknown {
-    if (!isContainer(value)) return redactWith(byName, value, path);
-    const hook = (value as Record<symbol, (() => unknown) | undefined>)[INSPECT];
-    if (typeof hook === "function" && REDACTS in hook) {
-      return byName(path, "") ? redactWith(byName, hook.call(value), path) : hook.call(value);
-    }
-    if (ancestors.has(value)) return "[circular]";
-    ancestors.add(value);
-    const redacted = mapChildren(value, (child, key) => visit(child, [...path, key]));
-    ancestors.delete(value);
-    return redacted;
-  }
-
-  return visit(data, []);
-}
-
-function mapChildren(container: Tree, change: (child: unknown, key: string) => unknown): unknown {
-  const keys = Object.keys(container);
-  if (Array.isArray(container)) return keys.map((key) => change(container[key], key));
-  return Object.fromEntries(keys.map((key) => [key, change(container[key], key)]));
+  return redactWith(byName, data, [], (part, path) => {
+    const hook = (part as Record<symbol, (() => unknown) | undefined>)[INSPECT];
+    if (typeof hook !== "function" || !(REDACTS in hook)) return undefined;
+    const isUnderSecretName = path.some((name) => namesSecret(name, {})) || (Array.isArray(part) && byName(path, ""));
+    return isUnderSecretName ? redactWith(byName, hook.call(part), path) : hook.call(part);
+  });
 }

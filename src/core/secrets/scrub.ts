@@ -2,8 +2,7 @@ import type { Context } from "../context";
 import { describeError } from "../issues/boundary";
 import { isContainer, walk } from "../values/tree";
 import { maskCredentials } from "./credentials";
-import { isSecret, isSecretInput } from "./is-secret";
-import { namesSecret } from "./names";
+import { isSecret, isSecretInput, isSecretVariable } from "./is-secret";
 import { SecretSet } from "./secret-set";
 
 type Loading = Pick<Context, "draft" | "env">;
@@ -20,7 +19,7 @@ export function secretsOf({ draft, env }: Loading): SecretSet {
   walk(draft.values, (value, path) => isContainer(value) || secrets.addValue(value, isSecretInput(draft, path, value)));
   for (const value of draft.output?.secrets ?? []) secrets.addValue(value, true);
   for (const [name, value] of Object.entries(env.all)) {
-    if (name !== "PWD" && value) secrets.addValue(value, namesSecret(name, value));
+    if (name !== "PWD" && value) secrets.addValue(value, isSecretVariable(draft, name, value));
   }
   return secrets;
 }

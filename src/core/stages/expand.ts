@@ -2,8 +2,7 @@ import type { StageContext } from "../context";
 import { asWritten } from "../convert/key-type";
 import { fail, type ErrorCode } from "../issues/error";
 import { closestPath, didYouMean } from "../issues/suggestions";
-import { isSecretAt } from "../secrets/is-secret";
-import { namesSecret } from "../secrets/names";
+import { isSecretAt, isSecretVariable } from "../secrets/is-secret";
 import { copy } from "../values/copy";
 import { MAX_BYTES, MAX_COPIED_VALUES, MAX_DEPTH, TOO_DEEP } from "../values/limits";
 import { parseReferences, type Part, type Reference } from "../values/references";
@@ -77,7 +76,7 @@ export function expand({ draft, env, issues }: StageContext): void {
     if (target && !expandAt(target)) return undefined;
     const value = key === undefined ? env.get(name) : target && valueAt(draft.values, target);
     if (operator === "-" && isBlank(value)) {
-      filling.secret ||= key === undefined && namesSecret(name);
+      filling.secret ||= key === undefined && isSecretVariable(draft, name, undefined);
       return fill(rest, filling, whole);
     }
     if (value === undefined || (operator && isBlank(value))) return reportMissing(reference, key, filling.path, whole);
@@ -85,7 +84,9 @@ export function expand({ draft, env, issues }: StageContext): void {
     const file = target ? undefined : env.fileOf(name);
     const doubt = file?.doubtAt?.([name]);
     if (doubt) issues.warn({ code: "advice", ...doubt, origin: env.originOf(name) });
-    filling.secret ||= target ? isSecretAt(draft, target, value) : namesSecret(name, value) || file?.isSecret?.([name]);
+    filling.secret ||= target
+      ? isSecretAt(draft, target, value)
+      : isSecretVariable(draft, name, value) || file?.isSecret?.([name]);
     return (target && asWritten(draft, value, target)) ?? value;
   }
 

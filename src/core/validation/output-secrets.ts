@@ -5,7 +5,7 @@ import { derivedSecrecy, inputsAt, type SecrecyTest } from "../secrets/derived";
 import { isSecretInput } from "../secrets/is-secret";
 import { secretsOf } from "../secrets/scrub";
 import type { SecretSet } from "../secrets/secret-set";
-import { isContainer, pathId, prefixesOf, valueAt, walk, type Path } from "../values/tree";
+import { isContainer, isInstance, pathId, prefixesOf, valueAt, walk, type Path } from "../values/tree";
 
 /** Wraps the schema's output with a test of what is secret in it. `seen` holds the strings that `secret()` checked. */
 export function outputOf(context: Context, output: unknown, seen: ReadonlySet<string>): Output {
@@ -33,8 +33,10 @@ export function outputOf(context: Context, output: unknown, seen: ReadonlySet<st
     return tests.get(pathId(scope))!;
   }
 
-  function isSecret(path: Path): boolean {
-    const made = valueAt(output, path);
+  function isSecret(path: Path, value: unknown): boolean {
+    // A path does not lead into a Set, a Map or a class instance, so there the caller's value counts.
+    const isInInstance = [[], ...prefixesOf(path).slice(0, -1)].some((above) => isInstance(valueAt(output, above)));
+    const made = isInInstance ? value : valueAt(output, path);
     // The input at this key, or the string above it that a transform split up.
     const from = prefixesOf(path).find((prefix) => !isContainer(valueAt(draft.values, prefix))) ?? path;
     const input = valueAt(draft.values, from);

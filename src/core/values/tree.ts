@@ -17,6 +17,11 @@ export function isContainer(value: unknown): value is Tree {
   return Array.isArray(value) || isObject(value);
 }
 
+/** An object that is neither plain nor an array, such as a Set or a URL. */
+export function isInstance(value: unknown): value is object {
+  return typeof value === "object" && value !== null && !isContainer(value);
+}
+
 export function isIndex(key: string): boolean {
   return /^(?:0|[1-9]\d*)$/.test(key);
 }

@@ -1,6 +1,7 @@
 import { isAlias, isMap as isMapNode, isScalar, type Alias, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
 import type { ErrorCode } from "../../core/issues/error";
 import type { Location, Parsed } from "../../core/layers/layer";
+import { maskCredentials } from "../../core/secrets/credentials";
 import { copy } from "../../core/values/copy";
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../../core/values/limits";
 import { isObject, type Path, type Tree } from "../../core/values/tree";
@@ -112,7 +113,7 @@ export function readFullYaml(text: string): FullResult {
         continue;
       }
       if (name === "__proto__") reject(key, UNSAFE_KEY, undefined, "unsafe-key");
-      if (written.has(name)) reject(key, `the key ${name} is repeated`, "keep one of the two");
+      if (written.has(name)) reject(key, `the key ${maskCredentials(name)} is repeated`, "keep one of the two");
       written.add(name);
       if (value === null) position.written = "";
       positions.set(name, position);

@@ -1,7 +1,7 @@
 import type { Context } from "../../core/context";
 import { variableIn } from "../../core/environment/environment";
 import type { Layer } from "../../core/layers/layer";
-import { namesSecret } from "../../core/secrets/names";
+import { isSecretVariable } from "../../core/secrets/is-secret";
 import { MAX_BYTES, MAX_DEPTH } from "../../core/values/limits";
 import { parseReferences, type Part } from "../../core/values/references";
 
@@ -11,7 +11,7 @@ const REFERENCE = /(?<!\$)\$\{[A-Za-z_][\w.]*(?:\}|:[-?])/;
  * Under `expand`, fills in `${NAME}` in the values of `.env` files, from the real variables and then from these files.
  * A value in single quotes is left alone. One that keeps its reference gets advice, if the configuration uses it.
  */
-export function fillDotenvReferences({ env, settings }: Context, files: readonly Layer[]): Layer[] {
+export function fillDotenvReferences({ env, settings, draft }: Context, files: readonly Layer[]): Layer[] {
   const [filled, secrets] = [new Map<string, string | undefined>(), new Set<string>()];
   const fileOf = (name: string) => files.findLast(({ values }) => Object.hasOwn(values, name));
   const hasReference = (file: Layer, name: string) =>
@@ -38,7 +38,8 @@ export function fillDotenvReferences({ env, settings }: Context, files: readonly
       if (typeof part === "string") return part;
       const { name, operator, rest } = part;
       const value = valueOf(name, depth);
-      if (secrets.has(name) || fileOf(name)?.isSecret?.([name]) || namesSecret(name, value)) secrets.add(owner);
+      if (secrets.has(name) || fileOf(name)?.isSecret?.([name]) || isSecretVariable(draft, name, value))
+        secrets.add(owner);
       return value || !operator ? value : operator === "-" ? join(rest, owner, depth) : undefined;
     });
     const length = pieces.reduce((sum, piece) => sum + (piece?.length ?? Infinity), 0);

@@ -1,7 +1,7 @@
 import type { ReadContext } from "../../core/context";
 import { ConfigError } from "../../core/issues/error";
 import type { Layer } from "../../core/layers/layer";
-import { isSecret } from "../../core/secrets/is-secret";
+import { loadsAsSecret } from "../../core/secrets/is-secret";
 import type { Path } from "../../core/values/tree";
 import { variableLayer } from "./variable";
 
@@ -35,5 +35,5 @@ export function secretFileLayer(context: ReadContext, name: string, path: Path):
 }
 
 export function isSecretKey(context: ReadContext, name: string, path: Path): boolean {
-  return isSecret(context.draft, path, "", variableLayer(context, name, path, ""));
+  return loadsAsSecret(context.draft, path, "", variableLayer(context, name, path, ""));
 }
