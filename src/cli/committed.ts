@@ -1,4 +1,4 @@
-import type { Job, ReadContext } from "../core/context";
+import type { Job, Platform, ReadContext } from "../core/context";
 import { Environment } from "../core/environment/environment";
 import type { Layer } from "../core/layers/layer";
 import { isRequired } from "../core/layers/mappings";
@@ -7,22 +7,28 @@ import { packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";
 import type { ConfigLocation } from "../load/locate";
 import type { Options } from "../load/options";
+import { readWithPlaceholders } from "../sources/encrypted/read-sops";
 import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
 
 /**
  * The committed view, which `check`, `diff` and `generate` load: only the files that everyone has. There are no
- * variables, and a value that one would supply is a placeholder.
+ * variables, and a value that one would supply is a placeholder. So is an encrypted value.
  */
 export function committedJob(location: ConfigLocation, options: Options): Job {
-  const platform = { ...nodePlatform, args: [], hostname: () => "" };
+  const platform: Platform = {
+    ...nodePlatform,
+    args: [],
+    hostname: () => "",
+    openEncryptedFile: (_, file) => readWithPlaceholders(file),
+  };
   const inputs = packageInputs(location, { ...options, env: {}, dotenv: false }, platform);
   const job = createJob({
     ...inputs,
     env: new Environment({}, () => true),
     list: (context) => inputs.list!(context).map((listing) => withoutLocalFiles(listing, inputs.layout)),
   });
-  return { ...job, sources: [...job.sources, placeholders] };
+  return { ...job, sources: [...job.sources, placeholders, hiddenKeys] };
 }
 
 export function withoutLocalFiles(listing: Listing, layout: Layout): Listing {
@@ -43,4 +49,15 @@ function placeholders({ draft, profiles }: ReadContext): Layer[] {
       values: {},
       placeholder: isRequired(mapping, profiles) ? "always" : "if-blank",
     }));
+}
+
+/** An encrypted `$extends`, or a file that is encrypted as a whole, may supply any key that has no value. */
+function hiddenKeys({ draft, issues }: ReadContext): Layer[] {
+  return draft.layers
+    .filter((layer) => layer.hasEncrypted?.(["$extends"]))
+    .map(({ origin }) => {
+      const message = "$extends or the whole file is encrypted, so the keys that it brings in are not checked";
+      issues.warn({ code: "advice", message, origin, hint: "use YAML or JSON, and keep $extends in the plain file" });
+      return { origin, at: [], values: {}, placeholder: "if-blank" };
+    });
 }

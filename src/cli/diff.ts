@@ -1,8 +1,11 @@
+import { basename } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { printable } from "../core/issues/error";
+import type { DraftView } from "../core/layers/draft";
 import { redactAt } from "../core/secrets/redact";
+import { copy } from "../core/values/copy";
 import { groupBy } from "../core/values/group-by";
-import { isObject, leavesOf, valueAt, type Path } from "../core/values/tree";
+import { isObject, leavesOf, valueAt, walk, type Path, type Tree } from "../core/values/tree";
 import { inTreeOrder } from "./keys";
 import { asData, inline, toJson } from "./literals";
 import { allProfiles, checkProfileNames, loadCommitted, openProject } from "./project";
@@ -21,10 +24,9 @@ export async function diff(
   const profiles =
     named.length === 0 ? await allProfiles(project) : [...new Set(named.length === 1 ? ["default", ...named] : named)];
   const loads = await Promise.all(profiles.map((profile) => loadCommitted(project, profile)));
-  // Where a schema still waits for variables there is no output, and then all are compared by their input.
-  const configs = loads.map(({ config, draft }) =>
-    asData(loads.every((other) => other.draft.output) ? config : draft.values),
-  );
+  // Where a schema still waits for variables or encrypted values, all are compared by their input.
+  const hasOutput = loads.every(({ draft }) => draft.output && !draft.layers.some((layer) => layer.isUnknown));
+  const configs = loads.map(({ config, draft }) => asData(hasOutput ? config : withEncryptedNamed(draft)));
   const paths = inTreeOrder(configs.flatMap((config) => leavesOf(config).map(([path]) => path)));
   const hide = (value: unknown, path: Path) => loads.reduce((shown, { draft }) => redactAt(draft, shown, path), value);
 
@@ -60,6 +62,18 @@ export async function diff(
       rows.map(({ key, values }) => [printable(key), ...values.map(cell)]),
     ),
   );
+}
+
+/** Nothing shows whether two files have encrypted the same value, so they count as different. */
+function withEncryptedNamed(draft: DraftView): Tree {
+  const values = copy(draft.values);
+  walk(draft.values, (_, path) => {
+    const source = draft.sourceOf(path);
+    const layer = draft.layerAt(source);
+    if (layer?.isUnknown?.(source))
+      (valueAt(values, path.slice(0, -1)) as Tree)[path.at(-1)!] = `[encrypted in ${basename(layer.origin.name)}]`;
+  });
+  return values;
 }
 
 function cell(value: unknown): string {

@@ -17,7 +17,7 @@ export function adviceOnFiles({ draft, settings }: Result): Issue[] {
   }
   walk(settings.expand ? undefined : draft.values, (value, path) => {
     const layer = typeof value === "string" && REFERENCE.test(value) ? draft.layerAt(path) : undefined;
-    if (!layer?.expands || layer.variable) return;
+    if (!layer?.expands || layer.variable || layer.hasEncrypted?.(path)) return;
     const hint = 'if confold is to fill it in, set "expand": true under "confold" in package.json';
     advice.push({
       code: "advice",

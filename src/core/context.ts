@@ -4,7 +4,7 @@ import type { Profiles, Selection } from "./environment/profiles";
 import type { Issue } from "./issues/error";
 import type { Issues } from "./issues/issues";
 import type { Draft, DraftView } from "./layers/draft";
-import type { Layer } from "./layers/layer";
+import type { Layer, Parsed } from "./layers/layer";
 import type { Schema } from "./schema/standard-schema";
 import type { MaybePromise } from "./task";
 import type { Tree } from "./values/tree";
@@ -44,6 +44,14 @@ export interface Settings {
   onWarning?(warning: Issue): void;
 }
 
+/** A file that has been read, and not yet parsed. */
+export interface FileText {
+  readonly name: string;
+  readonly text: string;
+  /** A built-in format's name, or one of the user's own. */
+  readonly format: string | Format;
+}
+
 /** Everything that differs between Node and `loadEmbedded`. The core does no I/O itself. */
 export interface Platform {
   /** The arguments of the process. */
@@ -60,6 +68,8 @@ export interface Platform {
   readConfigVariable(context: ReadContext, variable: string): Layer[];
   /** Reads the package's `.env` files. */
   readDotenvFiles(context: ReadContext): Layer[];
+  /** Gives the content of a file that has ciphertext, or `undefined` if it is no SOPS file after all. */
+  openEncryptedFile(context: ReadContext, file: FileText): Parsed | undefined;
   /** Where a warning goes when no `onWarning` is given. */
   warn(warning: Issue): void;
 }

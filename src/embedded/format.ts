@@ -1,10 +1,11 @@
 import type { Layer, Location } from "../core/layers/layer";
+import { mayHoldCiphertext } from "../core/values/ciphertext";
 import { copy } from "../core/values/copy";
 import { pathId, walk, type Path, type Tree } from "../core/values/tree";
 import type { PackageOptions } from "../load/options";
 
 /** Raise it when the shape below changes, and keep reading every earlier one. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /**
  * The default export of a module that `confold generate module` wrote.
@@ -31,11 +32,14 @@ export interface EmbeddedFile {
   /** JSON; or an object, if there is a number that JSON cannot write. */
   readonly values: string | Tree;
   readonly untyped?: boolean;
+  /** Since version 3. SOPS encrypted the file, and the module has none of its values. */
+  readonly encrypted?: boolean;
   /** For each value in the order of a walk: `line:column`, then `:written` if it has that. Commas separate them. */
   readonly places: string | readonly string[];
 }
 
 export function packLayer(layer: Layer): EmbeddedFile {
+  if (layer.hasEncrypted) return { values: "{}", places: "", encrypted: true };
   const places: string[] = [];
   let fitsJson = true;
   walk(layer.values, (value, path) => {
@@ -69,6 +73,7 @@ export function unpackLayer({ values: stored, untyped, places }: EmbeddedFile, n
     values: read(),
     untyped,
     expands: true,
+    hasNoCiphertext: !mayHoldCiphertext(stored),
     locate,
     written: (path, value) => (isYaml ? (locate(path)?.written ?? String(value)) : undefined),
     isBare: (path) => locate(path)?.written === "",

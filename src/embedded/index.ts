@@ -60,6 +60,7 @@ const PLATFORM: Platform = {
   readSecretFile: () => lacks("it needs files"),
   readConfigVariable: (_, name) => lacks(`${name} needs files`),
   readDotenvFiles: () => lacks("dotenv needs files", "pass dotenv: false"),
+  openEncryptedFile: (_, { name }) => lacksDecryption(name),
   resolvePath: (path, file = "") =>
     /^(?:[\\/~]|[A-Za-z]:)/.test(path) ? path : `${nodeProcess()?.cwd?.() ?? ""}/${file.replace(/[^/]*$/, "")}${path}`,
   warn(warning) {
@@ -77,6 +78,10 @@ function lacks(what: string, hint?: string): never {
   return fail("unavailable", `${what}, which loadEmbedded() does not have`, { hint });
 }
 
+function lacksDecryption(file: string): never {
+  return lacks(`${file} is encrypted and needs SOPS decryption`, "use getConfig(), or pass these values as variables");
+}
+
 function checked(embedded: Embedded): EmbeddedDirectory {
   const { version, files } = Object(embedded) as Partial<EmbeddedDirectory>;
   if (typeof version === "number" && version > FORMAT_VERSION) {
@@ -87,7 +92,8 @@ function checked(embedded: Embedded): EmbeddedDirectory {
       { hint },
     );
   }
-  if ((version === 1 || version === FORMAT_VERSION) && Array.isArray(files)) return embedded as EmbeddedDirectory;
+  if ((version === 1 || version === 2 || version === FORMAT_VERSION) && Array.isArray(files))
+    return embedded as EmbeddedDirectory;
   return fail("bad-option", "loadEmbedded() takes the default export of a module that `confold generate module` wrote");
 }
 
@@ -100,7 +106,10 @@ function listingOf(dir: string, files: EmbeddedDirectory["files"]): Listing {
     // The module holds the content of exactly those files that can be layers.
     stemOf: (name) => contents.get(name) && name.slice(0, name.lastIndexOf(".")),
     pathOf,
-    read: (name) => unpackLayer(contents.get(name) ?? lacks(`${pathOf(name)} needs a parser`), pathOf(name)),
+    read: (name) =>
+      contents.get(name)?.encrypted
+        ? lacksDecryption(pathOf(name))
+        : unpackLayer(contents.get(name) ?? lacks(`${pathOf(name)} needs a parser`), pathOf(name)),
     subdirectory: (name) =>
       listingOf(
         pathOf(name),

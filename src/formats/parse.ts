@@ -29,7 +29,8 @@ export function parseDocument(text: string, format: FormatName | Format, options
   return { ...parsed, values };
 }
 
-function parseAny(written: string, format: FormatName | Format, options: ParseOptions): Parsed<unknown> {
+/** Any value of a format, with its positions. */
+export function parseAny(written: string, format: FormatName | Format, options: ParseOptions): Parsed<unknown> {
   if (written.length > MAX_BYTES) fail("limit", "the text is larger than 4 MiB");
   let text = written.charCodeAt(0) === 0xfeff ? written.replace(/^\ufeff+/, "") : written;
   if (text.includes("\r")) text = text.replace(/\r\n?/g, "\n");

@@ -9,22 +9,25 @@ import { warnOfIgnoredFiles } from "./ignored-files";
 import type { DirectoryContent, Layout } from "./layout";
 
 export const VARIABLE_MAP_NAMES = ["env-vars", "custom-environment-variables"];
+/** `production.sops.yml` is a layer just above `production.yml`. */
+const SOPS = ".sops";
 
 /** The usual layout: default, the profiles with their bases, conf.d, and env-vars.yml. */
 export const confoldLayout: Layout = {
   selectProfiles,
-  accepts: (stems) => stems.some((stem) => stem?.toLowerCase() === "default"),
-  isLocalFile: (name) => /\.local\.[^.]+$/i.test(name),
+  accepts: (stems) => stems.some((stem) => ["default", "default.sops"].includes(stem?.toLowerCase() ?? "")),
+  isLocalFile: (name) => /\.local(?:\.sops)?\.[^.]+$/i.test(name),
   read: (context, [listing]) => readDirectory(context, listing!),
 };
 
 function readDirectory(context: ReadContext, listing: Listing): DirectoryContent {
   const { profiles } = context;
   const files = filesByLayer(profiles, listing);
-  const read = (id: string): Layer[] => {
-    const name = singleFile(files.get(id), listing.pathOf);
-    return name === undefined ? [] : [{ ...listing.read(name), role: id === "default" ? "defaults" : "committed" }];
-  };
+  const read = (id: string): Layer[] =>
+    [id, id + SOPS].flatMap((fileId) => {
+      const name = singleFile(files.get(fileId), listing.pathOf);
+      return name === undefined ? [] : [{ ...listing.read(name), role: id === "default" ? "defaults" : "committed" }];
+    });
   const layers: Layer[] = [];
   const active = new Map<string, string>();
 
@@ -54,29 +57,35 @@ function readDirectory(context: ReadContext, listing: Listing): DirectoryContent
 }
 
 function isProfile(id: string): boolean {
-  return id !== "default" && !id.endsWith(".local") && !VARIABLE_MAP_NAMES.includes(id);
+  return id !== "default" && !id.endsWith(".local") && !id.endsWith(SOPS) && !VARIABLE_MAP_NAMES.includes(id);
 }
 
 /** Also notes which profiles are available. */
 function filesByLayer({ available }: Profiles, listing: Listing): Map<string, string[]> {
   const files = new Map<string, string[]>();
   for (const name of listing.names) {
-    const stem = listing.stemOf(name);
-    if (stem === undefined) continue;
+    const whole = listing.stemOf(name);
+    if (whole === undefined) continue;
+    const suffix = whole.toLowerCase().endsWith(SOPS) ? SOPS : "";
+    const stem = whole.slice(0, whole.length - suffix.length);
     let id = stem.toLowerCase().endsWith(".local")
       ? `${profileId(stem.slice(0, -".local".length))}.local`
       : profileId(stem);
     if (VARIABLE_MAP_NAMES.includes(id)) id = VARIABLE_MAP_NAMES[0]!;
-    if (isProfile(id) && !files.has(id)) available.add(canonicalProfile(stem));
-    files.set(id, [...(files.get(id) ?? []), name]);
+    if (isProfile(id) && !files.has(id) && !files.has(id + SOPS)) available.add(canonicalProfile(stem));
+    files.set(id + suffix, [...(files.get(id + suffix) ?? []), name]);
   }
   return files;
 }
 
 function readDropIns(dropIns: Listing): Layer[] {
-  return dropIns.names
-    .filter((name) => dropIns.stemOf(name) !== undefined)
-    .map((name) => ({ ...dropIns.read(name), role: "committed" }));
+  const names = dropIns.names.filter((name) => dropIns.stemOf(name) !== undefined);
+  // By its name alone, a.sops.yml would come before a.yml.
+  for (const name of names.filter((one) => one.includes(`${SOPS}.`))) {
+    const plain = names.findLastIndex((other) => dropIns.stemOf(other) + SOPS === dropIns.stemOf(name));
+    if (plain > names.indexOf(name)) names.splice(plain, 0, ...names.splice(names.indexOf(name), 1));
+  }
+  return names.map((name) => ({ ...dropIns.read(name), role: "committed" }));
 }
 
 /** Takes `$extends` out of a layer, and gives the profiles that it names. */

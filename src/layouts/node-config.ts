@@ -18,7 +18,7 @@ export function nodeConfigLayout(): Layout {
   return {
     settings: { emptyIsUnset: true },
     accepts: () => true,
-    isLocalFile: (name) => /^local[.-]|\.local\.[^.]+$/.test(name),
+    isLocalFile: (name) => /^local[.-]|\.local(?:\.sops)?\.[^.]+$/.test(name),
     selectProfiles(env, option, args) {
       const variables = ["NODE_CONFIG_ENV", "NODE_ENV"];
       if (option) return { names: option.split(","), by: "option", variables };
@@ -59,7 +59,7 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
     );
   for (const name of listings.flatMap(({ names }) => names)) {
     const [, stem = "", extension = ""] = /^([^.].*)\.([^.]+)$/.exec(name) ?? [];
-    if (extensions.includes(extension) && stem !== MAP_NAME && !/^(?:default|local)(?:-|$)/.test(stem))
+    if (extensions.includes(extension) && stem !== MAP_NAME && !/^(?:default|local)(?:-|$)|\.sops$/.test(stem))
       available.add(stem);
   }
   const layers = stemsInOrder(context).flatMap((stem) => {

@@ -4,6 +4,7 @@ import { warningText } from "../core/issues/error";
 import { parseValue } from "../formats/parse";
 import { readSecretText } from "../io/disk";
 import { absolutePath, shellPath } from "../io/paths";
+import { decryptFile } from "./encrypted/decrypt-file";
 import { readConfigVariable } from "./files/config-variable";
 import { readDotenvFiles } from "./variables/dotenv-files";
 
@@ -19,5 +20,6 @@ export const nodePlatform: Platform = {
   readSecretFile: ({ root, env, observer }, file) => readSecretText(shellPath(file, root, env.all), observer),
   readConfigVariable,
   readDotenvFiles,
+  openEncryptedFile: decryptFile,
   warn: (warning) => process.emitWarning(warningText(warning), { type: "ConfigWarning", code: warning.code }),
 };

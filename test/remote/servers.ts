@@ -10,7 +10,7 @@ import os from "node:os";
 import path from "node:path";
 import { until } from "../support/app";
 
-const PACKAGES = { moto_server: "moto flask flask-cors" };
+const PACKAGES = { moto_server: "moto flask flask-cors", sops: "go-sops", "age-keygen": "age" };
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "confold-servers-"));
 const [children, standIns, ports] = [[], [], new Set()];
 

@@ -42,7 +42,9 @@ export async function generateModule(project: Project, out?: string): Promise<st
     printError("warning: package.json sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
   const { dir: _, ...kept } = options;
   const fromRoot = isAbsolute(options.dir ?? "") ? "config" : relative(root, dir).replaceAll(sep, "/");
-  const head: Omit<EmbeddedDirectory, "files"> = { version: FORMAT_VERSION, name, options: kept, dir: fromRoot || "." };
+  // Only an encrypted file needs version 3. Any other module stays as it was, and an older confold can read it.
+  const version = files.some(([, file]) => file?.encrypted) ? FORMAT_VERSION : 2;
+  const head: Omit<EmbeddedDirectory, "files"> = { version, name, options: kept, dir: fromRoot || "." };
   const fields = Object.entries(head).flatMap(([key, value]) =>
     value === undefined ? [] : `  ${key}: ${literal(value)},`,
   );

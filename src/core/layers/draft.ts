@@ -146,9 +146,14 @@ export class Draft {
 
   /** Whether the value at `path` will only be known when the service runs. */
   isUnknown(path: Path): boolean {
-    if (this.#log.at(path)?.unknown) return true;
+    const write = this.#log.at(path);
+    if (write?.unknown || write?.layer.isUnknown?.(path)) return true;
+    // A reference may have copied a placeholder, or put one into a string, which that makes secret.
+    if (write?.variables && this.layers.some((layer) => layer.isUnknown)) {
+      if (write.copyOf ? this.isUnknown(write.copyOf.concat(path.slice(write.path.length))) : write.secret) return true;
+    }
     if (this.#placeholders.size === 0) return false;
-    const kinds = prefixesOf(path).map((prefix) => this.#placeholders.get(pathId(prefix)));
+    const kinds = [[], ...prefixesOf(path)].map((prefix) => this.#placeholders.get(pathId(prefix)));
     return kinds.includes("always") || (kinds.includes("if-blank") && isBlank(valueAt(this.values, path)));
   }
 

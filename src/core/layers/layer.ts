@@ -37,6 +37,12 @@ export interface Parsed<Values = Tree> {
   copiesOf?(path: Path): Path[];
   /** Whether the value is secret for a reason that no name shows. */
   isSecret?(path: Path): boolean;
+  /** Whether the value, or one inside it, is encrypted in the file. It is absent unless SOPS encrypted the file. */
+  hasEncrypted?(path: Path): boolean;
+  /** Whether the value is only a placeholder for one that was not decrypted. */
+  isUnknown?(path: Path): boolean;
+  /** The text was searched for ciphertext, so the values need not be. */
+  hasNoCiphertext?: boolean;
   /** Absent if the text has no doubtful value. */
   doubtAt?(path: Path): Doubt | undefined;
   /** In a `.env` file, whether the value is in single quotes. */
@@ -118,7 +124,7 @@ export function movedLayer(
   formerPath: (path: Path) => Path,
   newPath: (path: Path) => Path | undefined,
 ): Layer {
-  const { locate, written, isBare, copiesOf, isSecret } = layer;
+  const { locate, written, isBare, copiesOf, isSecret, hasEncrypted, isUnknown } = layer;
   return {
     ...layer,
     locate: locate && ((path) => locate(formerPath(path))),
@@ -132,5 +138,7 @@ export function movedLayer(
           .filter((other) => other !== undefined)),
     doubtAt: layer.doubtAt && ((path) => layer.doubtAt!(formerPath(path))),
     isSecret: isSecret && ((path) => isSecret(formerPath(path))),
+    hasEncrypted: hasEncrypted && ((path) => hasEncrypted(formerPath(path))),
+    isUnknown: isUnknown && ((path) => isUnknown(formerPath(path))),
   };
 }

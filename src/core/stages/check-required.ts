@@ -2,13 +2,15 @@ import type { Context } from "../context";
 import { isRequired, setVariableHint } from "../layers/mappings";
 import { isBlank, valueAt } from "../values/tree";
 
-/** Reports each `__required` variable that is not set. A value in a committed file does not count; any other does. */
+/** Reports each `__required` variable that is not set. A plain value in a committed file does not count; any other does. */
 export function checkRequired({ draft, profiles, issues, root }: Context): void {
   let failed: Set<string | undefined> | undefined;
   for (const mapping of draft.mappings.all) {
     if (!mapping.required || !isRequired(mapping, profiles) || draft.isUnknown(mapping.path)) continue;
     const [path, value] = [mapping.path.join("."), valueAt(draft.values, mapping.path)];
-    const isSupplied = draft.history(mapping.path).some(({ layer }) => !layer.role) && value !== "" && value !== null;
+    const isDecrypted = draft.layerAt(mapping.path)?.hasEncrypted?.(mapping.path);
+    const isSupplied =
+      (isDecrypted || draft.history(mapping.path).some(({ layer }) => !layer.role)) && value !== "" && value !== null;
     if (isSupplied || (failed ??= issues.failedKeys()).has(path)) continue;
     failed.add(path);
     const message = isBlank(value) ? "no value" : "a variable is required here";

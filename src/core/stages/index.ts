@@ -1,5 +1,7 @@
-import type { Context, Stage } from "../context";
+import type { Context, Stage, StageContext } from "../context";
 import { isProfileInDoubt } from "../environment/profiles";
+import { mayHoldCiphertext } from "../values/ciphertext";
+import { checkCiphertext } from "./check-ciphertext";
 import { checkMappings } from "./check-mappings";
 import { checkProfiles } from "./check-profiles";
 import { checkRequired } from "./check-required";
@@ -7,18 +9,28 @@ import { checkUndeclaredKeys } from "./check-undeclared-keys";
 import { checkValues } from "./check-values";
 import { convert } from "./convert";
 import { expand } from "./expand";
+import { keepDecrypted } from "./keep-decrypted";
 import { validate } from "./validate";
 
 /** The stages that a load runs, in order. */
-export function stagesFor({ settings, profiles, env }: Context): Stage[] {
+export function stagesFor({ settings, profiles, env, draft }: Context): Stage[] {
   const { expand: expands, coerce, schema, findUnknownKeys } = settings;
   return [
     isProfileInDoubt(profiles, env.real) && checkProfiles,
     checkRequired,
     findUnknownKeys && checkMappings,
+    expands && draft.layers.some((layer) => layer.hasEncrypted) && keepDecrypted,
     expands && expand,
+    findCiphertext,
     (coerce || schema) && convert,
     schema ? validate : findUnknownKeys && checkUndeclaredKeys,
     checkValues,
   ].filter((stage) => typeof stage === "function");
+}
+
+/** A quick filter, so that an ordinary start never loads the check. `${...}` can bring in any variable's value. */
+function findCiphertext(context: StageContext): void {
+  const { draft, settings } = context;
+  const unsearched = settings.expand ? [draft] : draft.layers.filter((layer) => !layer.hasNoCiphertext);
+  if (unsearched.some(({ values }) => mayHoldCiphertext(values))) checkCiphertext(context);
 }

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import type { Format, ReadContext } from "../../core/context";
 import { readingFrom } from "../../core/issues/error";
 import type { Layer, Parsed } from "../../core/layers/layer";
+import { mayHoldCiphertext, SOPS_MARK } from "../../core/values/ciphertext";
 import { sizeOf } from "../../core/values/memory-budget";
 import type { FormatName, ParseOptions } from "../../formats/formats";
 import { parseDocument } from "../../formats/parse";
@@ -27,10 +28,15 @@ export function readFileLayer(
 ): Layer {
   const origin = { kind: "file", name: file } as const;
   const { interpolation, templates } = options;
-  const parse = (text: string) => parseDocument(text, format, { interpolation, inProfiles: !!context.sections });
+  const parse = (text: string): Parsed => ({
+    ...parseDocument(text, format, { interpolation, inProfiles: !!context.sections }),
+    hasNoCiphertext: !mayHoldCiphertext(text),
+  });
   return readingFrom(origin, () => {
     const text = readText(file, context.observer);
-    const parsed = templates ? templates.read(context, basename(file), text, parse) : parse(text);
+    const opened =
+      text.includes(SOPS_MARK) && context.platform.openEncryptedFile(context, { name: file, text, format });
+    const parsed = opened || (templates ? templates.read(context, basename(file), text, parse) : parse(text));
     context.draft.memory.reserve(sizeOf(parsed.values));
     return { origin, expands: true, ...parsed };
   });

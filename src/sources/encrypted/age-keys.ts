@@ -1,0 +1,69 @@
+import { join, resolve } from "node:path";
+import type { ReadContext } from "../../core/context";
+import type { Environment } from "../../core/environment/environment";
+import { readText, statOf } from "../../io/disk";
+
+export interface AgeKeys {
+  readonly secretKeys: Buffer[];
+  /** What is wrong with the places that hold keys. It quotes nothing, since a key may be where a path belongs. */
+  readonly problems: string[];
+  /** There may be keys that only the sops program can use: from a command, a plugin, a pipe or behind a passphrase. */
+  hasOthers: boolean;
+}
+
+const PREFIX = "AGE-SECRET-KEY-1";
+const BECH32_DIGITS = "QPZRY9X8GF2TVDW0S3JN54KHCE6MUA7L";
+const BECH32_GENERATOR = [0x3b6a57b2, 0x26508e6d, 0x1ea119fa, 0x3d4233dd, 0x2a1462b3];
+
+/** The keys in all of the places where SOPS looks. */
+export function findAgeKeys({ env, observer }: ReadContext): AgeKeys {
+  const keys: AgeKeys = { secretKeys: [], problems: [], hasOthers: !!env.get("SOPS_AGE_KEY_CMD") };
+
+  function addText(text: string, place: string): void {
+    const words = text.split("\n").flatMap((line) => (line.trim().startsWith("#") ? [] : (line.match(/\S+/g) ?? [])));
+    const decoded = words.map(decodeSecretKey);
+    keys.secretKeys.push(...decoded.filter((key) => key !== undefined));
+    if (!decoded.includes(undefined)) return;
+    keys.hasOthers = true;
+    keys.problems.push(`${place} holds something that is not an age X25519 key`);
+  }
+
+  function addFile(file: string, place: string, isOptional: boolean): void {
+    try {
+      observer?.touch(file);
+      if (statOf(file)) addText(readText(file), place);
+      else if (!isOptional) keys.problems.push(`${place} does not exist`);
+    } catch {
+      keys.hasOthers = true;
+      keys.problems.push(`${place} cannot be read`);
+    }
+  }
+
+  const [named, dir] = [env.get("SOPS_AGE_KEY_FILE"), userConfigDirectory(env)];
+  addText(env.get("SOPS_AGE_KEY") ?? "", "SOPS_AGE_KEY");
+  if (named) addFile(resolve(named), "the file that SOPS_AGE_KEY_FILE names", false);
+  if (dir) addFile(resolve(dir, "sops/age/keys.txt"), "sops/age/keys.txt", true);
+  return keys;
+}
+
+function userConfigDirectory(env: Environment): string | undefined {
+  if (process.platform === "win32") return env.get("APPDATA") ?? env.get("AppData");
+  const [home, usual] = [env.get("HOME"), process.platform === "darwin" ? "Library/Application Support" : ".config"];
+  return env.get("XDG_CONFIG_HOME") || (home && join(home, usual));
+}
+
+/** The 32 bytes of `AGE-SECRET-KEY-1...`, which is Bech32: 52 digits of five bits, and 6 of a checksum. */
+export function decodeSecretKey(text: string): Buffer | undefined {
+  const digits = [...text.slice(PREFIX.length)].map((digit) => BECH32_DIGITS.indexOf(digit));
+  if (!text.startsWith(PREFIX) || digits.length !== 58 || digits.includes(-1)) return undefined;
+  const name = [...Buffer.from(PREFIX.slice(0, -1).toLowerCase())];
+  let checksum = 1;
+  for (const digit of [...name.map((code) => code >> 5), 0, ...name.map((code) => code & 31), ...digits]) {
+    const top = checksum >> 25;
+    checksum = ((checksum & 0x1ffffff) << 5) ^ digit;
+    for (const [bit, term] of BECH32_GENERATOR.entries()) if ((top >> bit) & 1) checksum ^= term;
+  }
+  if (checksum !== 1) return undefined;
+  const bits = digits.slice(0, 52).reduce((sum, digit) => (sum << 5n) | BigInt(digit), 0n);
+  return Buffer.from((bits >> 4n).toString(16).padStart(64, "0"), "hex");
+}

@@ -1,0 +1,56 @@
+import type { FileText, Format } from "../../core/context";
+import type { Parsed } from "../../core/layers/layer";
+import type { FormatName } from "../../formats/formats";
+import { parseDocument } from "../../formats/parse";
+import { readSopsDotenv } from "./read-dotenv";
+import { readSopsTree } from "./read-tree";
+import type { Leaf, SopsDocument } from "./sops-document";
+
+/** Gives a value for each leaf. */
+export type ReadLeaves = (document: SopsDocument) => ReadonlyMap<Leaf, unknown>;
+
+const METADATA_KEY = /^(?:["']?sops["']? *:|sops_(?:mac|lastmodified)=)|"sops"\s*:/m;
+
+/** The content of a file that SOPS encrypted, or `undefined` for any other file. */
+export function readSopsFile({ text: written, format }: FileText, readLeaves: ReadLeaves): Parsed | undefined {
+  const text = written.replace(/^\ufeff+/, "");
+  if (!METADATA_KEY.test(text)) return undefined;
+  if (format !== "yaml" && format !== "json" && text.startsWith("{"))
+    return readWhole(text, format as FormatName | Format, readLeaves);
+  const document =
+    format === "env"
+      ? readSopsDotenv(text)
+      : format === "yaml" || format === "json"
+        ? readSopsTree(text, format)
+        : undefined;
+  return document?.assemble(readLeaves(document));
+}
+
+/** SOPS encrypts a file as one string if it does not know the extension, as with `.toml` and `.env.production`. */
+function readWhole(text: string, format: FormatName | Format, readLeaves: ReadLeaves): Parsed | undefined {
+  const document = readSopsTree(text, "json");
+  const [leaf, second] = document?.leaves ?? [];
+  if (!leaf?.ciphertext || second || leaf.path.join() !== "data") return undefined;
+  const content = readLeaves(document!).get(leaf);
+  const always = (): boolean => true;
+  if (content === PLACEHOLDER) return { values: {}, hasEncrypted: always };
+  // The lines of the plaintext are not lines of the file.
+  const { values, untyped, written } = parseDocument(String(content), format);
+  return { values, untyped, written, isSecret: always, hasEncrypted: always, isLiteral: always };
+}
+
+const PLACEHOLDER = "[encrypted]";
+const PLACEHOLDERS = new Map<string, unknown>([
+  ["int", 0],
+  ["float", 0],
+  ["bool", false],
+]);
+
+/** Reads a file with no key. Each encrypted value is unknown, and has a placeholder of the type that SOPS noted. */
+export function readWithPlaceholders(file: FileText): Parsed | undefined {
+  const placeholder = ({ ciphertext, value }: Leaf): unknown =>
+    ciphertext ? (PLACEHOLDERS.get(ciphertext.type) ?? PLACEHOLDER) : value;
+  const parsed = readSopsFile(file, ({ leaves }) => new Map(leaves.map((leaf) => [leaf, placeholder(leaf)])));
+  if (parsed?.hasEncrypted!(["$extends"])) delete parsed.values.$extends;
+  return parsed && { ...parsed, isUnknown: parsed.isSecret };
+}

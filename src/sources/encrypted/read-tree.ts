@@ -1,0 +1,113 @@
+import { fail } from "../../core/issues/error";
+import type { Location, Parsed } from "../../core/layers/layer";
+import { childOf, isContainer, isIndex, valueAt, type Path, type Tree } from "../../core/values/tree";
+import { parseAny } from "../../formats/parse";
+import { isComment, isMetadata, type Leaf, type SopsDocument } from "./sops-document";
+import { parseCiphertext } from "./sops-value";
+
+/** How SOPS writes YAML's `<<`. It is a key like any other until the values are decrypted, so it gets a stand-in. */
+const MERGE = "!!merge <<:";
+const MERGE_KEY = "confold-merge-key-of-sops";
+
+/** Where a value of the result is in the file. */
+interface Place {
+  readonly written: Path;
+  readonly leaf?: Leaf;
+  readonly children?: Map<string, Place>;
+  readonly isArray?: boolean;
+}
+
+/** Takes a YAML or JSON file apart, if it has SOPS's metadata. */
+export function readSopsTree(text: string, type: "yaml" | "json"): SopsDocument | undefined {
+  const parsed = parseUnmerged(text, type);
+  const metadata = childOf(parsed.values, "sops");
+  if (!isMetadata(metadata)) return undefined;
+  const leaves: Leaf[] = [];
+
+  function read(value: unknown, written: Path, path: Path, keys: Path): Place {
+    if (!isContainer(value)) {
+      const restored = typeof value === "string" ? value.replaceAll(`${MERGE_KEY}:`, MERGE) : value;
+      leaves.push({ path, keys, value: restored, ciphertext: parseCiphertext(value) });
+      return { written, leaf: leaves.at(-1) };
+    }
+    const [children, isArray] = [new Map<string, Place>(), Array.isArray(value)];
+    for (const key of isArray ? Object.keys(value) : keysAsWritten(parsed, value, written)) {
+      if (key === "sops" && written.length === 0) continue;
+      const name = isArray ? String(children.size) : key === MERGE_KEY ? "<<" : key;
+      const child = read(value[key], [...written, key], [...path, name], isArray ? keys : [...keys, name]);
+      if (!child.leaf || !isComment(child.leaf)) children.set(isArray ? name : key, child);
+    }
+    return { written, children: withMerged(children), isArray };
+  }
+
+  const root = read(parsed.values, [], [], []);
+  root.children!.delete("$schema");
+  // SOPS writes none of these itself, so they come from an edit or a formatter.
+  const mayBeNumber = ({ value }: Leaf): boolean =>
+    typeof value === "string" && /^[-+.]?\d[\d_:.Tt xobZ+-]*$/.test(value);
+  return {
+    type,
+    metadata,
+    leaves,
+    isUnusual: () =>
+      /^[ -]*<<:/m.test(text) || !!parsed.repeatedKeys?.().length || (type === "yaml" && leaves.some(mayBeNumber)),
+    assemble: (values) => assemble(parsed, root, values),
+  };
+}
+
+/** Parses a file, or what `sops decrypt` printed, with `<<` left as a key. */
+function parseUnmerged(text: string, type: "yaml" | "json"): Parsed<unknown> {
+  return parseAny(type === "yaml" ? text.replaceAll(MERGE, `${MERGE_KEY}:`) : text, type, {});
+}
+
+/** Finds each leaf's value in what `sops decrypt` printed. */
+export function printedValues(text: string, type: "yaml" | "json"): (leaf: Leaf) => unknown {
+  const { values } = parseUnmerged(text, type);
+  return ({ path }) => valueAt(values, type === "yaml" ? path.map((key) => (key === "<<" ? MERGE_KEY : key)) : path);
+}
+
+/** JavaScript lists keys such as "10" first, whatever their place in the text. */
+function keysAsWritten(parsed: Parsed<unknown>, object: Tree, path: Path): string[] {
+  const keys = Object.keys(object);
+  if (!isIndex(keys[0] ?? "")) return keys;
+  return keys
+    .map((key) => ({ key, line: 0, column: 0, ...parsed.locate!([...path, key]) }))
+    .sort((a, b) => a.line - b.line || a.column - b.column)
+    .map(({ key }) => key);
+}
+
+/** A key that is written out wins over a merged one, and an earlier merge over a later. */
+function withMerged(children: Map<string, Place>): Map<string, Place> {
+  const merged = children.get(MERGE_KEY);
+  if (!merged) return children;
+  children.delete(MERGE_KEY);
+  for (const base of merged.isArray ? merged.children!.values() : [merged]) {
+    if (!base.children || base.isArray) fail("syntax", "<< takes a map or a list of maps");
+    for (const [key, place] of base.children) if (!children.has(key)) children.set(key, place);
+  }
+  return children;
+}
+
+function assemble(parsed: Parsed<unknown>, root: Place, values: ReadonlyMap<Leaf, unknown>): Parsed {
+  function build({ leaf, children, isArray }: Place): unknown {
+    if (leaf) return values.get(leaf);
+    const entries = [...children!].map(([key, child]) => [key, build(child)] as const);
+    return isArray ? entries.map(([, value]) => value) : Object.fromEntries(entries);
+  }
+  // What a stage parses out of a string, such as an item of "a, b", is part of that string.
+  const placeAt = (path: Path): Place | undefined =>
+    path.reduce<Place | undefined>((place, key) => (place?.leaf ? place : place?.children?.get(key)), root);
+  const hasEncrypted = (place: Place | undefined): boolean =>
+    !!place?.leaf?.ciphertext || [...(place?.children?.values() ?? [])].some(hasEncrypted);
+  const locate = (path: Path): Location | undefined => {
+    const place = placeAt(path);
+    return place && parsed.locate!(place.written);
+  };
+  return {
+    values: build(root) as Tree,
+    locate,
+    written: parsed.written && ((_, value) => String(value)),
+    isSecret: (path) => !!placeAt(path)?.leaf?.ciphertext,
+    hasEncrypted: (path) => hasEncrypted(placeAt(path)),
+  };
+}
