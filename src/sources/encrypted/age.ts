@@ -21,6 +21,8 @@ interface Stanza {
 const ARMOR = /^-----BEGIN AGE ENCRYPTED FILE-----\n([^-]*)\n-----END AGE ENCRYPTED FILE-----$/;
 /** What PKCS #8 puts before the 32 bytes of an X25519 key. */
 const PRIVATE_KEY_PREFIX = Buffer.from("302e020100300506032b656e04220420", "hex");
+/** Multiplied by a secret key, the curve's base point gives the public key. */
+const BASE_POINT = Buffer.alloc(32).fill(9, 0, 1);
 const TAG_BYTES = 16;
 const CHUNK_BYTES = 65_536 + TAG_BYTES;
 
@@ -28,8 +30,7 @@ const CHUNK_BYTES = 65_536 + TAG_BYTES;
 export function canDecryptAge(): boolean {
   try {
     createDecipheriv("chacha20-poly1305", Buffer.alloc(32), Buffer.alloc(12), { authTagLength: TAG_BYTES });
-    const privateKey = privateKeyOf(Buffer.alloc(32, 1));
-    return diffieHellman({ privateKey, publicKey: createPublicKey(privateKey) }).length === 32;
+    return sharedSecret(privateKeyOf(Buffer.alloc(32, 1)), BASE_POINT) !== undefined;
   } catch {
     return false;
   }
@@ -84,7 +85,7 @@ function findFileKey(stanzas: readonly Stanza[], secretKeys: readonly Buffer[]):
     for (const privateKey of secretKeys.map(privateKeyOf)) {
       const shared = sharedSecret(privateKey, share);
       if (!shared) return "damaged";
-      const recipient = Buffer.from(createPublicKey(privateKey).export({ format: "jwk" }).x!, "base64url");
+      const recipient = sharedSecret(privateKey, BASE_POINT)!;
       const wrappingKey = deriveKey(shared, Buffer.concat([share, recipient]), "age-encryption.org/v1/X25519");
       const fileKey = openBox(wrappingKey, Buffer.alloc(12), body);
       if (fileKey) return fileKey;
@@ -131,7 +132,15 @@ function openBox(key: Buffer, nonce: Buffer, box: Buffer): Buffer | undefined {
 }
 
 function privateKeyOf(secretKey: Buffer): KeyObject {
-  return createPrivateKey({ key: Buffer.concat([PRIVATE_KEY_PREFIX, secretKey]), format: "der", type: "pkcs8" });
+  try {
+    // This spares the 2 ms in which OpenSSL sets up its decoders. A runtime that wants the public part refuses it.
+    return createPrivateKey({
+      key: { kty: "OKP", crv: "X25519", d: secretKey.toString("base64url"), x: "" },
+      format: "jwk",
+    });
+  } catch {
+    return createPrivateKey({ key: Buffer.concat([PRIVATE_KEY_PREFIX, secretKey]), format: "der", type: "pkcs8" });
+  }
 }
 
 function deriveKey(secret: Buffer, salt: Buffer, purpose: string): Buffer {

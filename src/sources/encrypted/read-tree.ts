@@ -26,8 +26,7 @@ export function readSopsTree(text: string, type: "yaml" | "json"): SopsDocument 
 
   function read(value: unknown, written: Path, path: Path, keys: Path): Place {
     if (!isContainer(value)) {
-      const restored = typeof value === "string" ? value.replaceAll(`${MERGE_KEY}:`, MERGE) : value;
-      leaves.push({ path, keys, value: restored, ciphertext: parseCiphertext(value) });
+      leaves.push({ path, keys, value: restored(value), ciphertext: parseCiphertext(value) });
       return { written, leaf: leaves.at(-1) };
     }
     const [children, isArray] = [new Map<string, Place>(), Array.isArray(value)];
@@ -57,13 +56,19 @@ export function readSopsTree(text: string, type: "yaml" | "json"): SopsDocument 
 
 /** Parses a file, or what `sops decrypt` printed, with `<<` left as a key. */
 function parseUnmerged(text: string, type: "yaml" | "json"): Parsed<unknown> {
-  return parseAny(type === "yaml" ? text.replaceAll(MERGE, `${MERGE_KEY}:`) : text, type, {});
+  return parseAny(type === "yaml" ? text.replace(/^([ -]*)!!merge <<:/gm, `$1${MERGE_KEY}:`) : text, type, {});
+}
+
+/** A line inside a string may have looked like a merge. */
+function restored(value: unknown): unknown {
+  return typeof value === "string" ? value.replaceAll(`${MERGE_KEY}:`, MERGE) : value;
 }
 
 /** Finds each leaf's value in what `sops decrypt` printed. */
 export function printedValues(text: string, type: "yaml" | "json"): (leaf: Leaf) => unknown {
   const { values } = parseUnmerged(text, type);
-  return ({ path }) => valueAt(values, type === "yaml" ? path.map((key) => (key === "<<" ? MERGE_KEY : key)) : path);
+  return ({ path }) =>
+    restored(valueAt(values, type === "yaml" ? path.map((key) => (key === "<<" ? MERGE_KEY : key)) : path));
 }
 
 /** JavaScript lists keys such as "10" first, whatever their place in the text. */
