@@ -9,6 +9,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { format } from "prettier";
 import { drawChart } from "./chart.mjs";
 import { coldStart } from "./cold-start.mjs";
+import { encryptedRows } from "./encrypted.mjs";
 import { home, install, median, projectRoot, runNode, versionOf, writeApp } from "./workspace.mjs";
 
 const PEERS = ["convict", "node-config", "c12"];
@@ -164,6 +165,7 @@ ${table(
     ["a cached `getConfig(import.meta.url)`", `${scenario("cachedCall").nanoseconds.toFixed(0)} ns`],
     validation("zod"),
     validation("valibot"),
+    ...encryptedRows(),
     ["a saved file reaches `onChange`", latency(scenario("savedFile"))],
     ["a change in etcd reaches the last of 200 watchers", await fleetFigure()],
     [
