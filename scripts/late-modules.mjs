@@ -17,6 +17,7 @@ const GROUPS = {
     "sources/variables/dotenv-files",
     "sources/variables/dotenv-references",
   ],
+  encrypted: ["sources/encrypted/decrypt-file", "sources/encrypted/read-sops"],
   encodings: ["io/encodings"],
   "node-config": ["layouts/node-config", "sources/code/run-module"],
   "config-variable": ["sources/files/config-variable"],
@@ -34,6 +35,7 @@ const GROUPS = {
     "core/stages/check-undeclared-keys",
     "core/stages/expand",
 
+    
     "sources/variables/prefixed-variables",
   ],
   rare: [
@@ -44,6 +46,7 @@ const GROUPS = {
     "core/result/explain",
     "core/secrets/derived",
     "core/secrets/scrub",
+    "core/stages/check-ciphertext",
     "core/stages/check-profiles",
     "formats/json5",
     "formats/positions",

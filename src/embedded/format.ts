@@ -1,6 +1,7 @@
 import type { DraftView } from "../core/layers/draft";
 import type { Layer, Location } from "../core/layers/layer";
 import { isSecret } from "../core/secrets/is-secret";
+import { mayHoldCiphertext } from "../core/values/ciphertext";
 import { copy } from "../core/values/copy";
 import { isContainer, pathId, walk, type Path, type Tree } from "../core/values/tree";
 import type { PackageOptions } from "../load/options";
@@ -35,11 +36,14 @@ export interface EmbeddedFile {
   readonly untyped?: boolean;
   /** The paths that an alias has copied a secret to. */
   readonly secrets?: readonly Path[];
+  /** SOPS encrypted the file, and the module has none of its values. */
+  readonly encrypted?: boolean;
   /** For each value in the order of a walk: `line:column`, then `:written` if it has that. Commas separate them. */
   readonly places: string | readonly string[];
 }
 
 export function packLayer(layer: Layer, draft: DraftView): EmbeddedFile {
+  if (layer.hasEncrypted) return { values: "{}", places: "", encrypted: true };
   const secrets: Path[] = [];
   const places: string[] = [];
   let fitsJson = true;
@@ -83,6 +87,7 @@ export function unpackLayer({ values: stored, untyped, secrets, places }: Embedd
     values: read(),
     untyped,
     expands: true,
+    hasNoCiphertext: !mayHoldCiphertext(stored),
     locate,
     written: (path, value) => (isYaml ? (locate(path)?.written ?? String(value)) : undefined),
     isSecret: secrets && ((path) => secrets.some((other) => pathId(other) === pathId(path))),

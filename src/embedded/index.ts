@@ -60,6 +60,7 @@ const PLATFORM: Platform = {
   readSecretFile: () => lacks("it needs files"),
   readConfigVariable: (_, name) => lacks(`${name} needs files`),
   readDotenvFiles: () => lacks("dotenv needs files", "pass dotenv: false"),
+  openEncryptedFile: (_, { name }) => lacksDecryption(name),
   resolvePath: (path, file = "") =>
     /^(?:[\\/~]|[A-Za-z]:)/.test(path) ? path : `${nodeProcess()?.cwd?.() ?? ""}/${file.replace(/[^/]*$/, "")}${path}`,
   warn(warning) {
@@ -75,6 +76,10 @@ function nodeProcess(): Partial<NodeJS.Process> | undefined {
 
 function lacks(what: string, hint?: string): never {
   return fail("unavailable", `${what}, which loadEmbedded() does not have`, { hint });
+}
+
+function lacksDecryption(file: string): never {
+  return lacks(`${file} is encrypted and needs SOPS decryption`, "use getConfig(), or pass these values as variables");
 }
 
 function checked(embedded: Embedded): EmbeddedDirectory {
@@ -100,7 +105,10 @@ function listingOf(dir: string, files: EmbeddedDirectory["files"]): Listing {
     // The module holds the content of exactly those files that can be layers.
     stemOf: (name) => contents.get(name) && name.slice(0, name.lastIndexOf(".")),
     pathOf,
-    read: (name) => unpackLayer(contents.get(name) ?? lacks(`${pathOf(name)} needs a parser`), pathOf(name)),
+    read: (name) =>
+      contents.get(name)?.encrypted
+        ? lacksDecryption(pathOf(name))
+        : unpackLayer(contents.get(name) ?? lacks(`${pathOf(name)} needs a parser`), pathOf(name)),
     subdirectory: (name) =>
       listingOf(
         pathOf(name),

@@ -37,7 +37,7 @@ export function expand({ draft, env, issues }: StageContext): void {
       const worked = Object.keys(value).map((key) => !mayExpand(value[key]) || expandAt([...path, key]));
       return outcomes.set(id, !worked.includes(false)).get(id)!;
     }
-    if (!write!.layer.expands) return true;
+    if (!write!.layer.expands || write!.layer.hasEncrypted?.(path)) return true;
     const start = inProgress.findIndex((other) => pathId(other) === id);
     if (start !== -1) {
       const loop = [...inProgress.slice(start), path].map((step) => step.join(".")).join(" -> ");

@@ -1,5 +1,7 @@
-import type { Context, Stage } from "../context";
+import type { Context, Stage, StageContext } from "../context";
 import { isProfileInDoubt } from "../environment/profiles";
+import { mayHoldCiphertext } from "../values/ciphertext";
+import { checkCiphertext } from "./check-ciphertext";
 import { checkMappings } from "./check-mappings";
 import { checkProfiles } from "./check-profiles";
 import { checkRequired } from "./check-required";
@@ -16,9 +18,18 @@ export function stagesFor({ settings, profiles, env }: Context): Stage[] {
     isProfileInDoubt(profiles, env.real) && checkProfiles,
     checkRequired,
     findUnknownKeys && checkMappings,
+
     expands && expand,
+    findCiphertext,
     (coerce || schema) && convert,
     schema ? validate : findUnknownKeys && checkUndeclaredKeys,
     checkValues,
   ].filter((stage) => typeof stage === "function");
+}
+
+/** A quick filter, so that an ordinary start never loads the check. `${...}` can bring in any variable's value. */
+function findCiphertext(context: StageContext): void {
+  const { draft, settings } = context;
+  const unsearched = settings.expand ? [draft] : draft.layers.filter((layer) => !layer.hasNoCiphertext);
+  if (unsearched.some(({ values }) => mayHoldCiphertext(values))) checkCiphertext(context);
 }
