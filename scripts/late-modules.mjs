@@ -20,6 +20,7 @@ const GROUPS = {
   encrypted: ["sources/encrypted/decrypt-file", "sources/encrypted/read-sops"],
   encodings: ["io/encodings"],
   "node-config": ["layouts/node-config", "sources/code/run-module"],
+  bases: ["load/bases"],
   "config-variable": ["sources/files/config-variable"],
   advice: ["core/advice/replacements", "core/advice/spelling", "core/advice/written-values"],
   json5: ["core/values/json5"],
@@ -35,7 +36,6 @@ const GROUPS = {
     "core/stages/check-undeclared-keys",
     "core/stages/expand",
 
-    
     "sources/variables/prefixed-variables",
   ],
   rare: [

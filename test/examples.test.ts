@@ -54,9 +54,18 @@ test("in monorepo, the library and each service have their own directory", () =>
     (name) => run([example("monorepo/packages", name, "src/main.js")], { ENV: "production" }).stdout,
   );
   expect(output).toEqual([
-    "api on port 80, mail through smtp.internal:587\n",
+    "api on port 80, mail through smtp.internal:587, logging info\n",
     "worker on queue jobs, mail through smtp.internal:587\n",
   ]);
+});
+
+test("in monorepo, the base gives every package a staging", () => {
+  expect(run([example("monorepo/packages/api/src/main.js")], { ENV: "staging" }).stdout).toBe(
+    "api on port 80, mail through smtp.internal:587, logging debug\n",
+  );
+  expect(app().cli(["-C", example("monorepo"), "check", "--workspaces", "--strict"]).stdout).toBe(
+    "Checked 4 packages: no problems.\n",
+  );
 });
 
 test("live-reload changes its log level while it runs", async () => {

@@ -4,34 +4,41 @@ import type { Layer } from "../core/layers/layer";
 import { isRequired } from "../core/layers/mappings";
 import type { Layout } from "../layouts/layout";
 import { packageInputs } from "../load/inputs";
-import { createJob } from "../load/job";
-import type { ConfigLocation } from "../load/locate";
-import type { Options } from "../load/options";
+import { createJob, type Inputs } from "../load/job";
 import { readWithPlaceholders } from "../sources/encrypted/read-sops";
 import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
+import type { Project } from "./project";
 
 /**
  * The committed view, which `check`, `diff` and `generate` load: only the files that everyone has. There are no
  * variables, and a value that one would supply is a placeholder. So is an encrypted value.
  */
-export function committedJob(location: ConfigLocation, options: Options): Job {
+export function committedJob(project: Project, profile: string): Job {
+  const job = createJob(committedInputs(project, profile));
+  return { ...job, sources: [...job.sources, placeholders, hiddenKeys] };
+}
+
+export function committedInputs({ location, options }: Project, profile: string): Inputs {
   const platform: Platform = {
     ...nodePlatform,
     args: [],
     hostname: () => "",
     openEncryptedFile: (_, file) => readWithPlaceholders(file),
   };
-  const inputs = packageInputs(location, { ...options, env: {}, dotenv: false }, platform);
-  const job = createJob({
+  const inputs = packageInputs(
+    location,
+    { ...options, profile, env: {}, dotenv: false, sources: [], argv: false },
+    platform,
+  );
+  return {
     ...inputs,
     env: new Environment({}, () => true),
     list: (context) => inputs.list!(context).map((listing) => withoutLocalFiles(listing, inputs.layout)),
-  });
-  return { ...job, sources: [...job.sources, placeholders, hiddenKeys] };
+  };
 }
 
-export function withoutLocalFiles(listing: Listing, layout: Layout): Listing {
+function withoutLocalFiles(listing: Listing, layout: Layout): Listing {
   return {
     ...listing,
     names: listing.names.filter((name) => !layout.isLocalFile(name)),

@@ -8,7 +8,8 @@ import { groupBy } from "../core/values/group-by";
 import { isObject, leavesOf, valueAt, walk, type Path, type Tree } from "../core/values/tree";
 import { inTreeOrder } from "./keys";
 import { asData, inline, toJson } from "./literals";
-import { allProfiles, checkProfileNames, loadCommitted, openProject } from "./project";
+import { allProfiles, checkProfileNames, loadCommitted } from "./load";
+import { openProject } from "./project";
 import { table } from "./table";
 import { print } from "./terminal";
 

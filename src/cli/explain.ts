@@ -5,7 +5,8 @@ import type { Result } from "../core/result/result";
 import { isObject, leavesOf, valueAt, type Path } from "../core/values/tree";
 import { pathFor, variablesOf } from "./keys";
 import { asData, inline, toJson } from "./literals";
-import { loadLive, openProject } from "./project";
+import { loadLive } from "./load";
+import { openProject } from "./project";
 import { hanging, paint, print } from "./terminal";
 
 export interface ExplainFlags {

@@ -28,7 +28,7 @@ export function init(): void {
   const location = locate(process.cwd());
   const shown = (path: string): string => printable(relative(process.cwd(), path) || ".");
   // A starter's production.yml would change what an existing directory gives.
-  if (location.dir !== undefined)
+  if (location.dir !== undefined && listNames(location.dir))
     return print(`${shown(location.dir)} is a config directory already; nothing was written.\n${NEXT_STEP}`);
   const dir = resolve(location.root, location.options.dir ?? "config");
   mkdirSync(dir, { recursive: true });

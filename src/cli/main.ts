@@ -2,7 +2,7 @@ import { Argument, Command, CommanderError, Option } from "commander";
 import { ConfigError, printable } from "../core/issues/error";
 import { choicesHint } from "../core/issues/suggestions";
 import { statOf } from "../io/disk";
-import { check } from "./check";
+import { check } from "./check/index";
 import { diff } from "./diff";
 import { explain } from "./explain";
 import { generate, GENERATORS } from "./generate";
@@ -76,6 +76,7 @@ function createProgram(): Command {
     .command("check")
     .description("load every profile, and list all problems")
     .option("--strict", "fail on warnings too")
+    .option("--workspaces", "check every package of the npm, Yarn or pnpm workspace")
     .option("--live", "check the selected profile with the real variables")
     .option(...json)
     .addHelpText("after", examples("check --strict", "check --live"))

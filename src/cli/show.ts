@@ -10,7 +10,8 @@ import { createJob } from "../load/job";
 import { appDirs } from "../sources/files/app-dirs";
 import { pathFor } from "./keys";
 import { asData, toJson } from "./literals";
-import { loadAndWarn, loadLive, openProject } from "./project";
+import { loadAndWarn, loadLive } from "./load";
+import { openProject } from "./project";
 import { render, type OutputFormat } from "./render";
 import { print, printError, UsageError } from "./terminal";
 

@@ -38,6 +38,8 @@ export interface Settings {
   readonly formats?: readonly Format[];
   /** Look for unknown keys. `strict` and `confold check` do. */
   readonly findUnknownKeys?: boolean;
+  /** The directory that hints show paths from, if that is not the package root. */
+  readonly pathsFrom?: string;
   /** An empty or `null` mapped variable counts as unset, as in node-config. */
   readonly emptyIsUnset?: boolean;
   merge?(lower: Tree, upper: Tree): object;

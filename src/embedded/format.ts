@@ -20,9 +20,14 @@ export interface Embedded {
   readonly version: number;
 }
 
-export interface EmbeddedDirectory extends Embedded {
+export interface EmbeddedPackage extends Embedded, EmbeddedDirectory {
   readonly name?: string;
   readonly options: PackageOptions;
+  /** Lowest first. Version 1 has none. */
+  readonly bases?: readonly EmbeddedDirectory[];
+}
+
+export interface EmbeddedDirectory {
   /** From the package root. */
   readonly dir: string;
   /** By path from `dir`, in code-point order. A file that is not read has only its name here. */

@@ -9,7 +9,7 @@ import { layoutNamed } from "../layouts/index";
 import { createJob } from "../load/job";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "../load/options";
 import type { Listing } from "../sources/files/listing";
-import { FORMAT_VERSION, unpackLayer, type Embedded, type EmbeddedDirectory } from "./format";
+import { FORMAT_VERSION, unpackLayer, type Embedded, type EmbeddedDirectory, type EmbeddedPackage } from "./format";
 
 export type { Embedded };
 
@@ -19,7 +19,7 @@ export type { Embedded };
  * @example
  * loadEmbedded(embedded, { env, profile: "production" });
  */
-export type EmbeddedOptions = Omit<Options, "dir" | "layout" | "argv" | "formats">;
+export type EmbeddedOptions = Omit<Options, "dir" | "extends" | "layout" | "argv" | "formats">;
 
 /**
  * Gives the configuration in a generated module, checked and typed by a schema.
@@ -42,13 +42,13 @@ export function loadEmbedded<Output>(
 export function loadEmbedded<Config = AnyConfig>(embedded: Embedded, options?: EmbeddedOptions): DeepReadonly<Config>;
 export function loadEmbedded(embedded: Embedded, given?: EmbeddedOptions): unknown {
   return atBoundary(loadEmbedded, () => {
-    const { dir: _dir, layout: _layout, argv: _argv, formats: _formats, ...rules } = OPTION_RULES;
+    const { dir: _dir, extends: _extends, layout: _layout, argv: _argv, formats: _formats, ...rules } = OPTION_RULES;
     checkOptions("loadEmbedded()", given, rules);
-    const { name: packageName, dir, files, options: stored } = checked(embedded);
+    const { name: packageName, dir, files, bases = [], options: stored } = checked(embedded);
     const options = withPackageOptions<Options>(given, stored);
     const env = new Environment(options.env ?? nodeProcess()?.env ?? {});
     const layout = layoutNamed(options.layout);
-    const list = () => [listingOf(dir, files)];
+    const list = () => [...bases, { dir, files }].map((directory) => listingOf(directory.dir, directory.files));
     return load(createJob({ options, env, platform: PLATFORM, root: "", packageName, layout, list })).config;
   });
 }
@@ -82,8 +82,8 @@ function lacksDecryption(file: string): never {
   return lacks(`${file} is encrypted and needs SOPS decryption`, "use getConfig(), or pass these values as variables");
 }
 
-function checked(embedded: Embedded): EmbeddedDirectory {
-  const { version, files } = Object(embedded) as Partial<EmbeddedDirectory>;
+function checked(embedded: Embedded): EmbeddedPackage {
+  const { version, files } = Object(embedded) as Partial<EmbeddedPackage>;
   if (typeof version === "number" && version > FORMAT_VERSION) {
     const hint = "upgrade confold, or generate the module again with this version";
     fail(
@@ -92,7 +92,7 @@ function checked(embedded: Embedded): EmbeddedDirectory {
       { hint },
     );
   }
-  if ((version === 1 || version === FORMAT_VERSION) && Array.isArray(files)) return embedded as EmbeddedDirectory;
+  if ((version === 1 || version === FORMAT_VERSION) && Array.isArray(files)) return embedded as EmbeddedPackage;
   return fail("bad-option", "loadEmbedded() takes the default export of a module that `confold generate module` wrote");
 }
 

@@ -17,17 +17,25 @@ export const confoldLayout: Layout = {
   selectProfiles,
   accepts: (stems) => stems.some((stem) => ["default", "default.sops"].includes(stem?.toLowerCase() ?? "")),
   isLocalFile: (name) => /\.local(?:\.sops)?\.[^.]+$/i.test(name),
-  read: (context, [listing]) => readDirectory(context, listing!),
+  read: readDirectories,
 };
 
-function readDirectory(context: ReadContext, listing: Listing): DirectoryContent {
+/** The last listing is the package's own, and the others are its bases. A layer ranks before its package. */
+function readDirectories(context: ReadContext, listings: readonly Listing[]): DirectoryContent {
   const { profiles } = context;
-  const files = filesByLayer(profiles, listing);
-  const read = (id: string): Layer[] =>
-    [id, id + SOPS].flatMap((fileId) => {
-      const name = singleFile(files.get(fileId), listing.pathOf);
-      return name === undefined ? [] : [{ ...listing.read(name), role: id === "default" ? "defaults" : "committed" }];
-    });
+  const files = listings.map((listing) => filesByLayer(profiles, listing));
+  const read = (id: string): Layer[] => {
+    const found: Layer[] = [];
+    for (let index = 0; index < listings.length; index++) {
+      for (const fileId of [id, id + SOPS]) {
+        const name = singleFile(files[index]!.get(fileId), listings[index]!.pathOf);
+        const role = id === "default" ? "defaults" : "committed";
+        if (name !== undefined)
+          found.push({ ...listings[index]!.read(name), role, fromBase: index < listings.length - 1 });
+      }
+    }
+    return found;
+  };
   const layers: Layer[] = [];
   const active = new Map<string, string>();
 
@@ -46,13 +54,18 @@ function readDirectory(context: ReadContext, listing: Listing): DirectoryContent
   for (const name of profiles.selection.names) addProfile(name, []);
   profiles.active = [...active.values()];
   if (!active.has("test")) defaults.push(...read("default.local"));
-  const dropIns = listing.names.includes("conf.d") ? readDropIns(listing.subdirectory("conf.d")) : [];
+  const dropIns: Layer[] = [];
+  for (const listing of listings) {
+    if (!listing.names.includes("conf.d")) continue;
+    for (const layer of readDropIns(listing.subdirectory("conf.d")))
+      dropIns.push({ ...layer, fromBase: listing !== listings.at(-1) });
+  }
   for (const layer of [...defaults, ...dropIns]) {
     if (takeBases(layer).length === 0) continue;
     const message = "only a profile's file can extend another";
     context.issues.warn({ code: "surprising-value", message, ...whereIs(layer, ["$extends"]) });
   }
-  if (mayIgnoreFiles(profiles, listing)) warnOfIgnoredFiles(context, listing);
+  for (const listing of listings) if (mayIgnoreFiles(profiles, listing)) warnOfIgnoredFiles(context, listing);
   return { layers: [...defaults, ...layers, ...dropIns], variableMaps: read(VARIABLE_MAP_NAMES[0]!) };
 }
 

@@ -45,7 +45,7 @@ export function cached(location: ConfigLocation, options: Options, load: () => u
   entry.roots.add(location.root);
   const objects = [...overridesFor(location.root)];
   // Two packages may share a directory, but not what is found from their roots.
-  const root = options.dotenv || options.envPrefix || options.sources?.length ? location.root : "";
+  const root = options.dotenv || options.extends || options.envPrefix || options.sources?.length ? location.root : "";
   const text = Object.keys(options).length > 0 ? root + describeOptions(options, objects) : "";
   const { byValue } = objects.reduce<Results>(({ byObject }, object) => {
     if (!byObject.has(object)) byObject.set(object, noResults());

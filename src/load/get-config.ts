@@ -131,6 +131,7 @@ function cachedLocation(moduleUrl: ModuleUrl, options: Options | undefined): Con
     moduleText(moduleUrl),
     options?.dir,
     options?.layout,
+    options?.extends,
     options?.formats?.map((format) => format.extensions),
   ].join("\0");
   const location = locations.get(key) ?? locate(moduleUrl, options);

@@ -11,6 +11,7 @@ import { diskListing } from "../sources/files/disk-listing";
 import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
 import type { Source } from "../sources/source";
+import { findBaseDirectories } from "./bases";
 import { overridesFor } from "./cache";
 import type { Inputs } from "./job";
 import { locate, type ConfigLocation } from "./locate";
@@ -21,8 +22,8 @@ import { SOURCES, withPackageOptions, type Options } from "./options";
 export function inputsFor(from: unknown, given: Options = {}): Inputs {
   if (!Array.isArray(from)) return packageInputs(locate(from, given), given);
   checkArgument("what is loaded", from, SOURCES);
-  if (given.dir !== undefined || given.layout === "node-config") {
-    fail("bad-option", "an array of sources is read with no config directory, so dir and layout do not apply");
+  if (given.dir !== undefined || given.extends !== undefined || given.layout === "node-config") {
+    fail("bad-option", "an array of sources is read with no config directory, so dir, extends and layout do not apply");
   }
   const options = withPackageOptions({ ...given, sources: [...(from as Source[]), ...(given.sources ?? [])] }, {});
   const env = new Environment(options.env ?? process.env);
@@ -34,6 +35,11 @@ export function packageInputs(location: ConfigLocation, given: Options = {}, pla
   const options = withPackageOptions(given, location.options);
   const env = new Environment(options.env ?? process.env);
   const layout = layoutNamed(options.layout);
+  if (options.extends?.length && options.layout === "node-config") {
+    fail("bad-option", "extends does not work with node-config's layout", {
+      hint: "list the directories in NODE_CONFIG_DIR instead",
+    });
+  }
   const other = layout.otherDirectories?.(env.real, platform.args);
   const named = other?.value
     .split(delimiter)
@@ -43,6 +49,10 @@ export function packageInputs(location: ConfigLocation, given: Options = {}, pla
 
   function list(context: ReadContext): Listing[] {
     const listings = dirs.map((dir) => diskListing(context, dir));
+    const bases = options.extends?.length
+      ? findBaseDirectories(context, options.extends).filter((dir) => dir !== dirs[0])
+      : undefined;
+    if (bases) return [...bases.map((dir) => diskListing(context, dir)), ...listings];
     // A watcher comes back to a directory that may have been emptied or removed since it was found.
     const isThere = ({ names, stemOf }: Listing, index: number): boolean =>
       layout.accepts(names.map(stemOf)) && (names.length > 0 || !!statOf(dirs[index]!)?.isDirectory());

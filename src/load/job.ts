@@ -20,7 +20,7 @@ export interface Inputs {
   readonly root: string;
   readonly packageName?: string;
   readonly layout: Layout;
-  /** Lists the config directory. It is absent when an array of sources is loaded. */
+  /** Lists the config directories, those of the bases first. It is absent when an array of sources is loaded. */
   readonly list?: (context: ReadContext) => Listing[];
   /** What `overrideConfig` has put above everything. */
   readonly testOverrides?: readonly object[];

@@ -8,7 +8,7 @@ import { ownPackages, type Package } from "./package";
 
 /** A module's package and its config directory. */
 export interface ConfigLocation extends Package {
-  /** Absent if none was found. */
+  /** Absent if none was found. For a package with a base, it need not exist. */
   readonly dir?: string;
   readonly tried: readonly string[];
 }
@@ -34,13 +34,15 @@ export function locate(module: unknown, options: Options = {}): ConfigLocation {
   }
   const outermost = packages.at(-1);
   const owner = outermost ?? { root: start, options: {} };
+  const hasBase = [options.extends ?? owner.options.extends ?? []].flat().length > 0;
   if ((options.dir ?? owner.options.dir) !== undefined) {
-    return { ...owner, dir: counts(dirOf(owner), owner) ? dirOf(owner) : undefined, tried };
+    const isFound = counts(dirOf(owner), owner) || (hasBase && listNames(dirOf(owner)));
+    return { ...owner, dir: isFound ? dirOf(owner) : undefined, tried };
   }
   const above = upwards(start);
   const parent = above
     .slice(0, outermost ? above.indexOf(outermost.root) + 1 : 2)
     .find((dir) => counts(join(dir, "config"), owner));
-  if (parent === undefined) return { ...owner, tried };
+  if (parent === undefined) return { ...owner, dir: hasBase ? dirOf(owner) : undefined, tried };
   return { ...(outermost ?? { root: parent, options: {} }), dir: join(parent, "config"), tried };
 }

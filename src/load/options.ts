@@ -36,6 +36,8 @@ type Instance =
 export interface PackageOptions {
   /** The config directory, absolute or relative to the package root. By default `"config"`. */
   readonly dir?: string;
+  /** Packages whose config directories lie beneath this one's: a name, a path from the package root, or an array of them. */
+  readonly extends?: string | readonly string[];
   /** `"node-config"` reads the directory as node-config does. */
   readonly layout?: "confold" | "node-config";
   /** Variables that start with it override keys by name: with `"APP"`, `APP_DB_POOL_SIZE` sets `db.poolSize`. */
@@ -85,6 +87,7 @@ export interface Options<Output = unknown> extends PackageOptions {
 
 export const PACKAGE_RULES: Record<keyof PackageOptions, Rule> = {
   dir: STRING,
+  extends: ["a package's name or path, or an array of them", (value) => [value].flat().every(STRING[1])],
   layout: oneOf("confold", "node-config"),
   envPrefix: STRING,
   dotenv: BOOLEAN,

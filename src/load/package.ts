@@ -14,6 +14,8 @@ export interface Package {
   readonly options: PackageOptions;
   /** The module that exports the schema, for the command. */
   readonly schemaFile?: string;
+  /** The module that exports the options that the service passes, for the command. */
+  readonly optionsFile?: string;
 }
 
 /** The packages that a module in `dir` may belong to, nearest first. Each is read only when it is asked for. */
@@ -28,9 +30,15 @@ export function* ownPackages(dir: string): Generator<Package> {
     if (named !== undefined && name !== named) return;
     named = name;
     const origin = { kind: "file", name: join(root, "package.json") } as const;
-    readingFrom(origin, () => checkOptions('"confold"', manifest.confold, { ...PACKAGE_RULES, schema: STRING }));
-    const { schema, ...options } = (manifest.confold ?? {}) as PackageOptions & { schema?: string };
-    yield { root, name, options, schemaFile: schema };
+    readingFrom(origin, () =>
+      checkOptions('"confold"', manifest.confold, { ...PACKAGE_RULES, schema: STRING, options: STRING }),
+    );
+    const {
+      schema: schemaFile,
+      options: optionsFile,
+      ...options
+    } = (manifest.confold ?? {}) as PackageOptions & Record<"schema" | "options", string>;
+    yield { root, name, options, schemaFile, optionsFile };
   }
 }
 
@@ -44,7 +52,7 @@ function parseManifest(text: string): Tree {
   return parseDocument(text, "json").values;
 }
 
-function readManifest(root: string, mayBeUnrelated: boolean): { name?: unknown; confold?: unknown } {
+export function readManifest(root: string, mayBeUnrelated = false): Tree {
   const file = join(root, "package.json");
   try {
     return readingFrom({ kind: "file", name: file }, () => parseManifest(readText(file)));

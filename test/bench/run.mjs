@@ -1,4 +1,5 @@
 // npm run bench: prints the figures. With `-- --write` it also puts them into docs/performance.md, and draws the chart.
+import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -59,6 +60,23 @@ function growthRows() {
     const cells = figures.map(({ ms, megabytes }) => `${count(Math.round(ms))} ms, ${megabytes.toFixed(0)} MB`);
     return [`${count(size)} ${title}`, ...cells, (figures[1].ms / figures[0].ms).toFixed(1)];
   });
+}
+
+function workspaceFigure() {
+  const packages = Array.from({ length: 200 }, (_, n) => [
+    [`packages/p${n}/package.json`, JSON.stringify({ name: `p${n}`, confold: { extends: "../base" } })],
+    [`packages/p${n}/config/default.yml`, "db:\n  host: localhost\n  port: 5432"],
+    [`packages/p${n}/config/production.yml`, "db:\n  host: db.internal"],
+  ]);
+  const root = writeApp("workspace", {
+    "package.json": '{ "workspaces": ["packages/*"] }',
+    "packages/base/config/default.yml": "logLevel: debug",
+    "packages/base/config/staging.yml": "$extends: production",
+    ...Object.fromEntries(packages.flat()),
+  });
+  const began = performance.now();
+  assert.ok(runNode(root, [path.join(projectRoot, "dist/cli.cjs"), "check", "--workspaces", "--json"]).ok);
+  return `${((performance.now() - began) / 1000).toFixed(1)} s`;
 }
 
 async function freeAddress() {
@@ -163,6 +181,7 @@ ${table(
   ["what", "figure"],
   [
     ["a cached `getConfig(import.meta.url)`", `${scenario("cachedCall").nanoseconds.toFixed(0)} ns`],
+    ["`check --workspaces` on 200 packages with a base and three profiles", workspaceFigure()],
     validation("zod"),
     validation("valibot"),
     ...encryptedRows(),

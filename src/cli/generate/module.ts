@@ -6,53 +6,57 @@ import type { DraftView } from "../../core/layers/draft";
 import { tryLoad } from "../../core/pipeline";
 import { redactAt } from "../../core/secrets/redact";
 import { isContainer } from "../../core/values/tree";
-import { FORMAT_VERSION, packLayer, unpackLayer, type EmbeddedDirectory } from "../../embedded/format";
+import {
+  FORMAT_VERSION,
+  packLayer,
+  unpackLayer,
+  type EmbeddedDirectory,
+  type EmbeddedPackage,
+} from "../../embedded/format";
 import { layerStem } from "../../formats/formats";
 import { isVisible, statOf } from "../../io/disk";
 import { VARIABLE_MAP_NAMES } from "../../layouts/confold";
-import { layoutNamed } from "../../layouts/index";
-import { failWithNoConfig } from "../../load/no-config";
-import { diskListing } from "../../sources/files/disk-listing";
+import { PACKAGE_RULES, withPackageOptions } from "../../load/options";
 import type { Listing } from "../../sources/files/listing";
-import { committedJob, withoutLocalFiles } from "../committed";
+import { committedInputs, committedJob } from "../committed";
 import { quoted } from "../literals";
 import type { Project } from "../project";
 import { hanging, printError } from "../terminal";
 import { notice } from "./survey";
 
-/** The module that `loadEmbedded` reads: the parsed directory and package.json's settings. */
+/** The module that `loadEmbedded` reads: the parsed directories, and the settings that are plain data. */
 export async function generateModule(project: Project, out?: string): Promise<string> {
-  const { root, name, options, dir = failWithNoConfig(project.location) } = project.location;
+  const inputs = committedInputs(project, "default");
   // Only the `__secret` marks are wanted from this load, so it need not succeed.
-  const result = await tryLoad(committedJob(project.location, { schema: project.schema, profile: "default" }));
-  const listing = withoutLocalFiles(diskListing({ ...result, issues: new Issues() }, dir), layoutNamed(options.layout));
-  const dropIns =
-    options.layout === "node-config" ? [] : embed(result.draft, listing.subdirectory("conf.d"), "conf.d/");
-  const files = [...embed(result.draft, listing, ""), ...dropIns];
-  const withSecrets = files.filter(([path, file]) => {
-    if (!file || VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "")) return false;
-    const { values } = unpackLayer(file, path);
-    return !isDeepStrictEqual(redactAt(result.draft, values, []), values);
+  const result = await tryLoad(committedJob(project, "default"));
+  const listings = inputs.list!({ ...result, issues: new Issues() });
+  const options = withPackageOptions(project.options, project.location.options);
+  const directories = listings.map((listing, index): EmbeddedDirectory => {
+    const dropIns =
+      options.layout === "node-config" ? [] : embed(result.draft, listing.subdirectory("conf.d"), "conf.d/");
+    const isOwnAbsolute = index === listings.length - 1 && isAbsolute(options.dir ?? "");
+    const dir = isOwnAbsolute ? "config" : relative(inputs.root, listing.pathOf("")).replaceAll(sep, "/") || ".";
+    return { dir, files: [...embed(result.draft, listing, ""), ...dropIns] };
   });
-  if (withSecrets.length > 0) {
-    const names = printable(withSecrets.map(([path]) => path).join(", "));
-    printError(
-      hanging("warning: ", `the module holds secrets from ${names}; keep it as private as those files`, process.stderr),
-    );
-  }
+  warnOfSecrets(result.draft, directories);
   if (options.dotenv)
-    printError("warning: package.json sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
-  const { dir: _, ...kept } = options;
-  const fromRoot = isAbsolute(options.dir ?? "") ? "config" : relative(root, dir).replaceAll(sep, "/");
-  const head: Omit<EmbeddedDirectory, "files"> = { version: FORMAT_VERSION, name, options: kept, dir: fromRoot || "." };
-  const fields = Object.entries(head).flatMap(([key, value]) =>
-    value === undefined ? [] : `  ${key}: ${literal(value)},`,
+    printError("warning: the package sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
+  const kept = Object.entries(options).filter(
+    ([name]) => name in PACKAGE_RULES && name !== "dir" && name !== "extends",
   );
-  const start = out?.endsWith(".cjs") ? "module.exports = {" : "export default {";
+  const { dir, files } = directories.pop()!;
+  const bases = directories.length > 0 ? directories : undefined;
+  const head: Omit<EmbeddedPackage, "files"> = {
+    version: FORMAT_VERSION,
+    name: inputs.packageName,
+    options: Object.fromEntries(kept),
+    bases,
+    dir,
+  };
   return [
     `// ${notice("module")}`,
-    start,
-    ...fields,
+    out?.endsWith(".cjs") ? "module.exports = {" : "export default {",
+    ...Object.entries(head).flatMap(([key, value]) => (value === undefined ? [] : `  ${key}: ${literal(value)},`)),
     "  files: [",
     ...files.map((file) => `    ${literal(file)},`),
     "  ],",
@@ -62,12 +66,23 @@ export async function generateModule(project: Project, out?: string): Promise<st
 }
 
 function embed(draft: DraftView, listing: Listing, prefix: string): EmbeddedDirectory["files"] {
-  return listing.names
-    .filter((name) => isVisible(name))
-    .flatMap((name): EmbeddedDirectory["files"] => {
-      if (layerStem(name) !== undefined) return [[prefix + name, packLayer(listing.read(name), draft)]];
-      return statOf(listing.pathOf(name))?.isFile() ? [[prefix + name]] : [];
-    });
+  return listing.names.filter(isVisible).flatMap((name): EmbeddedDirectory["files"] => {
+    if (listing.stemOf(name) !== undefined) return [[prefix + name, packLayer(listing.read(name), draft)]];
+    return statOf(listing.pathOf(name))?.isFile() ? [[prefix + name]] : [];
+  });
+}
+
+function warnOfSecrets(draft: DraftView, directories: readonly EmbeddedDirectory[]): void {
+  const holdsSecrets = ([path, file]: EmbeddedDirectory["files"][number]): boolean => {
+    if (!file || VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "")) return false;
+    const { values } = unpackLayer(file, path);
+    return !isDeepStrictEqual(redactAt(draft, values, []), values);
+  };
+  const names = directories.flatMap(({ dir, files }) =>
+    files.filter(holdsSecrets).map(([path]) => (dir === directories.at(-1)!.dir ? path : `${dir}/${path}`)),
+  );
+  const message = `the module holds secrets from ${printable(names.join(", "))}; keep it as private as those files`;
+  if (names.length > 0) printError(hanging("warning: ", message, process.stderr));
 }
 
 /** Single quotes spare JSON its backslashes, and a string with no escapes loads faster. */

@@ -25,7 +25,7 @@ export async function generateSchema(project: Project): Promise<string> {
   const inFiles = nothingObserved();
   for (const { values } of loads.flatMap(({ draft }) => draft.layers)) observe(inFiles, values);
   const facts = new Map(surveyKeys(loads).map((key) => [pathId(key.path), key]));
-  const root = (project.schema && inputJsonSchema(project.schema)) ?? {};
+  const root = (project.options.schema && inputJsonSchema(project.options.schema)) ?? {};
 
   function describe(
     schema: JsonSchema | boolean,

@@ -8,7 +8,8 @@ import { isSecretAt } from "../../core/secrets/is-secret";
 import { redactAt, redactWith } from "../../core/secrets/redact";
 import { isObject, leavesOf, pathId, valueAt, type Path, type Tree } from "../../core/values/tree";
 import { inTreeOrder, variablesOf } from "../keys";
-import { allProfiles, loadCommitted, type Project } from "../project";
+import { allProfiles, loadCommitted } from "../load";
+import type { Project } from "../project";
 
 /** All that is known of one key. */
 export interface KeyFacts {

@@ -1,4 +1,4 @@
-import { dirname, relative, resolve, sep } from "node:path";
+import { dirname, relative, sep } from "node:path";
 import { kindOf, typedValueAt } from "../../core/convert/key-type";
 import { printable } from "../../core/issues/error";
 import { Draft } from "../../core/layers/draft";
@@ -35,17 +35,14 @@ const BY_FORMAT = {
 export async function generateTypes(project: Project, out?: string): Promise<string> {
   const loads = await loadEveryProfile(project);
   const head = `// ${notice("types")}\n`;
-  const output = project.schema && toJsonSchema(project.schema, "output");
-  const type = output ? typeOfSchema(output, output, []) : project.schema ? undefined : typeOfLoads(loads);
+  const output = project.options.schema && toJsonSchema(project.options.schema, "output");
+  const type = output ? typeOfSchema(output, output, []) : project.options.schema ? undefined : typeOfLoads(loads);
   if (type?.startsWith("{") && !type.includes("\n} |")) return `${head}export interface Config ${type}\n`;
-  if (!project.schema) return `${head}export interface Config {}\n`;
+  if (!project.options.schema) return `${head}export interface Config {}\n`;
   // The schema cannot describe its output, but the compiler can.
-  const from = relative(
-    out ? dirname(out) : process.cwd(),
-    resolve(project.location.root, project.location.schemaFile!),
-  );
+  const from = relative(out ? dirname(out) : process.cwd(), project.schemaImport!.file);
   const specifier = `./${from.replaceAll(sep, "/").replace(/\.([cm]?)ts$/, ".$1js")}`.replace("./../", "../");
-  const schema = `typeof import(${quoted(specifier)}).${project.schemaExport}`;
+  const schema = `typeof import(${quoted(specifier)}).${project.schemaImport!.names}`;
   return `${head}export type Config = NonNullable<(${schema})["~standard"]["types"]>["output"];\n`;
 }
 

@@ -137,6 +137,11 @@ export class Draft {
     return [...entries.values()];
   }
 
+  /** Whether only base packages set this key, in their files or through their variables. */
+  isOnlyInBases(path: Path): boolean {
+    return !!this.layerAt(path)?.fromBase && this.history(path).every(({ layer }) => layer.fromBase);
+  }
+
   /** Where the value at `path` was written: at that path, unless references copied it there. */
   sourceOf(path: Path): Path {
     const write = this.writeAt(path);

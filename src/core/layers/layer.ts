@@ -70,6 +70,8 @@ export interface Layer extends Parsed {
   expands?: boolean;
   /** Neither kind can supply a required variable. A layer of defaults also says which keys exist. */
   role?: "defaults" | "committed";
+  /** It belongs to a base package, which has keys that this package may have no use for. */
+  fromBase?: boolean;
   /** How far down a recursive directory its file is. */
   level?: number;
   /** It has no values, and stands for a value that `at` gets at run time: always, or if it is blank without one. */

@@ -30,6 +30,11 @@ export class Mappings {
     if (mapping.secret !== undefined) this.#secretMarks.set(pathId(mapping.path), mapping.secret);
   }
 
+  /** The mappings for this key, those of the bases first. */
+  at(path: Path): readonly Mapping[] {
+    return this.#lookUp(pathId(path));
+  }
+
   /** The mappings that name this variable. */
   of(variable: string): readonly Mapping[] {
     return this.#lookUp(`$${variable}`);
@@ -37,7 +42,7 @@ export class Mappings {
 
   /** The variables that set `path`, or an object above it. */
   namesFor(path: Path): string[] {
-    return prefixesOf(path).flatMap((prefix) => this.#lookUp(pathId(prefix)).flatMap(({ names }) => names));
+    return prefixesOf(path).flatMap((prefix) => this.at(prefix).flatMap(({ names }) => names));
   }
 
   #lookUp(key: string): readonly Mapping[] {

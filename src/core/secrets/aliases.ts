@@ -1,9 +1,8 @@
-import type { Parsed } from "../layers/layer";
 import { isContainer, pathId, walk, type Path } from "../values/tree";
 
 /** The ids of the paths that are not secret themselves, but share a secret's value through a YAML alias or `<<`. */
 export function aliasesOfSecrets(
-  { values, copiesOf }: Parsed<unknown>,
+  { values, copiesOf }: { values: unknown; copiesOf?(path: Path): Path[] },
   isSecretItself: (path: Path, value: unknown) => boolean,
 ): Set<string> {
   const [seen, aliases] = [new Set<string>(), new Set<string>()];

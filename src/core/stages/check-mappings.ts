@@ -33,6 +33,6 @@ export function checkMappings({ draft, profiles, issues }: Context): void {
 
   for (const mapping of draft.mappings.all) {
     if (mapping.required) checkRequiredProfiles(mapping);
-    if (draft.shape) checkKey(mapping, draft.shape);
+    if (draft.shape && !mapping.layer.fromBase) checkKey(mapping, draft.shape);
   }
 }

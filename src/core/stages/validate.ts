@@ -9,12 +9,12 @@ import { runTask, type MaybePromise, type Task } from "../task";
 import { findFalseStrings } from "../validation/boolean-strings";
 import { checkDroppedKeys } from "../validation/dropped-keys";
 import { outputOf } from "../validation/output-secrets";
-import { conversionRetries, failuresOf, type Retries } from "../validation/retry-conversions";
+import { conversionRetries, failuresOf, unknownBaseKeys, type Retries } from "../validation/retry-conversions";
 import { runSchema } from "../validation/run-schema";
 import { reportSchemaIssues } from "../validation/schema-errors";
 import { checkedCopy, copy } from "../values/copy";
 import { BYTES_PER, sizeOf } from "../values/memory-budget";
-import { isBlank, type Path, type Tree } from "../values/tree";
+import { isBlank, valueAt, type Path, type Tree } from "../values/tree";
 
 /** Each level of an array inside a string may need a few rounds of its own. */
 const MAX_ROUNDS = 40;
@@ -28,7 +28,12 @@ function* validation(context: StageContext): Task<readonly Layer[] | void> {
   const { draft } = context;
   draft.memory.reserve(sizeOf(draft.values, BYTES_PER.validatedValue));
   const secrets = new Set<string>();
-  const run = (input: Tree): Task<Verdict> => runSchema(context, input, secrets);
+  /** A base's keys that a strict object has rejected. The schema does not get them again. */
+  const withheld: Path[] = [];
+  const run = (input: Tree): Task<Verdict> => {
+    for (const path of withheld) delete (valueAt(input, path.slice(0, -1)) as Tree | undefined)?.[path.at(-1)!];
+    return runSchema(context, input, secrets);
+  };
   let retries: Retries | undefined;
   let verdict = yield* run(copy(draft.values));
   draft.memory.reserve((verdict.issues?.length ?? 0) * BYTES_PER.issue);
@@ -37,7 +42,9 @@ function* validation(context: StageContext): Task<readonly Layer[] | void> {
       const failures = Array.from(verdict.issues).flatMap((issue) => failuresOf(issue));
       const unset = failures.flatMap(({ path }) => unsetVariableAt(draft, path) ?? []);
       if (unset.length > 0) return unset;
-      if (!(retries ??= conversionRetries(context)).afterFailure(failures)) break;
+      const unknown = Array.from(verdict.issues).flatMap((issue) => unknownBaseKeys(draft, issue));
+      for (const path of unknown) withheld.push(path);
+      if (unknown.length === 0 && !(retries ??= conversionRetries(context)).afterFailure(failures)) break;
     } else {
       const { asTrue, asString } = findFalseStrings(context, verdict.value);
       for (const path of asString) checkBooleanString(context, path);

@@ -27,7 +27,7 @@ export function* checkDroppedKeys(context: Context, validate: (input: Tree) => T
       const kept = Array.isArray(input) || (isObject(output) ? Object.hasOwn(output, key) : !described);
       if (kept || (described && shape.child(key).options.length > 0)) {
         if (isContainer(value)) visit(value, childOf(output, key), shape?.child(key), [...above, key]);
-      } else if (!described || shape.kinds.includes("map")) {
+      } else if ((!described || shape.kinds.includes("map")) && !draft.isOnlyInBases([...above, key])) {
         const closest = (closestTo ??= closestAmong(described ? shape.keys : Object.keys(output as Tree)))(key);
         if (closest !== undefined || context.settings.findUnknownKeys)
           dropped.add({ path: [...above, key], closest, certain: described });

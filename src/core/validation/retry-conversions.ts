@@ -36,6 +36,15 @@ export function failuresOf(issue: LibraryIssue, above: Path = []): Failure[] {
   return [{ path, wrongType, expected: members.length > 0 ? "" : (choices ?? named) }, ...members];
 }
 
+/** The keys that an issue of a strict object rejects as unknown, and that only base packages set. */
+export function unknownBaseKeys(draft: DraftView, issue: LibraryIssue): Path[] {
+  const path = issuePath(issue);
+  const isUnknownKey = issue.expected === "never" || issue.code === "undeclared";
+  const paths =
+    issue.code === "unrecognized_keys" ? (issue.keys ?? []).map((key) => [...path, key]) : isUnknownKey ? [path] : [];
+  return paths.filter((key) => draft.isOnlyInBases(key));
+}
+
 /** Whether the shape could not tell the `convert` stage which type belongs at `path`. */
 export function isTypeUnknown(draft: DraftView, path: Path): boolean {
   const shape = draft.shape?.at(path, draft.values);

@@ -37,7 +37,7 @@ export function reportSchemaIssues(
   }
 
   function howToSet(path: Path, shape: Shape | undefined): string {
-    const mapped = mappings.get(pathId(path))?.map((mapping) => setVariableHint(mapping, root));
+    const mapped = mappings.get(pathId(path))?.map((mapping) => setVariableHint(mapping, settings.pathsFrom ?? root));
     const keys = shape?.keys.filter((key) => shape.requires(key)) ?? [];
     const needs = keys.length > 0 ? [`it needs the keys ${keys.join(", ")}`] : [];
     const paths = keys.length > 0 ? keys.map((key) => [...path, key]) : [path];

@@ -40,6 +40,7 @@ function firstSet(context: ReadContext, mapping: Mapping, names: readonly string
       text === "" && ((format ?? "string") !== "string" || settings.emptyIsUnset || isRequired(mapping, profiles));
     if (!layer && !needsValue && countsAsSet(context, text, path)) layer = variableLayer(context, name, path, text);
     if (!layer) continue;
+    if (mapping.layer.fromBase) layer.fromBase = true;
     if (text === "") layer.otherwise = () => firstSet(context, mapping, names.slice(index + 1));
     return format ? applyFormat(context, format, layer) : layer;
   }

@@ -3,4 +3,4 @@ import { mailServer } from "../../mailer/src/index.js";
 
 const config = getConfig(import.meta.url);
 
-console.log(`api on port ${config.port}, mail through ${mailServer}`);
+console.log(`api on port ${config.port}, mail through ${mailServer}, logging ${config.logLevel}`);

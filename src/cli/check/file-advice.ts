@@ -1,7 +1,7 @@
-import type { Issue } from "../core/issues/error";
-import { whereIs } from "../core/layers/layer";
-import type { Result } from "../core/result/result";
-import { walk } from "../core/values/tree";
+import type { Issue } from "../../core/issues/error";
+import { whereIs } from "../../core/layers/layer";
+import type { Result } from "../../core/result/result";
+import { walk } from "../../core/values/tree";
 
 const REFERENCE = /(?<!\$)\$\{(?:self:|[A-Z_][A-Z\d_]*(?:\}|:[-?]))/;
 

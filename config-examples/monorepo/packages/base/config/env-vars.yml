@@ -1,0 +1,1 @@
+logLevel: LOG_LEVEL

@@ -1,0 +1,3 @@
+# This one file gives every package a staging, made of its own production.
+$extends: production
+logLevel: debug

@@ -1,0 +1,40 @@
+import type { Job } from "../../core/context";
+import type { Issue } from "../../core/issues/error";
+import { tryLoad } from "../../core/pipeline";
+import { committedJob } from "../committed";
+import { allProfiles, liveJob, withSettings } from "../load";
+import type { Project } from "../project";
+import { adviceOnFiles } from "./file-advice";
+
+/** One problem of one profile. In a workspace it also names the package. */
+export interface Finding extends Issue {
+  readonly package?: string;
+  readonly profile: string;
+  readonly severity: "error" | "warning";
+}
+
+/** What was found in the profiles of one package. */
+export interface Checked {
+  /** By the name of each profile that was loaded, the profiles that it is made of. */
+  readonly profiles: ReadonlyMap<string, readonly string[]>;
+  readonly findings: Finding[];
+}
+
+/** Loads each job, and looks for unknown keys as `strict` does. */
+export async function checkJobs(jobs: readonly Job[], pathsFrom?: string): Promise<Checked> {
+  const [profiles, findings] = [new Map<string, readonly string[]>(), [] as Finding[]];
+  for (const job of jobs) {
+    const result = await tryLoad(withSettings(job, { findUnknownKeys: true, pathsFrom }));
+    const profile = job.selection.names.join(",");
+    profiles.set(profile, result.profiles.active);
+    // Under the package's own `strict` the warnings are among the errors, as they would be for the service.
+    for (const issue of result.errors) findings.push({ profile, severity: "error", ...issue });
+    for (const issue of [...result.warnings, ...adviceOnFiles(result)])
+      findings.push({ profile, severity: "warning", ...issue });
+  }
+  return { profiles, findings };
+}
+
+export async function jobsToCheck(project: Project, live?: boolean): Promise<Job[]> {
+  return live ? [liveJob(project)] : (await allProfiles(project)).map((profile) => committedJob(project, profile));
+}

@@ -1,0 +1,52 @@
+import { printable } from "../../core/issues/error";
+import { toJson } from "../literals";
+import { openProject } from "../project";
+import { counted, hanging, paint, print } from "../terminal";
+import { checkJobs, jobsToCheck, type Checked } from "./findings";
+import { printFindings } from "./report";
+import { checkWorkspace } from "./workspace";
+
+export interface CheckFlags {
+  readonly strict?: boolean;
+  readonly json?: boolean;
+  readonly live?: boolean;
+  readonly workspaces?: boolean;
+}
+
+export async function check({ strict, json, live, workspaces }: CheckFlags): Promise<void> {
+  const { checked, root, subject } = workspaces ? await inWorkspace(live) : await inPackage(live);
+  const findings = checked.flatMap((one) => one.findings);
+  const ok = !findings.some(({ severity, code }) => severity === "error" || (strict && code !== "advice"));
+  if (!ok) process.exitCode = 1;
+  if (json) return print(toJson({ ok, issues: findings }));
+  const problems = checked.flatMap((one) => printFindings(one, root));
+  const errors = problems.filter(({ severity }) => severity === "error").length;
+  const found =
+    problems.length === 0
+      ? "no problems"
+      : `${counted(errors, "error")}, ${counted(problems.length - errors, "warning")}`;
+  print(paint(ok ? "green" : "red", hanging("", `Checked ${printable(subject)}: ${found}.`)));
+}
+
+/** What was checked, the directory that paths are shown from, and what the last line calls it. */
+interface Outcome {
+  readonly checked: readonly Checked[];
+  readonly root: string;
+  readonly subject: string;
+}
+
+async function inPackage(live?: boolean): Promise<Outcome> {
+  const project = await openProject();
+  const checked = await checkJobs(await jobsToCheck(project, live));
+  const names = [...checked.profiles.keys()];
+  return {
+    checked: [checked],
+    root: project.location.root,
+    subject: `${counted(names.length, "profile")} (${names.join(", ")})`,
+  };
+}
+
+async function inWorkspace(live?: boolean): Promise<Outcome> {
+  const checked = await checkWorkspace(live);
+  return { checked, root: process.cwd(), subject: counted(checked.length, "package") };
+}

@@ -1,0 +1,91 @@
+import { dirname, join, relative } from "node:path";
+import { profileId } from "../../core/environment/profiles";
+import { toConfigError } from "../../core/issues/boundary";
+import { fail, readingFrom } from "../../core/issues/error";
+import { childOf } from "../../core/values/tree";
+import { parseDocument } from "../../formats/parse";
+import { readText, statOf } from "../../io/disk";
+import { upwards } from "../../io/paths";
+import { locate } from "../../load/locate";
+import { readManifest } from "../../load/package";
+import { openProject } from "../project";
+import { checkJobs, jobsToCheck, type Checked, type Finding } from "./findings";
+
+/** Checks every package of the workspace that has a configuration. One that cannot be opened does not stop the rest. */
+export async function checkWorkspace(live?: boolean): Promise<Checked[]> {
+  const packages = new Map<string, Checked>();
+  for (const dir of workspacePackages(process.cwd())) {
+    let name = relative(process.cwd(), dir) || ".";
+    let checked: Checked | undefined;
+    try {
+      const manifest = readManifest(dir);
+      if (typeof manifest.name === "string" && !packages.has(manifest.name)) name = manifest.name;
+      const location = locate(dir);
+      if (location.root !== dir || (location.dir === undefined && manifest.confold === undefined)) continue;
+      checked = await checkJobs(await jobsToCheck(await openProject(dir), live), process.cwd());
+    } catch (error) {
+      const findings = toConfigError(error).issues.map((issue): Finding => ({
+        profile: "default",
+        severity: "error",
+        ...issue,
+      }));
+      checked = { profiles: new Map(), findings };
+    }
+    packages.set(name, checked);
+  }
+  if (packages.size === 0) fail("no-config", "no package of the workspace has a config directory");
+  if (!live) adviseOnMissingProfiles(packages);
+  return [...packages].map(([name, { profiles, findings }]) => ({
+    profiles,
+    findings: findings.map((one) => ({ package: name, ...one })),
+  }));
+}
+
+/** Under `ENV=preview`, a package with only a production file runs on its defaults, while its sibling runs as production. */
+function adviseOnMissingProfiles(packages: ReadonlyMap<string, Checked>): void {
+  const builtOnProduction = new Map<string, string>();
+  for (const [name, { profiles }] of packages) {
+    for (const [profile, active] of profiles) {
+      if (profile !== "production" && active.includes("production") && !builtOnProduction.has(profile))
+        builtOnProduction.set(profile, name);
+    }
+  }
+  for (const { profiles, findings } of packages.values()) {
+    const own = [...profiles.keys()].map(profileId);
+    for (const [profile, sibling] of own.includes("production") ? builtOnProduction : []) {
+      if (own.includes(profileId(profile))) continue;
+      const message = `${sibling} builds ${profile} on production, but this package has no ${profile} file, and gets its defaults there`;
+      const hint = `add ${profile}.yml with "$extends: production", here or in a base that the packages share`;
+      findings.push({ profile, severity: "warning", code: "advice", message, hint });
+    }
+  }
+}
+
+/** The root of the nearest npm, Yarn or pnpm workspace, and then the directories of its packages. */
+function workspacePackages(from: string): string[] {
+  const { globSync } = require("tinyglobby") as typeof import("tinyglobby");
+  for (const root of upwards(from)) {
+    const patterns = patternsAt(root)?.map((pattern) => `${pattern.replace(/\/+$/, "")}/package.json`);
+    if (!patterns) continue;
+    const manifests = globSync(["package.json", ...patterns], {
+      cwd: root,
+      ignore: ["**/node_modules/**"],
+      expandDirectories: false,
+    });
+    return manifests.map((file) => dirname(join(root, file))).sort();
+  }
+  return fail("no-config", "this is not inside a workspace", {
+    hint: 'a workspace has "workspaces" in its package.json, or a pnpm-workspace.yaml',
+  });
+}
+
+function patternsAt(dir: string): string[] | undefined {
+  const pnpm = join(dir, "pnpm-workspace.yaml");
+  const inPnpm =
+    statOf(pnpm) &&
+    readingFrom({ kind: "file", name: pnpm }, () => parseDocument(readText(pnpm), "yaml").values.packages);
+  // A broken package.json on the way up is reported with its own package.
+  const listed = inPnpm ?? (statOf(join(dir, "package.json")) && readManifest(dir, true).workspaces);
+  const patterns = childOf(listed, "packages") ?? listed;
+  return Array.isArray(patterns) ? patterns.map(String) : undefined;
+}

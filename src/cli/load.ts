@@ -1,0 +1,58 @@
+// How the command loads a package: through the same job and pipeline as getConfig.
+import type { Job, Settings } from "../core/context";
+import { profileId } from "../core/environment/profiles";
+import { ConfigError, warningText, type Issue } from "../core/issues/error";
+import { closestProfile, didYouMean } from "../core/issues/suggestions";
+import { loadAsync, tryLoad } from "../core/pipeline";
+import { errorOf, type Result } from "../core/result/result";
+import { packageInputs } from "../load/inputs";
+import { createJob } from "../load/job";
+import { nodePlatform } from "../sources/node-platform";
+import { committedJob } from "./committed";
+import type { Project } from "./project";
+import { hanging, printError } from "./terminal";
+
+/** What the service would get here and now. */
+export function liveJob({ location, options }: Project, profile = options.profile): Job {
+  return createJob(packageInputs(location, { ...options, profile }, { ...nodePlatform, args: [] }));
+}
+
+export async function loadLive(project: Project, profile?: string): Promise<Result> {
+  if (profile !== undefined) await checkProfileNames(project, profile.split(","));
+  return loadAndWarn(liveJob(project, profile));
+}
+
+export function loadAndWarn(job: Job): Promise<Result> {
+  const onWarning = (warning: Issue): void => printError(hanging("warning: ", warningText(warning), process.stderr));
+  return loadAsync(withSettings(job, { onWarning }));
+}
+
+export function withSettings(job: Job, settings: Settings): Job {
+  return { ...job, settings: { ...job.settings, ...settings } };
+}
+
+/** Warnings are for `check` to report, and so is a key that the schema needs and only other profiles have. */
+export async function loadCommitted(project: Project, profile: string): Promise<Result> {
+  const result = await tryLoad(withSettings(committedJob(project, profile), { strict: false }));
+  if (result.errors.some(({ code, origin }) => code !== "missing" || origin)) throw errorOf(result);
+  return result;
+}
+
+/** `default`, and then the profiles that have files. They are known even if `default` cannot be loaded. */
+export async function allProfiles(project: Project): Promise<string[]> {
+  const { profiles } = await tryLoad(withSettings(committedJob(project, "default"), { schema: undefined }));
+  return ["default", ...[...profiles.available].sort()];
+}
+
+/** A profile with no file is a typo, unless it is one that a service may well run under without a file. */
+export async function checkProfileNames(project: Project, names: readonly string[]): Promise<void> {
+  const available = await allProfiles(project);
+  const usual = available.length > 1 ? ["development", "test"] : ["development", "test", "staging", "production"];
+  const idOf = (project.options.layout ?? project.location.options.layout) === "node-config" ? String : profileId;
+  const isKnown = (name: string): boolean => [...available, ...usual].map(idOf).includes(idOf(name.trim()));
+  // As under `strict`, one profile with a file is enough, unless another looks like a typo.
+  const unknown = names.find((name) => !isKnown(name) && (!names.some(isKnown) || closestProfile(name, available)));
+  if (unknown === undefined) return;
+  const hint = didYouMean(closestProfile(unknown, available)) ?? `the profiles are ${available.join(", ")}`;
+  throw new ConfigError([{ code: "unknown-profile", message: `there is no profile ${unknown}`, hint }]);
+}

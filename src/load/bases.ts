@@ -1,0 +1,79 @@
+import { realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, isAbsolute, join } from "node:path";
+import type { ReadContext } from "../core/context";
+import { checkOptions } from "../core/issues/arguments";
+import { fail, readingFrom } from "../core/issues/error";
+import { MAX_DEPTH } from "../core/values/limits";
+import { statOf } from "../io/disk";
+import { absolutePath } from "../io/paths";
+import { PACKAGE_RULES, type PackageOptions } from "./options";
+import { readManifest } from "./package";
+
+/** The config directories of the packages that `extends` names, and of their own bases. Lowest first, each once. */
+export function findBaseDirectories(context: ReadContext, names: string | readonly string[]): string[] {
+  const dirs = new Map<string, string | undefined>();
+
+  function visit(root: string, bases: string | readonly string[], chain: readonly string[]): void {
+    const origin = { kind: "file", name: join(root, "package.json") } as const;
+    for (const name of [bases].flat()) {
+      const base = findPackage(context, name, root);
+      if (chain.includes(base))
+        fail("cycle", `packages extend each other: ${[...chain, base].join(" -> ")}`, { origin });
+      if (chain.length > MAX_DEPTH) fail("limit", `extends leads more than ${MAX_DEPTH} packages deep`, { origin });
+      if (dirs.has(base)) continue;
+      const settings = settingsOf(context, base);
+      visit(base, settings.extends ?? [], [...chain, base]);
+      const dir = absolutePath(settings.dir ?? "config", base, context.env.real);
+      context.observer?.touch(dir);
+      const exists = statOf(dir)?.isDirectory();
+      if (!exists && (settings.extends === undefined || settings.dir !== undefined)) {
+        const hint = `a base is a package with a config directory; if it is published, its "files" must list that directory`;
+        fail("no-config", `the base ${name} has no directory ${dir}`, { hint });
+      }
+      dirs.set(base, exists ? dir : undefined);
+    }
+  }
+
+  const own = realpathSync(context.root);
+  visit(own, names, [own]);
+  return [...dirs.values()].filter((dir) => dir !== undefined);
+}
+
+/** The real path of a package, found from the package that names it. */
+function findPackage({ env, observer }: ReadContext, name: string, from: string): string {
+  const isPath = /^[.~]/.test(name) || isAbsolute(name);
+  const require = createRequire(join(from, "package.json"));
+  // `require.resolve` would need the package to export something, so its search paths are tried here.
+  const candidates = isPath
+    ? [absolutePath(name, from, env.real)]
+    : (require.resolve.paths(`${name}/`) ?? []).map((dir) => join(dir, name));
+  const found =
+    candidates.find((dir) => (observer?.touch(dir), statOf(dir)?.isDirectory())) ??
+    (isPath ? undefined : resolved(require, name));
+  if (found !== undefined) return realpathSync(found);
+  return isPath
+    ? fail("no-config", `the base ${name} does not exist: there is no directory ${candidates[0]}`, {
+        hint: `a path in "extends" counts from ${from}`,
+      })
+    : fail("no-config", `the base ${name} is not installed for ${from}`, { hint: `npm install ${name}` });
+}
+
+/** Yarn's Plug'n'Play has no node_modules. */
+function resolved(require: NodeJS.Require, name: string): string | undefined {
+  try {
+    return dirname(require.resolve(`${name}/package.json`));
+  } catch {
+    return undefined;
+  }
+}
+
+/** A base's other settings are for the base itself, and may belong to another version of confold. */
+function settingsOf({ observer }: ReadContext, root: string): Pick<PackageOptions, "dir" | "extends"> {
+  const file = join(root, "package.json");
+  observer?.touch(file);
+  if (!statOf(file)) return {};
+  const { dir, extends: bases } = Object(readManifest(root).confold) as PackageOptions;
+  readingFrom({ kind: "file", name: file }, () => checkOptions('"confold"', { dir, extends: bases }, PACKAGE_RULES));
+  return { dir, extends: bases };
+}
