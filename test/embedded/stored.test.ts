@@ -93,3 +93,46 @@ describe("a module that release 0.1.0 generated", () => {
     expect(redact(load(STAGING)).db).toMatchObject({ password: "[redacted]", login: "[redacted]" });
   });
 });
+
+// stored/version-2.cjs was generated for a package with a base, from:
+//
+//   default.yml                        the base's default.yml    the base's env-vars.yml
+//     version: 1.10                      log: debug                region: REGION
+//     log: trace                         region: eu
+//     db:                                                        staging.sops.yml, which SOPS encrypted
+//       password: &shared local-only   the base's production.yml
+//       replicas: [a, b]                 log: warn
+//     login: *shared
+describe("a module of format version 2", () => {
+  const stored = require("./stored/version-2.cjs");
+  const load = (env = {}, options = {}) => loadEmbedded(stored, { env, ...options });
+
+  test("puts the package's defaults over those of its base", () => {
+    expect(load()).toEqual({
+      version: 1.1,
+      log: "trace",
+      region: "eu",
+      db: { password: "local-only", replicas: ["a", "b"] },
+      login: "local-only",
+    });
+  });
+
+  test("reads the base's profile and variables", () => {
+    const config = load({ ENV: "production", REGION: "us" });
+    expect(config).toMatchObject({ log: "warn", region: "us" });
+    expect(explain(config, "log")?.origin).toMatchObject({ name: "../base/config/production.yml", line: 1 });
+  });
+
+  test("knows positions, and how a number was written", () => {
+    expect(explain(load(), "db.replicas.1")?.origin).toMatchObject({ line: 5, column: 17 });
+    expect(load({}, { schema: z.looseObject({ version: z.string() }) }).version).toBe("1.10");
+  });
+
+  test("redacts a secret that an alias copied", () => {
+    expect(redact(load()).login).toBe("[redacted]");
+  });
+
+  test("refuses a profile that has an encrypted file", () => {
+    expect(failure(() => load({ ENV: "staging" })).issues).toMatchObject([{ code: "unavailable" }]);
+  });
+});
