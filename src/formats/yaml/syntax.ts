@@ -34,7 +34,8 @@ export interface Recorder {
   value(block: Block, offset: number, source?: string | Slot): void;
 }
 
-export const DECLINED = Symbol();
+/** Not a symbol: after `jest.resetModules()`, more-syntax.ts throws the one of a newer copy of this module. */
+export const DECLINED = "declined";
 
 export function decline(): never {
   throw DECLINED;
