@@ -1,13 +1,17 @@
+import { basename } from "node:path";
 import type { Job, Platform, ReadContext } from "../core/context";
 import { Environment } from "../core/environment/environment";
+import type { DraftView } from "../core/layers/draft";
 import type { Layer } from "../core/layers/layer";
 import { isRequired } from "../core/layers/mappings";
+import { isContainer, valueAt, walk } from "../core/values/tree";
 import type { Layout } from "../layouts/layout";
 import { packageInputs } from "../load/inputs";
 import { createJob, type Inputs } from "../load/job";
 import { readWithPlaceholders } from "../sources/encrypted/read-sops";
 import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
+import { asData } from "./literals";
 import type { Project } from "./project";
 
 /**
@@ -36,6 +40,21 @@ export function committedInputs({ location, options }: Project, profile: string)
     env: new Environment({}, () => true),
     list: (context) => inputs.list!(context).map((listing) => withoutLocalFiles(listing, inputs.layout)),
   };
+}
+
+/**
+ * A copy of `config` in which each encrypted value names its file. So a placeholder such as 0 is not taken for the
+ * value, and the values of two files count as different, since nothing shows whether they are the same.
+ */
+export function withEncryptedNamed(draft: DraftView, config: unknown): unknown {
+  const values = asData(config);
+  walk(draft.values, (_, path) => {
+    const source = draft.sourceOf(path);
+    const [layer, parent, key] = [draft.layerAt(source), valueAt(values, path.slice(0, -1)), path.at(-1)!];
+    if (layer?.isUnknown?.(source) && isContainer(parent) && Object.hasOwn(parent, key))
+      parent[key] = `[encrypted in ${basename(layer.origin.name)}]`;
+  });
+  return values;
 }
 
 function withoutLocalFiles(listing: Listing, layout: Layout): Listing {

@@ -1,22 +1,25 @@
-import { basename } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { printable } from "../core/issues/error";
-import type { DraftView } from "../core/layers/draft";
 import { redactAt } from "../core/secrets/redact";
-import { copy } from "../core/values/copy";
-import { groupBy } from "../core/values/group-by";
-import { isObject, leavesOf, valueAt, walk, type Path, type Tree } from "../core/values/tree";
-import { inTreeOrder } from "./keys";
-import { asData, inline, toJson } from "./literals";
+import { isObject, leavesOf, valueAt, type Path } from "../core/values/tree";
+import { diffSince, type ChangesFlags } from "./changes/index";
+import { withEncryptedNamed } from "./committed";
+import { inTreeOrder, keyNames } from "./keys";
+import { asData, toJson, valueCell } from "./literals";
 import { allProfiles, checkProfileNames, loadCommitted } from "./load";
 import { openProject } from "./project";
 import { table } from "./table";
-import { print } from "./terminal";
+import { print, UsageError } from "./terminal";
 
-export async function diff(
-  named: readonly string[],
-  { json, reveal }: { readonly json?: boolean; readonly reveal?: boolean },
-): Promise<void> {
+export interface DiffFlags extends ChangesFlags {
+  readonly base?: string;
+}
+
+export async function diff(named: readonly string[], flags: DiffFlags): Promise<void> {
+  const { base, json, markdown, reveal } = flags;
+  if (markdown && json) throw new UsageError("pass either --json or --markdown");
+  if (base !== undefined) return diffSince(base, named, flags);
+  if (markdown) throw new UsageError("--markdown goes with --base");
   const project = await openProject();
   await checkProfileNames(
     project,
@@ -27,20 +30,20 @@ export async function diff(
   const loads = await Promise.all(profiles.map((profile) => loadCommitted(project, profile)));
   // Where a schema still waits for variables or encrypted values, all are compared by their input.
   const hasOutput = loads.every(({ draft }) => draft.output && !draft.layers.some((layer) => layer.isUnknown));
-  const configs = loads.map(({ config, draft }) => asData(hasOutput ? config : withEncryptedNamed(draft)));
+  const configs = loads.map(({ config, draft }) =>
+    hasOutput ? asData(config) : withEncryptedNamed(draft, draft.values),
+  );
   const paths = inTreeOrder(configs.flatMap((config) => leavesOf(config).map(([path]) => path)));
   const hide = (value: unknown, path: Path) => loads.reduce((shown, { draft }) => redactAt(draft, shown, path), value);
 
-  const rivals = groupBy(paths, (path) => path.join("."))
-    .filter(({ length }) => length > 1)
-    .flat();
+  const nameOf = keyNames(paths);
   const rows = paths.flatMap((path) => {
     const values = configs.map((config) => valueAt(config, path));
     // The keys of a map have rows of their own.
     if (values.every(isObject) || values.every((value) => isDeepStrictEqual(value, values[0]))) return [];
     return [
       {
-        key: rivals.includes(path) ? JSON.stringify(path) : path.join("."),
+        key: nameOf(path),
         values: reveal ? values : values.map((value) => hide(value, path)),
       },
     ];
@@ -60,26 +63,7 @@ export async function diff(
   print(
     table(
       ["key", ...profiles.map(printable)],
-      rows.map(({ key, values }) => [printable(key), ...values.map(cell)]),
+      rows.map(({ key, values }) => [printable(key), ...values.map(valueCell)]),
     ),
   );
-}
-
-/** Nothing shows whether two files have encrypted the same value, so they count as different. */
-function withEncryptedNamed(draft: DraftView): Tree {
-  const values = copy(draft.values);
-  walk(draft.values, (_, path) => {
-    const source = draft.sourceOf(path);
-    const layer = draft.layerAt(source);
-    if (layer?.isUnknown?.(source))
-      (valueAt(values, path.slice(0, -1)) as Tree)[path.at(-1)!] = `[encrypted in ${basename(layer.origin.name)}]`;
-  });
-  return values;
-}
-
-function cell(value: unknown): string {
-  if (value === undefined) return "-";
-  return isObject(value) && Object.keys(value).length > 0
-    ? "{...}"
-    : inline(value).replaceAll('"[redacted]"', "[redacted]");
 }

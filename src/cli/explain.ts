@@ -5,18 +5,19 @@ import type { Result } from "../core/result/result";
 import { isObject, leavesOf, valueAt, type Path } from "../core/values/tree";
 import { pathFor, variablesOf } from "./keys";
 import { asData, inline, toJson } from "./literals";
-import { loadLive } from "./load";
+import { loadToShow } from "./load";
 import { openProject } from "./project";
 import { hanging, paint, print } from "./terminal";
 
 export interface ExplainFlags {
   readonly profile?: string;
+  readonly committed?: boolean;
   readonly json?: boolean;
   readonly reveal?: boolean;
 }
 
-export async function explain(key: string, { profile, json, reveal = false }: ExplainFlags): Promise<void> {
-  const loaded = await loadLive(await openProject(), profile);
+export async function explain(key: string, { profile, committed, json, reveal = false }: ExplainFlags): Promise<void> {
+  const loaded = await loadToShow(await openProject(), profile, committed);
   const path = pathFor(loaded, key);
   const variables = variablesOf(loaded);
   const value = valueAt(loaded.config, path);

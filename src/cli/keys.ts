@@ -41,3 +41,11 @@ export function inTreeOrder(paths: readonly Path[], depth = 0): Path[] {
   );
   return [...(own ? [own] : []), ...groups.flatMap((group) => inTreeOrder(group, depth + 1))];
 }
+
+/** Gives a function that names one of these paths: with dots, or as a JSON array if another would read the same. */
+export function keyNames(paths: readonly Path[]): (path: Path) => string {
+  const rivals = groupBy(paths, (path) => path.join("."))
+    .filter(({ length }) => length > 1)
+    .flat();
+  return (path) => (rivals.includes(path) ? JSON.stringify(path) : path.join("."));
+}

@@ -43,6 +43,14 @@ export function inline(value: unknown): string {
   return pairs.length > 0 ? `{ ${pairs.join(", ")} }` : "{}";
 }
 
+/** A value in a table of differences, where the keys of a map have rows of their own. */
+export function valueCell(value: unknown): string {
+  if (value === undefined) return "-";
+  return isObject(value) && Object.keys(value).length > 0
+    ? "{...}"
+    : inline(value).replaceAll('"[redacted]"', "[redacted]");
+}
+
 /** A huge number keeps its exponent, or it would be read back as text. */
 export function numberOrWord(value: unknown): string {
   const isHuge = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;

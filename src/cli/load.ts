@@ -8,7 +8,7 @@ import { errorOf, type Result } from "../core/result/result";
 import { packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";
 import { nodePlatform } from "../sources/node-platform";
-import { committedJob } from "./committed";
+import { committedJob, withEncryptedNamed } from "./committed";
 import type { Project } from "./project";
 import { hanging, printError } from "./terminal";
 
@@ -20,6 +20,15 @@ export function liveJob({ location, options }: Project, profile = options.profil
 export async function loadLive(project: Project, profile?: string): Promise<Result> {
   if (profile !== undefined) await checkProfileNames(project, profile.split(","));
   return loadAndWarn(liveJob(project, profile));
+}
+
+/** What `show` and `explain` look at. No variable selects the profile of the committed view. */
+export async function loadToShow(project: Project, profile?: string, committed?: boolean): Promise<Result> {
+  if (!committed) return loadLive(project, profile);
+  if (profile !== undefined) await checkProfileNames(project, profile.split(","));
+  const result = await loadCommitted(project, profile ?? "default");
+  const isEncrypted = result.draft.layers.some((layer) => layer.isUnknown);
+  return isEncrypted ? { ...result, config: withEncryptedNamed(result.draft, result.config) } : result;
 }
 
 export function loadAndWarn(job: Job): Promise<Result> {
@@ -45,8 +54,12 @@ export async function allProfiles(project: Project): Promise<string[]> {
 }
 
 /** A profile with no file is a typo, unless it is one that a service may well run under without a file. */
-export async function checkProfileNames(project: Project, names: readonly string[]): Promise<void> {
-  const available = await allProfiles(project);
+export async function checkProfileNames(
+  project: Project,
+  names: readonly string[],
+  alsoKnown: readonly string[] = [],
+): Promise<void> {
+  const available = [...new Set([...(await allProfiles(project)), ...alsoKnown])];
   const usual = available.length > 1 ? ["development", "test"] : ["development", "test", "staging", "production"];
   const idOf = (project.options.layout ?? project.location.options.layout) === "node-config" ? String : profileId;
   const isKnown = (name: string): boolean => [...available, ...usual].map(idOf).includes(idOf(name.trim()));

@@ -26,6 +26,7 @@ function createProgram(): Command {
     `\nExamples:\n${lines.map((line) => `  confold ${line}`).join("\n")}`;
   const profile = ["--profile <name>", "use this profile, whatever ENV and NODE_ENV say"] as const;
   const reveal = ["--reveal", "print secrets too"] as const;
+  const committed = ["--committed", "use only the committed files, with no variables, as check does"] as const;
   const json = ["--json", "print JSON"] as const;
   const program = new Command("confold")
     .description("See, compare and check a package's configuration before it ships.")
@@ -44,6 +45,7 @@ function createProgram(): Command {
     .addOption(
       oneOf("format", new Option("--format <format>", "how to print it").default("yaml"), ["yaml", "json", "toml"]),
     )
+    .option(...committed)
     .option("--origins", "add where each value was set, as a comment")
     .option("--verbose", "list the layers on standard error")
     .option(...reveal)
@@ -60,21 +62,25 @@ function createProgram(): Command {
     .description("tell where a value came from, and what it overrode")
     .argument("<key>", "a dotted key")
     .option(...profile)
+    .option(...committed)
     .option(...json)
     .option(...reveal)
     .addHelpText("after", examples("explain db.host --profile production", "explain db"))
     .action(explain);
   program
     .command("diff")
-    .description("list the keys that differ between profiles")
+    .description("list the keys that differ between profiles, or that changed since a git ref")
     .argument("[profile...]", "all, if none is named; one is compared with default")
+    .option("--base <ref>", "compare each profile with itself at this git ref")
+    .option("--markdown", "with --base: print a table for a pull request")
     .option(...json)
     .option(...reveal)
-    .addHelpText("after", examples("diff", "diff staging production --json"))
+    .addHelpText("after", examples("diff", "diff staging production --json", "diff --base origin/main"))
     .action(diff);
   program
     .command("check")
     .description("load every profile, and list all problems")
+    .option("--profile <name>", "check only this profile")
     .option("--strict", "fail on warnings too")
     .option("--workspaces", "check every package of the npm, Yarn or pnpm workspace")
     .option("--live", "check the selected profile with the real variables")

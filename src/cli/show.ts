@@ -10,7 +10,7 @@ import { createJob } from "../load/job";
 import { appDirs } from "../sources/files/app-dirs";
 import { pathFor } from "./keys";
 import { asData, toJson } from "./literals";
-import { loadAndWarn, loadLive } from "./load";
+import { loadAndWarn, loadToShow } from "./load";
 import { openProject } from "./project";
 import { render, type OutputFormat } from "./render";
 import { print, printError, UsageError } from "./terminal";
@@ -18,6 +18,7 @@ import { print, printError, UsageError } from "./terminal";
 export interface ShowFlags {
   readonly profile?: string;
   readonly format: OutputFormat;
+  readonly committed?: boolean;
   readonly origins?: boolean;
   readonly verbose?: boolean;
   readonly reveal?: boolean;
@@ -29,8 +30,9 @@ export interface ShowFlags {
 export async function show(key: string | undefined, flags: ShowFlags): Promise<void> {
   const { app, system, user, profile, format } = flags;
   if (app === undefined && (system ?? user) !== undefined) throw new UsageError("--system and --user go with --app");
+  if (app !== undefined && flags.committed) throw new UsageError("--committed does not go with --app");
   const loaded = await (app === undefined
-    ? loadLive(await openProject(), profile)
+    ? loadToShow(await openProject(), profile, flags.committed)
     : loadAndWarn(createJob(inputsFor([appDirs(app, { system, user })], { profile }))));
   if (flags.verbose) printLayers(loaded);
   const path = key === undefined ? [] : pathFor(loaded, key);

@@ -5,6 +5,7 @@ import { committedJob } from "../committed";
 import { allProfiles, liveJob, withSettings } from "../load";
 import type { Project } from "../project";
 import { adviceOnFiles } from "./file-advice";
+import { withNearVariables } from "./near-variables";
 
 /** One problem of one profile. In a workspace it also names the package. */
 export interface Finding extends Issue {
@@ -28,13 +29,14 @@ export async function checkJobs(jobs: readonly Job[], pathsFrom?: string): Promi
     const profile = job.selection.names.join(",");
     profiles.set(profile, result.profiles.active);
     // Under the package's own `strict` the warnings are among the errors, as they would be for the service.
-    for (const issue of result.errors) findings.push({ profile, severity: "error", ...issue });
+    for (const issue of withNearVariables(result)) findings.push({ profile, severity: "error", ...issue });
     for (const issue of [...result.warnings, ...adviceOnFiles(result)])
       findings.push({ profile, severity: "warning", ...issue });
   }
   return { profiles, findings };
 }
 
-export async function jobsToCheck(project: Project, live?: boolean): Promise<Job[]> {
-  return live ? [liveJob(project)] : (await allProfiles(project)).map((profile) => committedJob(project, profile));
+export async function jobsToCheck(project: Project, live?: boolean, only?: string): Promise<Job[]> {
+  if (live) return [liveJob(project, only)];
+  return (only === undefined ? await allProfiles(project) : [only]).map((profile) => committedJob(project, profile));
 }

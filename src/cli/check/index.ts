@@ -1,5 +1,6 @@
 import { printable } from "../../core/issues/error";
 import { toJson } from "../literals";
+import { checkProfileNames } from "../load";
 import { openProject } from "../project";
 import { counted, hanging, paint, print } from "../terminal";
 import { checkJobs, jobsToCheck, type Checked } from "./findings";
@@ -9,12 +10,13 @@ import { checkWorkspace } from "./workspace";
 export interface CheckFlags {
   readonly strict?: boolean;
   readonly json?: boolean;
+  readonly profile?: string;
   readonly live?: boolean;
   readonly workspaces?: boolean;
 }
 
-export async function check({ strict, json, live, workspaces }: CheckFlags): Promise<void> {
-  const { checked, root, subject } = workspaces ? await inWorkspace(live) : await inPackage(live);
+export async function check({ strict, json, live, profile, workspaces }: CheckFlags): Promise<void> {
+  const { checked, root, subject } = workspaces ? await inWorkspace(live, profile) : await inPackage(live, profile);
   const findings = checked.flatMap((one) => one.findings);
   const ok = !findings.some(({ severity, code }) => severity === "error" || (strict && code !== "advice"));
   if (!ok) process.exitCode = 1;
@@ -35,9 +37,10 @@ interface Outcome {
   readonly subject: string;
 }
 
-async function inPackage(live?: boolean): Promise<Outcome> {
+async function inPackage(live?: boolean, profile?: string): Promise<Outcome> {
   const project = await openProject();
-  const checked = await checkJobs(await jobsToCheck(project, live));
+  if (profile !== undefined) await checkProfileNames(project, profile.split(","));
+  const checked = await checkJobs(await jobsToCheck(project, live, profile));
   const names = [...checked.profiles.keys()];
   return {
     checked: [checked],
@@ -46,7 +49,7 @@ async function inPackage(live?: boolean): Promise<Outcome> {
   };
 }
 
-async function inWorkspace(live?: boolean): Promise<Outcome> {
-  const checked = await checkWorkspace(live);
+async function inWorkspace(live?: boolean, profile?: string): Promise<Outcome> {
+  const checked = await checkWorkspace(live, profile);
   return { checked, root: process.cwd(), subject: counted(checked.length, "package") };
 }

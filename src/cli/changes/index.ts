@@ -1,0 +1,80 @@
+// `diff --base`: what the working tree changes in each profile since a git ref.
+import { join, relative } from "node:path";
+import { toConfigError } from "../../core/issues/boundary";
+import { printable } from "../../core/issues/error";
+import { statOf } from "../../io/disk";
+import { locate } from "../../load/locate";
+import { allProfiles, checkProfileNames, loadCommitted } from "../load";
+import { openProject, type Project } from "../project";
+import { print } from "../terminal";
+import { readCiphertexts } from "./ciphertexts";
+import { listChanges, type Comparison, type Side } from "./compare";
+import { findRevision } from "./git";
+import { changesAsJson, changesAsMarkdown, changesAsText } from "./report";
+import { Snapshot } from "./snapshot";
+import { withTemporaryDirectory } from "./temporary-directory";
+
+export interface ChangesFlags {
+  readonly json?: boolean;
+  readonly markdown?: boolean;
+  readonly reveal?: boolean;
+}
+
+export async function diffSince(
+  ref: string,
+  named: readonly string[],
+  { json, markdown, reveal = false }: ChangesFlags,
+): Promise<void> {
+  const revision = findRevision(process.cwd(), ref);
+  const project = await openProject();
+  const changes = await withTemporaryDirectory(async (dir) => {
+    const comparisons = await loadBothSides(project, new Snapshot(revision, dir), ref, named);
+    return listChanges(comparisons, (file) => relative(project.location.root, file), reveal);
+  });
+  print(json ? changesAsJson(changes) : (markdown ? changesAsMarkdown : changesAsText)(changes, ref));
+}
+
+async function loadBothSides(
+  project: Project,
+  snapshot: Snapshot,
+  ref: string,
+  named: readonly string[],
+): Promise<Comparison[]> {
+  const restorePaths = (text: string): string => snapshot.restorePaths(text);
+  function failAtRef(error: unknown): never {
+    const failure = toConfigError(error);
+    failure.message = `the configuration at ${printable(ref)} cannot be loaded: ${restorePaths(failure.message)}`;
+    throw failure;
+  }
+  const former = await openFormerProject(snapshot.pathFor(project.location.root)).catch(failAtRef);
+  const formerProfiles = former ? await allProfiles(former).catch(failAtRef) : [];
+  await checkProfileNames(
+    project,
+    named.flatMap((name) => name.split(",")),
+    formerProfiles,
+  );
+  const profiles =
+    named.length > 0 ? named : ["default", ...[...(await allProfiles(project)), ...formerProfiles].sort()];
+  const comparisons: Comparison[] = [];
+  for (const profile of new Set(profiles)) {
+    const after = await loadSide(project, profile, String);
+    const before = former && (await loadSide(former, profile, restorePaths).catch(failAtRef));
+    comparisons.push({ profile, before, after });
+  }
+  return comparisons;
+}
+
+/** The package as it was, unless it did not exist or had no configuration. */
+async function openFormerProject(root: string): Promise<Project | undefined> {
+  if (!statOf(root)?.isDirectory()) return undefined;
+  // Before it had a package.json, the directory was a part of another package.
+  if (!statOf(join(root, "package.json")) && locate(root).root !== root) return undefined;
+  const project = await openProject(root);
+  return project.location.dir === undefined ? undefined : project;
+}
+
+async function loadSide(project: Project, profile: string, restorePaths: Side["restorePaths"]): Promise<Side> {
+  const result = await loadCommitted(project, profile);
+  const isEncrypted = result.draft.layers.some((layer) => layer.hasEncrypted);
+  return { result, restorePaths, ciphertexts: isEncrypted ? await readCiphertexts(project, profile) : undefined };
+}
