@@ -5,31 +5,46 @@ import { statOf } from "../io/disk";
 import { generateDocs } from "./generate/docs";
 import { generateDotenv } from "./generate/dotenv";
 import { generateModule } from "./generate/module";
+import { generatePublic, type PublicChoice } from "./generate/public";
 import { generateSchema } from "./generate/schema";
 import { generateTypes } from "./generate/types";
 import { openProject, type Project } from "./project";
 import { printError, UsageError } from "./terminal";
 
-export const GENERATORS: Record<string, (project: Project, out?: string) => Promise<string>> = {
+interface GenerateFlags {
+  readonly out?: string;
+  readonly check?: boolean;
+  readonly profile?: string;
+}
+
+type Generator = (project: Project, out: string | undefined, choice: PublicChoice) => Promise<string>;
+
+export const GENERATORS: Record<string, Generator> = {
   types: generateTypes,
   schema: generateSchema,
   dotenv: generateDotenv,
   docs: generateDocs,
   module: generateModule,
+  public: generatePublic,
 };
 
 export async function generate(
   kind: string,
-  { out, check }: { readonly out?: string; readonly check?: boolean },
+  keys: readonly string[],
+  { out, check, profile }: GenerateFlags,
 ): Promise<void> {
+  if (kind === "public" && keys.length === 0) throw new UsageError("generate public needs the keys to write");
+  if (kind !== "public" && (keys.length > 0 || profile !== undefined))
+    throw new UsageError("keys and --profile go with generate public");
   if (out === "") throw new UsageError("--out needs a file");
   if (check && out === undefined) throw new UsageError("--check needs --out FILE, the file to compare with");
-  const text = await GENERATORS[kind]!(await openProject(), out && resolve(out));
+  const text = await GENERATORS[kind]!(await openProject(), out && resolve(out), { keys, profile });
   if (out === undefined) return void process.stdout.write(text);
   // A checkout on Windows may have changed the line ends.
   const isCurrent = statOf(out)?.isFile() && readFileSync(out, "utf8").replaceAll("\r\n", "\n") === text;
   if (isCurrent) return printError(`${printable(out)} is up to date`);
-  if (check) fail("invalid", `${out} is out of date`, { hint: `run: confold generate ${kind} --out ${out}` });
+  const call = [kind, ...keys, ...(profile === undefined ? [] : ["--profile", profile])].join(" ");
+  if (check) fail("invalid", `${out} is out of date`, { hint: `run: confold generate ${call} --out ${out}` });
   writeWhole(out, text);
   printError(`wrote ${printable(out)}`);
 }

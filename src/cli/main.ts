@@ -4,6 +4,7 @@ import { choicesHint } from "../core/issues/suggestions";
 import { statOf } from "../io/disk";
 import { check } from "./check/index";
 import { diff } from "./diff";
+import { exec } from "./exec";
 import { explain } from "./explain";
 import { generate, GENERATORS } from "./generate";
 import { init } from "./init";
@@ -42,7 +43,12 @@ function createProgram(): Command {
     .argument("[key]", "a dotted key; one value is printed bare, for scripts")
     .option(...profile)
     .addOption(
-      oneOf("format", new Option("--format <format>", "how to print it").default("yaml"), ["yaml", "json", "toml"]),
+      oneOf("format", new Option("--format <format>", "how to print it").default("yaml"), [
+        "yaml",
+        "json",
+        "toml",
+        "env",
+      ]),
     )
     .option("--origins", "add where each value was set, as a comment")
     .option("--verbose", "list the layers on standard error")
@@ -82,14 +88,28 @@ function createProgram(): Command {
     .addHelpText("after", examples("check --strict", "check --live"))
     .action(check);
   program
+    .command("exec")
+    .description("run a program with the mapped variables set to their keys' values")
+    .usage("[options] -- <command...>")
+    .argument("<command...>", "the program and its arguments, after --")
+    .option(...profile)
+    .addHelpText("after", examples("exec --profile production -- prisma migrate deploy"))
+    .action(exec);
+  program
     .command("generate")
     .description("write types, a JSON Schema, a .env.example, docs or a module")
     .addArgument(oneOf("generator", new Argument("<what>", "what to write"), Object.keys(GENERATORS)))
+    .argument("[key...]", "with public: the keys that a browser may have")
+    .option("--profile <name>", "with public: use this profile")
     .option("--out <file>", "write this file, in place of standard output")
     .option("--check", "write nothing, and exit 1 if the file is out of date")
     .addHelpText(
       "after",
-      examples("generate types --out src/config-types.ts", "generate dotenv --out .env.example --check"),
+      examples(
+        "generate types --out src/config-types.ts",
+        "generate dotenv --out .env.example --check",
+        "generate public web --out src/public.ts",
+      ),
     )
     .action(generate);
   program

@@ -13,11 +13,12 @@ import { asData, toJson } from "./literals";
 import { loadAndWarn, loadLive } from "./load";
 import { openProject } from "./project";
 import { render, type OutputFormat } from "./render";
+import { showEnv } from "./show-env";
 import { print, printError, UsageError } from "./terminal";
 
 export interface ShowFlags {
   readonly profile?: string;
-  readonly format: OutputFormat;
+  readonly format: OutputFormat | "env";
   readonly origins?: boolean;
   readonly verbose?: boolean;
   readonly reveal?: boolean;
@@ -34,6 +35,7 @@ export async function show(key: string | undefined, flags: ShowFlags): Promise<v
     : loadAndWarn(createJob(inputsFor([appDirs(app, { system, user })], { profile }))));
   if (flags.verbose) printLayers(loaded);
   const path = key === undefined ? [] : pathFor(loaded, key);
+  if (format === "env") return showEnv(loaded, path, flags);
   const real = asData(valueAt(loaded.config, path));
   const value = flags.reveal ? real : redactAt(loaded.draft, real, path);
   const label = (inner: Path): string => originLabel(originOf(loaded, [...path, ...inner]), loaded.root);

@@ -1,0 +1,125 @@
+// Loads as the service would, but does without the variables and SOPS keys that only other keys need.
+import { isDeepStrictEqual } from "node:util";
+import type { Job, Platform } from "../../../core/context";
+import { ConfigError, warningText, type Issue } from "../../../core/issues/error";
+import type { DraftView } from "../../../core/layers/draft";
+import { tryLoad } from "../../../core/pipeline";
+import { errorOf, type Result } from "../../../core/result/result";
+import { parseReferences, type Part } from "../../../core/values/references";
+import { findDotted, isBlank, pathId, prefixesOf, valueAt, walk, type Path } from "../../../core/values/tree";
+import { readWithPlaceholders } from "../../../sources/encrypted/read-sops";
+import { liveJob, withSettings } from "../../load";
+import type { Project } from "../../project";
+import { hanging, printError } from "../../terminal";
+import { narrowSchema } from "./narrow-schema";
+
+/**
+ * Gives a result whose values at `keys` are the service's. Its other values may be placeholders. `inspect` sees the
+ * load with the whole schema, which alone knows all of the secret marks.
+ */
+export async function loadForKeys(
+  project: Project,
+  profile: string | undefined,
+  keys: readonly string[],
+  inspect: (result: Result, paths: readonly Path[]) => void,
+): Promise<Result> {
+  const live = liveJob(project, profile);
+  const progress = { hasReadAll: false, hasPlaceholders: false };
+  const job: Job = {
+    ...live,
+    platform: decryptingIfPossible(live.platform, () => (progress.hasPlaceholders = true)),
+    sources: [...live.sources, () => ((progress.hasReadAll = true), [])],
+  };
+  const whole = await tryLoad(job);
+  for (const warning of whole.warnings) printError(hanging("warning: ", warningText(warning), process.stderr));
+  if (!progress.hasReadAll) throw errorOf(whole);
+  const faults = whole.errors.filter((error) => !isGap(whole.draft, error));
+  if (faults.length > 0) throw errorOf({ ...whole, errors: faults });
+  if (whole.errors.length === 0 && !progress.hasPlaceholders) return whole;
+
+  const paths = keys.map((key) => findDotted(whole.config, key) ?? key.split("."));
+  inspect(whole, paths);
+  requireKnown(whole, paths, `${keys.join(", ")}, which cannot be known without these values`);
+  const { schema } = job.settings;
+  const isUnchanged = (path: Path): boolean =>
+    valueAt(whole.config, path) !== undefined &&
+    isDeepStrictEqual(valueAt(whole.config, path), valueAt(whole.draft.values, path));
+  if (!schema || (whole.draft.output && paths.every(isUnchanged))) return whole;
+
+  const narrowed = narrowSchema(schema, paths);
+  const title = `${keys.join(", ")}, which the schema cannot give without these values`;
+  requireKnown(whole, narrowed.inputs, title);
+  const result = await tryLoad(withSettings(job, { schema: narrowed.schema, strict: false }));
+  if (!result.draft.output) throw new ConfigError(result.errors, { title, root: result.root });
+  return result;
+}
+
+function decryptingIfPossible(platform: Platform, onPlaceholders: () => void): Platform {
+  return {
+    ...platform,
+    openEncryptedFile(context, file) {
+      try {
+        return platform.openEncryptedFile(context, file);
+      } catch (error) {
+        if (!(error instanceof ConfigError) || error.code !== "unavailable") throw error;
+        const parsed = readWithPlaceholders(file);
+        // A file that hides even the names of its keys may set any key.
+        if (parsed?.hasEncrypted?.(["$extends"])) throw error;
+        onPlaceholders();
+        return parsed;
+      }
+    },
+  };
+}
+
+/** Whether the error only says that a key's value has not been supplied here. */
+function isGap(draft: DraftView, { code, path, origin }: Issue): boolean {
+  if (!path) return false;
+  if (code === "missing" || code === "unavailable" || code === "unreadable") return true;
+  if (code !== "invalid" && code !== "bad-value") return false;
+  const found = findDotted(draft.values, path);
+  // A variable from an encrypted `.env` file has a placeholder, which its key's type may reject.
+  const isFromDotenv = origin?.kind === "file" && draft.mappings.all.some((other) => other.path.join(".") === path);
+  return isFromDotenv || (!!found && (isBlank(valueAt(draft.values, found)) || !!draft.writeAt(found)?.secret));
+}
+
+/** Throws if a value at, beneath or referred to from `paths` has an error or is a placeholder. */
+function requireKnown({ draft, errors, root }: Result, paths: readonly Path[], title: string): void {
+  const needed = new Map(paths.map((path) => [pathId(path), path]));
+  const encrypted = new Map<string, Issue>();
+  const visit = (path: Path): void => {
+    for (const key of referencesAt(draft, path)) {
+      const target = findDotted(draft.values, key) ?? draft.speller?.path(key.split(".")) ?? key.split(".");
+      needed.set(pathId(target), target);
+    }
+    const value = valueAt(draft.values, path);
+    if (!draft.layerAt(path)?.isUnknown?.(path) && !(typeof value === "string" && value.includes("[encrypted]")))
+      return;
+    const hint = "for age, set SOPS_AGE_KEY to the secret key, or SOPS_AGE_KEY_FILE to a file that holds it";
+    const message = "the value is encrypted, and there is no key for it";
+    encrypted.set(pathId(path), { code: "unavailable", message, ...draft.where(path), hint });
+  };
+  // The loop also reaches the paths that `visit` adds.
+  for (const path of needed.values()) {
+    visit(path);
+    walk(valueAt(draft.values, path), (_, inner) => visit(inner), path);
+  }
+  const starts = [...needed.values()].map((path) => path.map((key) => `${key}.`).join(""));
+  const isNeeded = ({ path }: Issue): boolean =>
+    starts.some((start) => `${path}.`.startsWith(start) || start.startsWith(`${path}.`));
+  const issues = [...errors.filter(isNeeded), ...encrypted.values()];
+  if (issues.length > 0) throw new ConfigError(issues, { title, root });
+}
+
+/** The keys that `${self:...}` names in what was written at `path`, or in a string above it that became an object. */
+function referencesAt(draft: DraftView, path: Path): string[] {
+  const keysIn = (parts: readonly Part[]): string[] =>
+    parts.flatMap((part) =>
+      typeof part === "string" ? [] : [...(/^self:(.*)/s.exec(part.name)?.slice(1) ?? []), ...keysIn(part.rest)],
+    );
+  return prefixesOf(path).flatMap((prefix) => {
+    const layer = draft.layerAt(path) ?? draft.layerAt(prefix);
+    const text = layer?.expands && valueAt(layer.values, prefix);
+    return typeof text === "string" ? keysIn(parseReferences(text) ?? []) : [];
+  });
+}

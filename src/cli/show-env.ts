@@ -1,0 +1,33 @@
+import { printable } from "../core/issues/error";
+import { originLabel } from "../core/issues/origin";
+import { originOf } from "../core/result/explain";
+import type { Result } from "../core/result/result";
+import { startsWith, type Path } from "../core/values/tree";
+import { programVariables } from "./program-variables";
+import { hanging, print, printError } from "./terminal";
+
+interface EnvFlags {
+  readonly profile?: string;
+  readonly origins?: boolean;
+  readonly reveal?: boolean;
+}
+
+const SHELL_NAME = /^[A-Za-z_]\w*$/;
+
+/** Prints the variables of the keys at and beneath `scope`, as assignments for `sh`. */
+export async function showEnv(result: Result, scope: Path, { profile, origins, reveal }: EnvFlags): Promise<void> {
+  for (const { name, text, path, isSecret } of await programVariables(result, profile)) {
+    if (!startsWith(path ?? [], scope)) continue;
+    if (!SHELL_NAME.test(name)) {
+      const message = `${name} is left out, because sh cannot assign that name; confold exec can set it`;
+      printError(hanging("warning: ", message, process.stderr));
+    } else if (isSecret && !reveal) {
+      // A comment, so that a script does not take "[redacted]" for the value.
+      print(`# ${name} is secret; add --reveal to print it`);
+    } else {
+      const origin = origins && path ? ` # ${printable(originLabel(originOf(result, path), result.root))}` : "";
+      const line = `${name}='${text.replaceAll("'", "'\\''")}'${origin}`;
+      print(process.stdout.isTTY ? line.split("\n").map(printable).join("\n") : line);
+    }
+  }
+}
