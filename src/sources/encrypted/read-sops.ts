@@ -54,3 +54,7 @@ export function readWithPlaceholders(file: FileText): Parsed | undefined {
   if (parsed?.hasEncrypted!(["$extends"])) delete parsed.values.$extends;
   return parsed && { ...parsed, isUnknown: parsed.isSecret };
 }
+
+export function includesPlaceholder(value: unknown): boolean {
+  return typeof value === "string" && value.includes(PLACEHOLDER);
+}

@@ -7,7 +7,7 @@ import { tryLoad } from "../../../core/pipeline";
 import { errorOf, type Result } from "../../../core/result/result";
 import { parseReferences, type Part } from "../../../core/values/references";
 import { findDotted, isBlank, pathId, prefixesOf, valueAt, walk, type Path } from "../../../core/values/tree";
-import { readWithPlaceholders } from "../../../sources/encrypted/read-sops";
+import { includesPlaceholder, readWithPlaceholders } from "../../../sources/encrypted/read-sops";
 import { liveJob, withSettings } from "../../load";
 import type { Project } from "../../project";
 import { hanging, printError } from "../../terminal";
@@ -33,7 +33,7 @@ export async function loadForKeys(
   const whole = await tryLoad(job);
   for (const warning of whole.warnings) printError(hanging("warning: ", warningText(warning), process.stderr));
   if (!progress.hasReadAll) throw errorOf(whole);
-  const faults = whole.errors.filter((error) => !isGap(whole.draft, error));
+  const faults = whole.errors.filter((error) => !isGap(whole.draft, error, progress.hasPlaceholders));
   if (faults.length > 0) throw errorOf({ ...whole, errors: faults });
   if (whole.errors.length === 0 && !progress.hasPlaceholders) return whole;
 
@@ -41,10 +41,7 @@ export async function loadForKeys(
   inspect(whole, paths);
   requireKnown(whole, paths, `${keys.join(", ")}, which cannot be known without these values`);
   const { schema } = job.settings;
-  const isUnchanged = (path: Path): boolean =>
-    valueAt(whole.config, path) !== undefined &&
-    isDeepStrictEqual(valueAt(whole.config, path), valueAt(whole.draft.values, path));
-  if (!schema || (whole.draft.output && paths.every(isUnchanged))) return whole;
+  if (!schema || (!("_zod" in schema) && paths.every((path) => passesThrough(whole, path)))) return whole;
 
   const narrowed = narrowSchema(schema, paths);
   const title = `${keys.join(", ")}, which the schema cannot give without these values`;
@@ -52,6 +49,13 @@ export async function loadForKeys(
   const result = await tryLoad(withSettings(job, { schema: narrowed.schema, strict: false }));
   if (!result.draft.output) throw new ConfigError(result.errors, { title, root: result.root });
   return result;
+}
+
+/** Whether the schema gave the value as it got it, with no transform above that could have read other keys. */
+function passesThrough({ draft }: Result, path: Path): boolean {
+  const value = valueAt(draft.output?.value, path);
+  const isTransformed = [[], ...prefixesOf(path)].some((prefix) => draft.outline?.at(prefix).isTransformed);
+  return value !== undefined && !isTransformed && isDeepStrictEqual(value, valueAt(draft.values, path));
 }
 
 function decryptingIfPossible(platform: Platform, onPlaceholders: () => void): Platform {
@@ -73,13 +77,14 @@ function decryptingIfPossible(platform: Platform, onPlaceholders: () => void): P
 }
 
 /** Whether the error only says that a key's value has not been supplied here. */
-function isGap(draft: DraftView, { code, path, origin }: Issue): boolean {
+function isGap(draft: DraftView, { code, path, origin }: Issue, hasPlaceholders: boolean): boolean {
   if (!path) return false;
   if (code === "missing" || code === "unavailable" || code === "unreadable") return true;
   if (code !== "invalid" && code !== "bad-value") return false;
   const found = findDotted(draft.values, path);
   // A variable from an encrypted `.env` file has a placeholder, which its key's type may reject.
-  const isFromDotenv = origin?.kind === "file" && draft.mappings.all.some((other) => other.path.join(".") === path);
+  const isFromDotenv =
+    hasPlaceholders && origin?.kind === "file" && draft.mappings.all.some((other) => other.path.join(".") === path);
   return isFromDotenv || (!!found && (isBlank(valueAt(draft.values, found)) || !!draft.writeAt(found)?.secret));
 }
 
@@ -92,9 +97,9 @@ function requireKnown({ draft, errors, root }: Result, paths: readonly Path[], t
       const target = findDotted(draft.values, key) ?? draft.speller?.path(key.split(".")) ?? key.split(".");
       needed.set(pathId(target), target);
     }
-    const value = valueAt(draft.values, path);
-    if (!draft.layerAt(path)?.isUnknown?.(path) && !(typeof value === "string" && value.includes("[encrypted]")))
-      return;
+    // A variable of an encrypted `.env` file brings its placeholder into a layer that does not know of it.
+    if (!draft.layerAt(path)?.isUnknown?.(path) && !includesPlaceholder(valueAt(draft.values, path))) return;
+    if (errors.some((error) => error.path === path.join("."))) return;
     const hint = "for age, set SOPS_AGE_KEY to the secret key, or SOPS_AGE_KEY_FILE to a file that holds it";
     const message = "the value is encrypted, and there is no key for it";
     encrypted.set(pathId(path), { code: "unavailable", message, ...draft.where(path), hint });
