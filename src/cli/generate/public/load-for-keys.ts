@@ -39,12 +39,13 @@ export async function loadForKeys(
 
   const paths = keys.map((key) => findDotted(whole.config, key) ?? key.split("."));
   inspect(whole, paths);
-  requireKnown(whole, paths, `${keys.join(", ")}, which cannot be known without these values`);
+  const lacking = progress.hasPlaceholders ? "these values or a SOPS key" : "these values";
+  requireKnown(whole, paths, `${keys.join(", ")}, which cannot be known without ${lacking}`);
   const { schema } = job.settings;
   if (!schema || (!("_zod" in schema) && paths.every((path) => passesThrough(whole, path)))) return whole;
 
   const narrowed = narrowSchema(schema, paths);
-  const title = `${keys.join(", ")}, which the schema cannot give without these values`;
+  const title = `${keys.join(", ")}, which the schema cannot give without ${lacking}`;
   requireKnown(whole, narrowed.inputs, title);
   const result = await tryLoad(withSettings(job, { schema: narrowed.schema, strict: false }));
   if (!result.draft.output) throw new ConfigError(result.errors, { title, root: result.root });
