@@ -59,7 +59,7 @@ function placeholders({ draft, profiles }: ReadContext): Layer[] {
 }
 
 /** An encrypted `$extends`, or a file that is encrypted as a whole, may supply any key that has no value. */
-function hiddenKeys({ draft, issues }: ReadContext): Layer[] {
+export function hiddenKeys({ draft, issues }: ReadContext): Layer[] {
   return draft.layers
     .filter((layer) => layer.hasEncrypted?.(["$extends"]))
     .map(({ origin }) => {

@@ -78,8 +78,13 @@ function createProgram(): Command {
     .option("--strict", "fail on warnings too")
     .option("--workspaces", "check every package of the npm, Yarn or pnpm workspace")
     .option("--live", "check the selected profile with the real variables")
+    .addOption(
+      new Option("--against <file...>", "check a container of Kubernetes manifests or Compose files; - is standard input").conflicts(["live", "workspaces"]),
+    )
+    .option("--container <name>", "with --against: the container or service to check")
+    .option(...profile)
     .option(...json)
-    .addHelpText("after", examples("check --strict", "check --live"))
+    .addHelpText("after", examples("check --strict", "check --live", "check --against compose.yml --container api"))
     .action(check);
   program
     .command("generate")

@@ -1,7 +1,9 @@
 import { printable } from "../../core/issues/error";
+import { findContainer } from "../deployment/find-container";
 import { toJson } from "../literals";
 import { openProject } from "../project";
-import { counted, hanging, paint, print } from "../terminal";
+import { counted, hanging, paint, print, UsageError } from "../terminal";
+import { checkContainer } from "./against";
 import { checkJobs, jobsToCheck, type Checked } from "./findings";
 import { printFindings } from "./report";
 import { checkWorkspace } from "./workspace";
@@ -11,10 +13,15 @@ export interface CheckFlags {
   readonly json?: boolean;
   readonly live?: boolean;
   readonly workspaces?: boolean;
+  readonly against?: readonly string[];
+  readonly container?: string;
+  readonly profile?: string;
 }
 
-export async function check({ strict, json, live, workspaces }: CheckFlags): Promise<void> {
-  const { checked, root, subject } = workspaces ? await inWorkspace(live) : await inPackage(live);
+export async function check(flags: CheckFlags): Promise<void> {
+  const { strict, json, live, workspaces, against } = flags;
+  if (flags.container !== undefined && !against) throw new UsageError("--container needs --against");
+  const { checked, root, subject } = against ? await inContainer(against, flags) : workspaces ? await inWorkspace(live) : await inPackage(live);
   const findings = checked.flatMap((one) => one.findings);
   const ok = !findings.some(({ severity, code }) => severity === "error" || (strict && code !== "advice"));
   if (!ok) process.exitCode = 1;
@@ -44,6 +51,13 @@ async function inPackage(live?: boolean): Promise<Outcome> {
     root: project.location.root,
     subject: `${counted(names.length, "profile")} (${names.join(", ")})`,
   };
+}
+
+async function inContainer(files: readonly string[], flags: CheckFlags): Promise<Outcome> {
+  const [container, project] = [await findContainer(files, flags.container), await openProject()];
+  const checked = await checkContainer(project, container, flags.profile);
+  const subject = `the container ${flags.container ?? container.names[0]} (${[...checked.profiles.keys()].join()})`;
+  return { checked: [checked], root: project.location.root, subject };
 }
 
 async function inWorkspace(live?: boolean): Promise<Outcome> {

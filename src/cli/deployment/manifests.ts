@@ -1,0 +1,40 @@
+import { resolve } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { mapIssues, readingFrom, type Issue } from "../../core/issues/error";
+import type { Origin } from "../../core/issues/origin";
+import { parseDocuments } from "../../formats/yaml/documents";
+import { readText, statOf } from "../../io/disk";
+import { decodeBytes } from "../../io/encodings";
+import { UsageError } from "../terminal";
+import { Field } from "./field";
+
+export const STANDARD_INPUT = "standard input";
+
+export const RENDER_CHART = "render a chart first: helm template CHART | confold check --against -";
+
+export const RENDER_KUSTOMIZATION = "render a kustomization first: kustomize build DIR | confold check --against -";
+
+/** The YAML or JSON documents of a file, or of standard input for `-`. */
+export async function readManifests(file: string): Promise<Field[]> {
+  if (file !== "-" && statOf(file)?.isDirectory())
+    throw new UsageError(`--against takes files, and ${file} is a directory; name its files, or pipe from helm template or kustomize build`);
+  const origin = { kind: "file", name: file === "-" ? STANDARD_INPUT : resolve(file) } as const;
+  const piped = file === "-" ? await buffer(process.stdin) : undefined;
+  return readingFrom(origin, () => {
+    const text = withPlainLineEnds(piped ? decodeBytes(piped) : readText(origin.name));
+    const withHint = (issue: Issue): Issue => (/(?<!\$)\{\{/.test(text) ? { ...issue, hint: RENDER_CHART } : issue);
+    const originAt = (offset: number): Origin => originInText(origin.name, text, offset);
+    return mapIssues(withHint, () => parseDocuments(text)).map(
+      (document) => new Field({ document, originAt }, document.contents, "the document", document.range[0]),
+    );
+  });
+}
+
+export function withPlainLineEnds(text: string): string {
+  return text.replace(/^\ufeff/, "").replaceAll("\r\n", "\n");
+}
+
+export function originInText(name: string, text: string, offset: number): Origin {
+  const lines = text.slice(0, offset).split("\n");
+  return { kind: "file", name, line: lines.length, column: lines.at(-1)!.length + 1 };
+}
