@@ -39,6 +39,17 @@ test("http-service starts and answers, or refuses to start with every problem", 
   expect(run(args, { ENV: "production", PORT: "80abc" }).stderr).toMatch(/2 problems[^]*ADMIN_TOKEN[^]*PORT/);
 });
 
+test.each([["compose.yml"], ["kubernetes/config-map.yml kubernetes/deployment.yml"]])(
+  "http-service would start from %s",
+  (files) => {
+    const check = [path.join(projectRoot, "dist/cli.cjs"), "-C", example("http-service"), "check", "--strict"];
+    expect(run([...check, "--against", ...files.split(" ")])).toMatchObject({
+      status: 0,
+      stdout: "Checked the container api (production): no problems.\n",
+    });
+  },
+);
+
 test("cli-tool takes the system's, a drop-in's and the user's files, then variables and flags", () => {
   const shout = (env, ...args) =>
     run([example("cli-tool/src/main.js"), ...args], { XDG_CONFIG_HOME: example("cli-tool/home/.config"), ...env })

@@ -79,7 +79,10 @@ function createProgram(): Command {
     .option("--workspaces", "check every package of the npm, Yarn or pnpm workspace")
     .option("--live", "check the selected profile with the real variables")
     .addOption(
-      new Option("--against <file...>", "check a container of Kubernetes manifests or Compose files; - is standard input").conflicts(["live", "workspaces"]),
+      new Option(
+        "--against <file...>",
+        "check a container of Kubernetes manifests or Compose files; - is standard input",
+      ).conflicts(["live", "workspaces"]),
     )
     .option("--container <name>", "with --against: the container or service to check")
     .option(...profile)

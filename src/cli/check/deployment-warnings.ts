@@ -7,7 +7,11 @@ import type { DeployedEnvironment } from "../deployment/deployed-environment";
 import type { VariableKeys } from "../deployment/variable-keys";
 
 /** Warns of variables that nothing reads, and whose names are close to one that is read. */
-export function misspeltVariables({ draft, profiles, settings }: Result, env: DeployedEnvironment, keys: VariableKeys): Issue[] {
+export function misspeltVariables(
+  { draft, profiles, settings }: Result,
+  env: DeployedEnvironment,
+  keys: VariableKeys,
+): Issue[] {
   const mapped = draft.mappings.all.flatMap(({ names }) => names);
   const known = [
     ...mapped,
@@ -28,7 +32,11 @@ export function misspeltVariables({ draft, profiles, settings }: Result, env: De
 
 /** `REDIS_PORT` is two letters from `REDIS_HOST`, and is no typo. Nor is `DB2_URL` beside `DB1_URL`. */
 function areSiblings(name: string, other: string): boolean {
-  const family = (text: string): string => text.replace(/HOST|PORT/g, "HOST").replace(/MIN|MAX/g, "MIN").replace(/\d+/g, "0");
+  const family = (text: string): string =>
+    text
+      .replace(/HOST|PORT/g, "HOST")
+      .replace(/MIN|MAX/g, "MIN")
+      .replace(/\d+/g, "0");
   return family(name) === family(other);
 }
 
@@ -39,11 +47,25 @@ export function profileInDoubt({ profiles }: Result, env: DeployedEnvironment, c
   const late = variables.slice(0, by ? variables.indexOf(by) : undefined).find((name) => env.isSetAtRunTime(name));
   const hint = "name the profile to check with --profile";
   if (late)
-    return [{ code: "advice", message: `${late} chooses the profile, and is only known at run time`, origin: env.originOf(late), hint }];
+    return [
+      {
+        code: "advice",
+        message: `${late} chooses the profile, and is only known at run time`,
+        origin: env.originOf(late),
+        hint,
+      },
+    ];
   if (by) return [];
   const source = env.unseen.find(({ prefix, origin }) => origin && variables.some((name) => name.startsWith(prefix)));
   if (source)
-    return [{ code: "advice", message: `no profile is selected, unless ${source.label} selects one`, origin: source.origin, hint }];
+    return [
+      {
+        code: "advice",
+        message: `no profile is selected, unless ${source.label} selects one`,
+        origin: source.origin,
+        hint,
+      },
+    ];
   return [
     {
       code: "unknown-profile",

@@ -21,7 +21,11 @@ export interface CheckFlags {
 export async function check(flags: CheckFlags): Promise<void> {
   const { strict, json, live, workspaces, against } = flags;
   if (flags.container !== undefined && !against) throw new UsageError("--container needs --against");
-  const { checked, root, subject } = against ? await inContainer(against, flags) : workspaces ? await inWorkspace(live) : await inPackage(live);
+  const { checked, root, subject } = against
+    ? await inContainer(against, flags)
+    : workspaces
+      ? await inWorkspace(live)
+      : await inPackage(live);
   const findings = checked.flatMap((one) => one.findings);
   const ok = !findings.some(({ severity, code }) => severity === "error" || (strict && code !== "advice"));
   if (!ok) process.exitCode = 1;

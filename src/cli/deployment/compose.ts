@@ -22,7 +22,13 @@ export function composeServices(documents: readonly Field[]): Container[] {
   return groupBy(services, ([name]) => name).flatMap((same): Container[] => {
     const definitions = inEffect(same.map(([, service]) => service));
     if (definitions.length === 0) return [];
-    return [{ names: [same[0]![0]], origin: definitions[0]!.origin, readEnvironment: () => serviceEnvironment(definitions, dir) }];
+    return [
+      {
+        names: [same[0]![0]],
+        origin: definitions[0]!.origin,
+        readEnvironment: () => serviceEnvironment(definitions, dir),
+      },
+    ];
   });
 }
 
@@ -62,7 +68,10 @@ function variablesIn(environment: Field): [string, Variable | undefined][] {
   const variable = (text: string | undefined, { origin }: Field): Variable =>
     text === undefined ? { origin } : { ...interpolate(text, origin), origin };
   if (!environment.isArray)
-    return [...environment.entries()].map(([name, field]) => [name, field.tag === "!reset" ? undefined : variable(field.text(), field)]);
+    return [...environment.entries()].map(([name, field]) => [
+      name,
+      field.tag === "!reset" ? undefined : variable(field.text(), field),
+    ]);
   return environment.items().flatMap((item): [string, Variable][] => {
     const [, written, text] = /^((?:\$\{[^}]*\}|[^=])*)(?:=(.*))?$/s.exec(item.requiredText())!;
     const name = interpolate(written!, item.origin).text;

@@ -44,12 +44,19 @@ export function deployedJob(project: Project, env: DeployedEnvironment, keys: Va
     return variable ? { ...layer, origin: variable.origin, secret: layer.secret || variable.secret } : layer;
   }
 
-  const sources = job.sources.map((read): ReadLayers => async (context) => (await read(context)).map(fromManifest));
+  const sources = job.sources.map(
+    (read): ReadLayers =>
+      async (context) =>
+        (await read(context)).map(fromManifest),
+  );
   return { ...job, sources: [...sources, placeholders, hiddenKeys] };
 }
 
 /** Turns each `NAME_FILE` that the service would read into a `NAME` that is set at run time. */
-export function withMountedSecrets(variables: ReadonlyMap<string, Variable>, keys: VariableKeys): Map<string, Variable> {
+export function withMountedSecrets(
+  variables: ReadonlyMap<string, Variable>,
+  keys: VariableKeys,
+): Map<string, Variable> {
   const result = new Map(variables);
   for (const [name, { text, origin }] of variables) {
     const target = /^(.+)_FILE$/.exec(name)?.[1];
@@ -65,11 +72,17 @@ export function mayComeByPrefix(env: DeployedEnvironment, path: string, prefix: 
   return !!prefix && env.assume(variableName(path.split("."), prefix));
 }
 
-function mappedPlaceholder({ draft, profiles }: ReadContext, env: DeployedEnvironment, mapping: Mapping): Layer | undefined {
+function mappedPlaceholder(
+  { draft, profiles }: ReadContext,
+  env: DeployedEnvironment,
+  mapping: Mapping,
+): Layer | undefined {
   const { names, path } = mapping;
   const first = names.find((name) => env.isSetAtRunTime(name) || env.get(name));
   if (first !== undefined) return env.isSetAtRunTime(first) ? placeholder(first, path) : undefined;
-  const isNeeded = isRequired(mapping, profiles) ? !draft.layerAt(path)?.variable : isBlank(valueAt(draft.values, path));
+  const isNeeded = isRequired(mapping, profiles)
+    ? !draft.layerAt(path)?.variable
+    : isBlank(valueAt(draft.values, path));
   const assumed = isNeeded ? names.find((name) => env.assume(name)) : undefined;
   return assumed === undefined ? undefined : placeholder(assumed, path);
 }

@@ -29,10 +29,13 @@ export function addEnvFile(variables: Map<string, Variable>, file: string, isRaw
     const quote = isRaw ? undefined : /["']/.exec(text.charAt(position))?.[0];
     if (!separator) variables.set(name!, { origin });
     else if (isRaw) variables.set(name!, { text: take(/.*/y)![0], origin });
-    else if (!quote) variables.set(name!, { ...interpolate(take(/.*/y)![0].split(" #")[0]!.trimEnd(), origin, variables), origin });
+    else if (!quote)
+      variables.set(name!, { ...interpolate(take(/.*/y)![0].split(" #")[0]!.trimEnd(), origin, variables), origin });
     else {
-      const [, , inside] = take(/(["'])((?:\\[^]|(?!\1)[^\\])*)\1/y) ?? fail("syntax", "a quote is not closed", { origin });
-      const value = quote === "'" ? { text: inside!.replaceAll("\\'", "'") } : interpolate(unescaped(inside!), origin, variables);
+      const [, , inside] =
+        take(/(["'])((?:\\[^]|(?!\1)[^\\])*)\1/y) ?? fail("syntax", "a quote is not closed", { origin });
+      const value =
+        quote === "'" ? { text: inside!.replaceAll("\\'", "'") } : interpolate(unescaped(inside!), origin, variables);
       variables.set(name!, { ...value, origin });
     }
   }

@@ -19,7 +19,9 @@ export class Field {
     private readonly label: string,
     private readonly offset: number,
   ) {
-    this.#node = isAlias(node) ? (node.resolve(source.document) ?? this.reject("has an alias with no anchor")) : (node as Node | undefined);
+    this.#node = isAlias(node)
+      ? (node.resolve(source.document) ?? this.reject("has an alias with no anchor"))
+      : (node as Node | undefined);
   }
 
   get origin(): Origin {
@@ -78,7 +80,8 @@ export class Field {
   /** The field at these keys. It is missing if the way there leads through anything but objects. */
   at(...keys: string[]): Field {
     return keys.reduce<Field>(
-      (parent, key) => (parent.isObject && parent.entries().get(key)) || new Field(this.source, undefined, key, parent.offset),
+      (parent, key) =>
+        (parent.isObject && parent.entries().get(key)) || new Field(this.source, undefined, key, parent.offset),
       this,
     );
   }

@@ -27,7 +27,8 @@ export function kubernetesEnvironment(container: Field, find: FindResource): Con
 
   function stringIn(field: Field): string | undefined {
     const text = field.text() ?? "";
-    if (/\{\{[^{}]*\.(?:Values|Release|Chart)\b/.test(text)) field.reject("is a template that was not rendered", RENDER_CHART);
+    if (/\{\{[^{}]*\.(?:Values|Release|Chart)\b/.test(text))
+      field.reject("is a template that was not rendered", RENDER_CHART);
     if (![BOOLEAN, NUMBER].some((pattern) => pattern.test(field.unquoted ?? ""))) return text;
     const message = "Kubernetes takes only a string here, and this is a number or a boolean";
     errors.push({ code: "bad-value", message, origin: field.origin, hint: "put the value in quotes" });
@@ -44,7 +45,10 @@ export function kubernetesEnvironment(container: Field, find: FindResource): Con
   }
 
   function valueIn(resource: Field, kind: Kind, key: string): Variable {
-    const plain = resource.at(kind === "Secret" ? "stringData" : "data").entries().get(key);
+    const plain = resource
+      .at(kind === "Secret" ? "stringData" : "data")
+      .entries()
+      .get(key);
     const field = plain ?? resource.at("data", key);
     const text = !plain ? decoded(field) : isEncrypted(plain) ? undefined : stringIn(plain);
     return { text, secret: kind === "Secret", origin: field.origin };
@@ -85,7 +89,8 @@ export function kubernetesEnvironment(container: Field, find: FindResource): Con
   }
 
   for (const source of container.at("envFrom").items()) {
-    const { kind, whole } = KINDS.find(({ whole }) => !source.at(whole).isMissing) ?? source.reject("needs configMapRef or secretRef");
+    const { kind, whole } =
+      KINDS.find(({ whole }) => !source.at(whole).isMissing) ?? source.reject("needs configMapRef or secretRef");
     const [name, prefix] = [source.at(whole, "name").requiredText(), source.at("prefix").text() ?? ""];
     const resource = find(kind, name);
     if (!resource) unseen.push({ label: `the ${kind} ${name}`, prefix, origin: source.origin });

@@ -12,22 +12,27 @@ const POD_PATHS = [
 
 /** The containers of every workload among the documents. */
 export function kubernetesContainers(documents: readonly Field[]): Container[] {
-  const resources = documents.flatMap((document) => (document.isArray ? document.items() : document)).flatMap(resourcesIn);
+  const resources = documents
+    .flatMap((document) => (document.isArray ? document.items() : document))
+    .flatMap(resourcesIn);
   return resources.flatMap((workload) => {
     const pod = POD_PATHS.map((path) => workload.at(...path)).find((spec) => spec.at("containers").isArray);
     if (!pod) return [];
     const namespace = namespaceOf(workload);
     const owners = [namespace ?? "default", kindOf(workload).toLowerCase(), nameOf(workload) ?? "unnamed"];
     return ["containers", "initContainers"].flatMap((group) =>
-      pod.at(group).items().map((container): Container => {
-        const parts = [...owners, container.at("name").requiredText()];
-        return {
-          names: parts.map((_, index) => parts.slice(-1 - index).join("/")),
-          origin: container.origin,
-          isInit: group === "initContainers",
-          readEnvironment: () => kubernetesEnvironment(container, finderIn(resources, namespace)),
-        };
-      }),
+      pod
+        .at(group)
+        .items()
+        .map((container): Container => {
+          const parts = [...owners, container.at("name").requiredText()];
+          return {
+            names: parts.map((_, index) => parts.slice(-1 - index).join("/")),
+            origin: container.origin,
+            isInit: group === "initContainers",
+            readEnvironment: () => kubernetesEnvironment(container, finderIn(resources, namespace)),
+          };
+        }),
     );
   });
 }

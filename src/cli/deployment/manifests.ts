@@ -17,7 +17,9 @@ export const RENDER_KUSTOMIZATION = "render a kustomization first: kustomize bui
 /** The YAML or JSON documents of a file, or of standard input for `-`. */
 export async function readManifests(file: string): Promise<Field[]> {
   if (file !== "-" && statOf(file)?.isDirectory())
-    throw new UsageError(`--against takes files, and ${file} is a directory; name its files, or pipe from helm template or kustomize build`);
+    throw new UsageError(
+      `--against takes files, and ${file} is a directory; name its files, or pipe from helm template or kustomize build`,
+    );
   const origin = { kind: "file", name: file === "-" ? STANDARD_INPUT : resolve(file) } as const;
   const piped = file === "-" ? await buffer(process.stdin) : undefined;
   return readingFrom(origin, () => {

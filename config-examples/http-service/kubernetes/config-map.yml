@@ -1,0 +1,7 @@
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: http-service
+data:
+  ENV: production
+  GREETING: Hello from Kubernetes
