@@ -6,7 +6,8 @@ import fs from "node:fs";
 /** Each group also takes along the modules that only it imports. What prints a configuration must never be here. */
 const GROUPS = {
   "yaml-more": ["formats/yaml/aliases", "formats/yaml/more-syntax", "formats/yaml/quick-positions"],
-  "yaml-full": ["formats/yaml/full"],
+  "yaml-full": ["formats/yaml/full", "formats/yaml/documents"],
+  deployment: ["cli/deployment/find-container"],
   toml: ["formats/toml"],
   ini: ["formats/ini"],
   properties: ["formats/properties"],

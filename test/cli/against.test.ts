@@ -165,7 +165,7 @@ describeWith(["docker-compose", "kustomize"], "beside the real programs", () => 
         "      F: removed",
       ].join("\n"),
       "more.yml": "services: { api: { env_file: [{ path: raw.env, format: raw }], environment: [E=second=2] } }",
-      "last.yml": "services: { api: { environment: { F: !reset null } } }",
+      "reset.yml": "services: { api: { environment: { F: !reset null } } }",
       "ops/one.env": [
         "# a comment",
         "A=beneath",
@@ -180,7 +180,7 @@ describeWith(["docker-compose", "kustomize"], "beside the real programs", () => 
       ].join("\r\n"),
       "ops/raw.env": 'N="raw $G" # kept\n',
     });
-    const files = ["ops/compose.yml", "more.yml", "last.yml"];
+    const files = ["ops/compose.yml", "reset.yml", "more.yml"];
     const rendered = real(
       made,
       "docker-compose",
