@@ -86,12 +86,19 @@ function createProgram(): Command {
   program
     .command("check")
     .description("load every profile, and list all problems")
-    .option("--profile <name>", "check only this profile")
+    .option("--profile <name>", "check only this profile; with --against, the one that the image selects")
     .option("--strict", "fail on warnings too")
     .option("--workspaces", "check every package of the npm, Yarn or pnpm workspace")
     .option("--live", "check the selected profile with the real variables")
+    .addOption(
+      new Option(
+        "--against <file...>",
+        "check a container of Kubernetes manifests or Compose files; - is standard input",
+      ).conflicts(["live", "workspaces"]),
+    )
+    .option("--container <name>", "with --against: the container or service to check")
     .option(...json)
-    .addHelpText("after", examples("check --strict", "check --live"))
+    .addHelpText("after", examples("check --strict", "check --live", "check --against compose.yml --container api"))
     .action(check);
   program
     .command("exec")

@@ -35,7 +35,7 @@ export async function show(key: string | undefined, flags: ShowFlags): Promise<v
   const loaded = await (app === undefined
     ? loadToShow(await openProject(), profile, flags.committed)
     : loadAndWarn(createJob(inputsFor([appDirs(app, { system, user })], { profile }))));
-  if (flags.verbose) printLayers(loaded);
+  if (flags.verbose) printLayers(loaded, profile !== undefined);
   const path = key === undefined ? [] : pathFor(loaded, key);
   if (format === "env") return showEnv(loaded, path, flags);
   const real = asData(valueAt(loaded.config, path));
@@ -49,9 +49,9 @@ export async function show(key: string | undefined, flags: ShowFlags): Promise<v
   print(process.stdout.isTTY ? text.split("\n").map(printable).join("\n") : text);
 }
 
-function printLayers(result: Result): void {
+function printLayers(result: Result, isProfileGiven: boolean): void {
   const { profile, selectedBy, layers } = reportOn(result);
-  const by = selectedBy && `, from ${selectedBy === "option" ? "--profile" : selectedBy}`;
-  printError(printable(`profile ${profile}${by ?? ""}; layers, lowest first:`));
+  const by = selectedBy === "option" ? isProfileGiven && "--profile" : selectedBy;
+  printError(printable(`profile ${profile}${by ? `, from ${by}` : ""}; layers, lowest first:`));
   for (const layer of layers) printError(`  ${printable(originLabel(layer, result.root))}`);
 }
