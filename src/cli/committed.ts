@@ -5,7 +5,6 @@ import type { DraftView } from "../core/layers/draft";
 import type { Layer } from "../core/layers/layer";
 import { isRequired } from "../core/layers/mappings";
 import { isContainer, valueAt, walk } from "../core/values/tree";
-import type { Layout } from "../layouts/layout";
 import { packageInputs } from "../load/inputs";
 import { createJob, type Inputs } from "../load/job";
 import { readWithPlaceholders } from "../sources/encrypted/read-sops";
@@ -13,6 +12,7 @@ import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
 import { asData } from "./literals";
 import type { Project } from "./project";
+import { isSkipped } from "./skipped-files";
 
 /**
  * The committed view, which `check`, `diff` and `generate` load: only the files that everyone has. There are no
@@ -23,7 +23,8 @@ export function committedJob(project: Project, profile: string): Job {
   return { ...job, sources: [...job.sources, placeholders, hiddenKeys] };
 }
 
-export function committedInputs({ location, options }: Project, profile: string): Inputs {
+export function committedInputs(project: Project, profile: string): Inputs {
+  const { location, options } = project;
   const platform: Platform = {
     ...nodePlatform,
     args: [],
@@ -35,10 +36,12 @@ export function committedInputs({ location, options }: Project, profile: string)
     { ...options, profile, env: {}, dotenv: false, sources: [], argv: false },
     platform,
   );
+  const isLeftOut = (name: string): boolean =>
+    inputs.layout.isLocalFile(name) || isSkipped(project, name, profile.split(","));
   return {
     ...inputs,
     env: new Environment({}, () => true),
-    list: (context) => inputs.list!(context).map((listing) => withoutLocalFiles(listing, inputs.layout)),
+    list: (context) => inputs.list!(context).map((listing) => without(isLeftOut, listing)),
   };
 }
 
@@ -57,11 +60,11 @@ export function withEncryptedNamed(draft: DraftView, config: unknown): unknown {
   return values;
 }
 
-function withoutLocalFiles(listing: Listing, layout: Layout): Listing {
+function without(isLeftOut: (name: string) => boolean, listing: Listing): Listing {
   return {
     ...listing,
-    names: listing.names.filter((name) => !layout.isLocalFile(name)),
-    subdirectory: (name) => withoutLocalFiles(listing.subdirectory(name), layout),
+    names: listing.names.filter((name) => !isLeftOut(name)),
+    subdirectory: (name) => without(isLeftOut, listing.subdirectory(name)),
   };
 }
 

@@ -8,6 +8,7 @@ import { inTreeOrder, keyNames } from "./keys";
 import { asData, toJson, valueCell } from "./literals";
 import { allProfiles, checkProfileNames, loadCommitted } from "./load";
 import { openProject } from "./project";
+import { printSkippedFiles } from "./skipped-files";
 import { table } from "./table";
 import { print, UsageError } from "./terminal";
 
@@ -25,6 +26,7 @@ export async function diff(named: readonly string[], flags: DiffFlags): Promise<
     project,
     named.flatMap((name) => name.split(",")),
   );
+  if (named.length === 0) printSkippedFiles(project);
   const profiles =
     named.length === 0 ? await allProfiles(project) : [...new Set(named.length === 1 ? ["default", ...named] : named)];
   const loads = await Promise.all(profiles.map((profile) => loadCommitted(project, profile)));

@@ -9,6 +9,7 @@ import { generatePublic, type PublicChoice } from "./generate/public";
 import { generateSchema } from "./generate/schema";
 import { generateTypes } from "./generate/types";
 import { openProject, type Project } from "./project";
+import { printSkippedFiles } from "./skipped-files";
 import { printError, UsageError } from "./terminal";
 
 interface GenerateFlags {
@@ -38,7 +39,9 @@ export async function generate(
     throw new UsageError("keys and --profile go with generate public");
   if (out === "") throw new UsageError("--out needs a file");
   if (check && out === undefined) throw new UsageError("--check needs --out FILE, the file to compare with");
-  const text = await GENERATORS[kind]!(await openProject(), out && resolve(out), { keys, profile });
+  const project = await openProject();
+  if (kind !== "public") printSkippedFiles(project);
+  const text = await GENERATORS[kind]!(project, out && resolve(out), { keys, profile });
   if (out === undefined) return void process.stdout.write(text);
   // A checkout on Windows may have changed the line ends.
   const isCurrent = statOf(out)?.isFile() && readFileSync(out, "utf8").replaceAll("\r\n", "\n") === text;

@@ -10,6 +10,7 @@ import { createJob } from "../load/job";
 import { nodePlatform } from "../sources/node-platform";
 import { committedJob, withEncryptedNamed } from "./committed";
 import type { Project } from "./project";
+import { skippedStems, usesNodeConfigLayout } from "./skipped-files";
 import { hanging, printError } from "./terminal";
 
 /** What the service would get here and now. */
@@ -59,9 +60,9 @@ export async function checkProfileNames(
   names: readonly string[],
   alsoKnown: readonly string[] = [],
 ): Promise<void> {
-  const available = [...new Set([...(await allProfiles(project)), ...alsoKnown])];
+  const available = [...new Set([...(await allProfiles(project)), ...alsoKnown, ...skippedStems(project, names)])];
   const usual = available.length > 1 ? ["development", "test"] : ["development", "test", "staging", "production"];
-  const idOf = (project.options.layout ?? project.location.options.layout) === "node-config" ? String : profileId;
+  const idOf = usesNodeConfigLayout(project) ? String : profileId;
   const isKnown = (name: string): boolean => [...available, ...usual].map(idOf).includes(idOf(name.trim()));
   // As under `strict`, one profile with a file is enough, unless another looks like a typo.
   const unknown = names.find((name) => !isKnown(name) && (!names.some(isKnown) || closestProfile(name, available)));

@@ -6,6 +6,7 @@ import { statOf } from "../../io/disk";
 import { locate } from "../../load/locate";
 import { allProfiles, checkProfileNames, loadCommitted } from "../load";
 import { openProject, type Project } from "../project";
+import { printSkippedFiles } from "../skipped-files";
 import { print } from "../terminal";
 import { readCiphertexts } from "./ciphertexts";
 import { listChanges, type Comparison, type Side } from "./compare";
@@ -27,6 +28,7 @@ export async function diffSince(
 ): Promise<void> {
   const revision = findRevision(process.cwd(), ref);
   const project = await openProject();
+  if (named.length === 0) printSkippedFiles(project);
   const changes = await withTemporaryDirectory(async (dir) => {
     const comparisons = await loadBothSides(project, new Snapshot(revision, dir), ref, named);
     return listChanges(comparisons, (file) => relative(project.location.root, file), reveal);

@@ -4,6 +4,7 @@ import { tryLoad } from "../../core/pipeline";
 import { committedJob } from "../committed";
 import { allProfiles, liveJob, withSettings } from "../load";
 import type { Project } from "../project";
+import { adviceOnExample, printSkippedFiles } from "../skipped-files";
 import { adviceOnFiles } from "./file-advice";
 import { withNearVariables } from "./near-variables";
 
@@ -21,10 +22,20 @@ export interface Checked {
   readonly findings: Finding[];
 }
 
-/** Loads each job, and looks for unknown keys as `strict` does. */
-export async function checkJobs(jobs: readonly Job[], pathsFrom?: string): Promise<Checked> {
-  const [profiles, findings] = [new Map<string, readonly string[]>(), [] as Finding[]];
-  for (const job of jobs) {
+/** Loads each profile, and looks for unknown keys as `strict` does. */
+export async function checkPackage(
+  project: Project,
+  live?: boolean,
+  only?: string,
+  pathsFrom?: string,
+): Promise<Checked> {
+  const profiles = new Map<string, readonly string[]>();
+  const findings = adviceOnExample(project).map((issue): Finding => ({
+    profile: "default",
+    severity: "warning",
+    ...issue,
+  }));
+  for (const job of await jobsToCheck(project, live, only)) {
     const result = await tryLoad(withSettings(job, { findUnknownKeys: true, pathsFrom }));
     const profile = job.selection.names.join(",");
     profiles.set(profile, result.profiles.active);
@@ -36,7 +47,9 @@ export async function checkJobs(jobs: readonly Job[], pathsFrom?: string): Promi
   return { profiles, findings };
 }
 
-export async function jobsToCheck(project: Project, live?: boolean, only?: string): Promise<Job[]> {
+async function jobsToCheck(project: Project, live?: boolean, only?: string): Promise<Job[]> {
   if (live) return [liveJob(project, only)];
-  return (only === undefined ? await allProfiles(project) : [only]).map((profile) => committedJob(project, profile));
+  if (only !== undefined) return [committedJob(project, only)];
+  printSkippedFiles(project);
+  return (await allProfiles(project)).map((profile) => committedJob(project, profile));
 }

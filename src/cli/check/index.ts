@@ -5,7 +5,7 @@ import { checkProfileNames } from "../load";
 import { openProject } from "../project";
 import { counted, hanging, paint, print, UsageError } from "../terminal";
 import { checkContainer } from "./against";
-import { checkJobs, jobsToCheck, type Checked } from "./findings";
+import { checkPackage, type Checked } from "./findings";
 import { printFindings } from "./report";
 import { checkWorkspace } from "./workspace";
 
@@ -50,7 +50,7 @@ interface Outcome {
 async function inPackage(live?: boolean, profile?: string): Promise<Outcome> {
   const project = await openProject();
   if (profile !== undefined) await checkProfileNames(project, profile.split(","));
-  const checked = await checkJobs(await jobsToCheck(project, live, profile));
+  const checked = await checkPackage(project, live, profile);
   const names = [...checked.profiles.keys()];
   return {
     checked: [checked],

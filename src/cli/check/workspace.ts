@@ -9,7 +9,7 @@ import { upwards } from "../../io/paths";
 import { locate } from "../../load/locate";
 import { readManifest } from "../../load/package";
 import { openProject } from "../project";
-import { checkJobs, jobsToCheck, type Checked, type Finding } from "./findings";
+import { checkPackage, type Checked, type Finding } from "./findings";
 
 /** Checks every package of the workspace that has a configuration. One that cannot be opened does not stop the rest. */
 export async function checkWorkspace(live?: boolean, profile?: string): Promise<Checked[]> {
@@ -22,7 +22,7 @@ export async function checkWorkspace(live?: boolean, profile?: string): Promise<
       if (typeof manifest.name === "string" && !packages.has(manifest.name)) name = manifest.name;
       const location = locate(dir);
       if (location.root !== dir || (location.dir === undefined && manifest.confold === undefined)) continue;
-      checked = await checkJobs(await jobsToCheck(await openProject(dir), live, profile), process.cwd());
+      checked = await checkPackage(await openProject(dir), live, profile, process.cwd());
     } catch (error) {
       const findings = toConfigError(error).issues.map((issue): Finding => ({
         profile: "default",
