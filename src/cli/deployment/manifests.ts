@@ -33,7 +33,7 @@ export async function readManifests(file: string): Promise<Field[]> {
 }
 
 export function withPlainLineEnds(text: string): string {
-  return text.replace(/^\ufeff/, "").replaceAll("\r\n", "\n");
+  return text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
 }
 
 export function originInText(name: string, text: string, offset: number): Origin {
