@@ -72,6 +72,8 @@ export interface Platform {
   readDotenvFiles(context: ReadContext): Layer[];
   /** Gives the content of a file that has ciphertext, or `undefined` if it is no SOPS file after all. */
   openEncryptedFile(context: ReadContext, file: FileText): Parsed | undefined;
+  /** The stage for layers that have computed values. It is absent where no code file can be run. */
+  readonly computeValues?: Stage;
   /** Where a warning goes when no `onWarning` is given. */
   warn(warning: Issue): void;
 }

@@ -85,7 +85,7 @@ function stemsInOrder({ env, profiles, platform }: Context): string[] {
 }
 
 function readOne(listing: Listing, name: string, extension: string): Layer {
-  if (CODE.includes(extension) && listing.runCode) return listing.runCode(name);
+  if (CODE.includes(extension) && listing.runCode) return listing.runCode(name, name.startsWith(`${MAP_NAME}.`));
   if (!CODE.includes(extension) && !UNSUPPORTED.includes(extension)) return listing.read(name);
   const origin = { kind: "file", name: listing.pathOf(name) } as const;
   const hint = "convert it to YAML or JSON, or give a parser for it with the formats option";

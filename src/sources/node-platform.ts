@@ -4,6 +4,7 @@ import { warningText } from "../core/issues/error";
 import { parseValue } from "../formats/parse";
 import { readSecretText } from "../io/disk";
 import { absolutePath, shellPath } from "../io/paths";
+import { computeValues } from "./code/computed/compute-values";
 import { decryptFile } from "./encrypted/decrypt-file";
 import { readConfigVariable } from "./files/config-variable";
 import { readDotenvFiles } from "./variables/dotenv-files";
@@ -19,6 +20,7 @@ export const nodePlatform: Platform = {
   resolvePath: (path, file, env) => absolutePath(path, file === undefined ? process.cwd() : dirname(file), env),
   readSecretFile: ({ root, env, observer }, file) => readSecretText(shellPath(file, root, env.all), observer),
   readConfigVariable,
+  computeValues,
   readDotenvFiles,
   openEncryptedFile: decryptFile,
   warn: (warning) => process.emitWarning(warningText(warning), { type: "ConfigWarning", code: warning.code }),

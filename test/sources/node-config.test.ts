@@ -100,8 +100,6 @@ test("--NODE_CONFIG= lies above the variable", () => {
 
 test.each([
   [{ "local.xml": "" }, {}, "unavailable"],
-  [{ "default.js": "module.exports = ({ defer }) => ({ a: defer(() => 1) })" }, {}, "unavailable"],
-  [{ "default.js": "class DeferredConfig {}; module.exports = { a: new DeferredConfig() }" }, {}, "unavailable"],
   [{ "default.js": "throw new Error('no')" }, {}, "unavailable"],
   [{ "default.yml": "" }, { NODE_CONFIG: "[1]" }, "bad-value"],
   [{ "default.yml": "" }, { NODE_CONFIG_DIR: "nowhere" }, "no-config"],

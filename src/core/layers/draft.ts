@@ -24,14 +24,22 @@ export interface Output {
   readonly secrets: ReadonlySet<string>;
 }
 
+/** An object that goes into the result as it is. Until then, the draft holds `standIn` for it. */
+export interface RawValue {
+  readonly path: Path;
+  readonly value: object;
+  readonly standIn: unknown;
+}
+
 /** A draft that can only be read. */
-export type DraftView = Readonly<Omit<Draft, "add" | "addMerged" | "replace">>;
+export type DraftView = Readonly<Omit<Draft, "add" | "addMerged" | "replace" | "rewrite">>;
 
 /** The configuration while it is being loaded. Every change goes through a method here, which records its origin. */
 export class Draft {
   /** Lowest first. */
   readonly layers: Layer[] = [];
   output?: Output;
+  rawValues?: RawValue[];
   readonly #tree = new TreeEditor();
   readonly #log = new WriteLog();
   readonly #changes: ((draft: Draft) => void)[] = [];
@@ -95,6 +103,12 @@ export class Draft {
     const inherited = inside.length > 0 && { variables: undefined, copyOf: earlier.copyOf?.concat(inside) };
     const secret = earlier.secret || notes?.secret;
     this.#write({ ...earlier, ...inherited, ...notes, secret, path, value, byStage: true }, this.#log.undo(path));
+  }
+
+  /** Writes a value that a layer's code gave after the merge. */
+  rewrite(write: Write, how: "replace" | "merge"): void {
+    this.#changes.push((draft) => draft.rewrite(write, how));
+    this.#write({ ...write, byStage: true }, how === "merge" ? valueAt(this.values, write.path) : undefined);
   }
 
   /** A copy of this draft with one more layer. */

@@ -68,6 +68,8 @@ export interface Layer extends Parsed {
   secret?: boolean;
   /** `${...}` in its strings may be filled in. */
   expands?: boolean;
+  /** It has getters, or deferred, asynchronous or raw values, which are worked out after the merge. */
+  hasComputedValues?: boolean;
   /** Neither kind can supply a required variable. A layer of defaults also says which keys exist. */
   role?: "defaults" | "committed";
   /** It belongs to a base package, which has keys that this package may have no use for. */

@@ -12,6 +12,7 @@ export function finishConfig(config: unknown, draft: DraftView, freeze: boolean)
     for (let index = 0; index < children.length; index++) {
       const child = children[index];
       if (typeof child !== "object" || child === null) continue;
+      if (draft.rawValues?.some(({ value }) => value === child)) continue;
       if (isContainer(child)) visit(child);
       else hookInstance(child);
     }

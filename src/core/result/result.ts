@@ -6,6 +6,7 @@ import { internalKey, sharedState } from "../shared-state";
 import { copy } from "../values/copy";
 import { groupBy } from "../values/group-by";
 import { finishConfig } from "./freeze";
+import { withRawValues } from "./raw-values";
 
 /** A finished load: the configuration, and all that is needed to tell where it came from. */
 export interface Result extends Omit<Context, "issues"> {
@@ -24,7 +25,8 @@ export function createResult({ issues, ...context }: Context, packageName?: stri
   const errors = strict ? issues.errors.concat(all.filter(({ code }) => code !== "advice")) : issues.errors;
   const warnings = strict ? all.filter(({ code }) => code === "advice") : all;
   // A frozen result can share its objects with the layers, since nobody can change them.
-  const config = draft.output ? draft.output.value : freeze ? draft.values : copy(draft.values);
+  const values = draft.output ? draft.output.value : freeze ? draft.values : copy(draft.values);
+  const config = draft.rawValues ? withRawValues(values, draft) : values;
   const result = { ...context, config, errors, warnings, packageName };
   if (errors.length === 0 && Object(config) === config) {
     finishConfig(config, draft, freeze);

@@ -1,5 +1,5 @@
 import type { DraftView } from "../layers/draft";
-import { isContainer, isInstance, isObject, walk, type Path, type Tree } from "../values/tree";
+import { isContainer, isInstance, isObject, type Path, type Tree } from "../values/tree";
 import { maskCredentials } from "./credentials";
 import { isSecretAt } from "./is-secret";
 import { namesSecret, pathNamesSecret, REDACTED } from "./names";
@@ -95,9 +95,14 @@ export function redactAt(draft: DraftView, value: unknown, path: Path): unknown 
 /** The method that `console.log` calls on any object or array of a configuration. It gives a redacted copy. */
 export function inspectHook(config: unknown, draft: DraftView): (this: object) => unknown {
   const paths = new WeakMap<object, Path>();
+  function findPaths(value: unknown, path: Path): void {
+    // A raw value may contain itself.
+    if (typeof value !== "object" || !value || draft.rawValues?.some((raw) => raw.value === value)) return;
+    paths.set(value, path);
+    if (isContainer(value)) for (const key of Object.keys(value)) findPaths(value[key], [...path, key]);
+  }
   function redacted(this: object): unknown {
-    if (this !== config && !paths.has(this))
-      walk(config, (value, path) => typeof value === "object" && value && paths.set(value, path));
+    if (this !== config && !paths.has(this)) findPaths(config, []);
     return redactAt(draft, this, paths.get(this) ?? []);
   }
   return Object.assign(redacted, { [REDACTS]: true });

@@ -12,10 +12,11 @@ import { expand } from "./expand";
 import { validate } from "./validate";
 
 /** The stages that a load runs, in order. */
-export function stagesFor({ settings, profiles, env }: Context): Stage[] {
+export function stagesFor({ settings, profiles, env, draft, platform }: Context): Stage[] {
   const { expand: expands, coerce, schema, findUnknownKeys } = settings;
   return [
     isProfileInDoubt(profiles, env.real) && checkProfiles,
+    draft.layers.some((layer) => layer.hasComputedValues) && platform.computeValues,
     checkRequired,
     findUnknownKeys && checkMappings,
 

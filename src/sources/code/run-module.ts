@@ -8,6 +8,8 @@ import { failSynchronousCall } from "../../core/task";
 import { checkedCopy } from "../../core/values/copy";
 import { isObject, walk, type Tree } from "../../core/values/tree";
 import { statOf } from "../../io/disk";
+import { copyWithComputed, isComputed } from "./computed/computed-value";
+import { fileHelpers } from "./computed/file-helpers";
 
 /** Runs a module, and gives its default export or else its named ones. */
 export function readModule(context: ReadContext, file: string): Layer | Promise<Layer> {
@@ -29,28 +31,19 @@ export function readModule(context: ReadContext, file: string): Layer | Promise<
   return context.observer && isNamespace(exported) ? importAnew() : moduleLayer(file, exported);
 }
 
-/** A code file in node-config's layout. Its deferred values would be left as they are, so they are refused. */
-export function nodeConfigModule(context: ReadContext, file: string): Layer {
+/** A code file in node-config's layout. Unless `isEager`, its getters and deferred values wait for the merge. */
+export function nodeConfigModule(context: ReadContext, file: string, isEager = false): Layer {
   let exported: unknown;
   try {
     exported = requireAnew(context, file);
-    const main = isNamespace(exported) ? (exported as Tree).default : exported;
-    // A deferred value becomes a promise, which is refused below with its key.
-    if (typeof main === "function") exported = main({ defer: () => Promise.resolve(), raw: (value: unknown) => value });
+    const main = isEsModule(exported) ? (exported as Tree).default : exported;
+    if (typeof main === "function") exported = main(fileHelpers());
   } catch (error) {
     failed(context, file, error);
   }
-  const layer = moduleLayer(file, exported);
-  walk(layer.values, (value, path) => {
-    const kind = (value as object | null | undefined)?.constructor?.name;
-    if (kind !== "DeferredConfig" && kind !== "RawConfig" && kind !== "Promise") return;
-    const hint = "use ${self:key} with expand: true, or a schema's transform";
-    fail("unavailable", "node-config's deferred, raw and asynchronous values are not supported", {
-      path: path.join("."),
-      origin: layer.origin,
-      hint,
-    });
-  });
+  if (isEager) return moduleLayer(file, exported);
+  const layer = moduleLayer(file, exported, (values) => copyWithComputed(values) as Tree);
+  walk(layer.values, (value) => (layer.hasComputedValues ||= isComputed(value)));
   return layer;
 }
 
@@ -65,13 +58,16 @@ function isNamespace(exported: unknown): boolean {
   return Object.prototype.toString.call(exported) === "[object Module]";
 }
 
-function moduleLayer(file: string, exported: unknown): Layer {
+function isEsModule(exported: unknown): boolean {
+  return isNamespace(exported) || !!(exported as Tree | undefined)?.__esModule;
+}
+
+function moduleLayer(file: string, exported: unknown, copy: (values: Tree) => Tree = checkedCopy): Layer {
   const origin = { kind: "file", name: file } as const;
-  const isEsModule = isNamespace(exported) || (exported as Tree | undefined)?.__esModule;
-  const { default: main, __esModule: _, ...named } = isEsModule ? (exported as Tree) : { default: exported };
+  const { default: main, __esModule: _, ...named } = isEsModule(exported) ? (exported as Tree) : { default: exported };
   const values = main ?? named;
   if (!isObject(values)) return fail("syntax", "the module must export a plain object", { origin });
-  return { origin, values: readingFrom(origin, () => checkedCopy(values)), expands: true };
+  return { origin, values: readingFrom(origin, () => copy(values)), expands: true };
 }
 
 function failed(context: ReadContext, file: string, error: unknown): never {

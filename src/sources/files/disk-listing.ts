@@ -14,6 +14,6 @@ export function diskListing(context: ReadContext, dir: string): Listing {
     pathOf: (name) => join(dir, name),
     read: (name) => readFileLayer(context, join(dir, name), detectFormat(name, formats)!.format),
     subdirectory: (name) => diskListing(context, join(dir, name)),
-    runCode: (name) => nodeConfigModule(context, join(dir, name)),
+    runCode: (name, isEager) => nodeConfigModule(context, join(dir, name), isEager),
   };
 }

@@ -11,7 +11,7 @@ export interface Listing {
   read(name: string): Layer;
   subdirectory(name: string): Listing;
   /** Runs a JavaScript or TypeScript file. */
-  runCode?(name: string): Layer;
+  runCode?(name: string, isEager?: boolean): Layer;
 }
 
 /** Two files for one layer, such as default.yml and default.json, are an error. */
