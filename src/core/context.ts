@@ -42,6 +42,8 @@ export interface Settings {
   readonly pathsFrom?: string;
   /** An empty or `null` mapped variable counts as unset, as in node-config. */
   readonly emptyIsUnset?: boolean;
+  /** A mapping may name a variable such as `2FA_ISSUER`, as in node-config. */
+  readonly namesMayStartWithDigit?: boolean;
   merge?(lower: Tree, upper: Tree): object;
   onWarning?(warning: Issue): void;
 }

@@ -7,6 +7,7 @@ import type { Layer } from "../core/layers/layer";
 import { isObject } from "../core/values/tree";
 import type { Listing } from "../sources/files/listing";
 import type { DirectoryContent, Layout } from "./layout";
+import { checkStrictMode } from "./node-config-strict-mode";
 
 const ORDER = "js cjs mjs ts json jsonc json5 hjson toml coffee yaml yml cson properties xml".split(" ");
 const CODE = ["js", "cjs", "mjs", "ts"];
@@ -16,7 +17,7 @@ const MAP_NAME = "custom-environment-variables";
 /** Reads a directory as the node-config package does. */
 export function nodeConfigLayout(): Layout {
   return {
-    settings: { emptyIsUnset: true },
+    settings: { emptyIsUnset: true, namesMayStartWithDigit: true },
     accepts: () => true,
     isLocalFile: (name) => /^local[.-]|\.local(?:\.sops)?\.[^.]+$/.test(name),
     selectProfiles(env, option, args) {
@@ -62,12 +63,17 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
     if (extensions.includes(extension) && stem !== MAP_NAME && !/^(?:default|local)(?:-|$)|\.sops$/.test(stem))
       available.add(stem);
   }
+  const stemsRead: string[] = [];
   const layers = stemsInOrder(context).flatMap((stem) => {
     const files = read(stem);
     const isFor = (profile: string): boolean => `-${stem}-`.includes(`-${profile}-`);
     if (files.length > 0) for (const profile of selection.names.filter(isFor)) found.add(profileId(profile));
+    if (files.length > 0) stemsRead.push(stem);
     return files;
   });
+  const get = (name: string): string | undefined => setting(name, context.env.all, context.platform.args);
+  const isStrict = ["1", "true"].includes(variableIn(context.env.all, "NODE_CONFIG_STRICT_MODE") ?? "");
+  if (isStrict && !get("SUPPRESS_STRICTNESS_CHECK")) checkStrictMode(context, stemsRead, get("NODE_APP_INSTANCE"));
   return { layers, variableMaps: read(MAP_NAME) };
 }
 

@@ -2,8 +2,9 @@ import { checkReplacement } from "../advice/replacements";
 import { checkNewKey } from "../advice/spelling";
 import { checkWrittenValues } from "../advice/written-values";
 import type { Context } from "../context";
+import type { DraftView } from "../layers/draft";
 import type { Replacement } from "../layers/write-log";
-import { isObject, looksFalse, valueAt, type Path, type Tree } from "../values/tree";
+import { isInstance, isObject, looksFalse, valueAt, type Path, type Tree } from "../values/tree";
 
 /**
  * Looks for values that follow the rules, but are seldom what their author meant. It runs last, to know that nothing
@@ -19,12 +20,20 @@ export function checkValues(context: Context): void {
       if (!layer.at && path.length > 0 && mayBeRespelled(draft.values, path, siblings))
         checkNewKey(context, replacement);
     } else if (
-      typeof upper === "string" ? mayBeUnconverted(draft.values, replacement) : isOddObjectChange(replacement)
+      !wasComputed(draft, replacement) &&
+      (typeof upper === "string" ? mayBeUnconverted(draft.values, replacement) : isOddObjectChange(replacement))
     ) {
       checkReplacement(context, replacement);
     }
   }
   for (const layer of draft.layers) if (layer.doubtAt || layer.hasRespelledNumbers) checkWrittenValues(context, layer);
+}
+
+/** An overridden getter or deferred value never ran, so its type is not known. */
+function wasComputed(draft: DraftView, { path, lower }: Replacement): boolean {
+  return (
+    isInstance(lower) && draft.layers.some((each) => each.hasComputedValues && valueAt(each.values, path) === lower)
+  );
 }
 
 function mayBeUnconverted(values: Tree, { path, lower, upper }: Replacement): boolean {

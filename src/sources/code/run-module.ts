@@ -10,6 +10,7 @@ import { isObject, walk, type Tree } from "../../core/values/tree";
 import { statOf } from "../../io/disk";
 import { copyWithComputed, isComputed } from "./computed/computed-value";
 import { fileHelpers } from "./computed/file-helpers";
+import { runTypeScript } from "./run-typescript";
 
 /** Runs a module, and gives its default export or else its named ones. */
 export function readModule(context: ReadContext, file: string): Layer | Promise<Layer> {
@@ -35,11 +36,14 @@ export function readModule(context: ReadContext, file: string): Layer | Promise<
 export function nodeConfigModule(context: ReadContext, file: string, isEager = false): Layer {
   let exported: unknown;
   try {
-    exported = requireAnew(context, file);
+    context.observer?.touch(file);
+    const runNatively = (): unknown => requireAnew(context, file);
+    // Node would give a watcher the ES module that it ran the first time.
+    exported = file.endsWith(".ts") ? runTypeScript(file, context.observer ? undefined : runNatively) : runNatively();
     const main = isEsModule(exported) ? (exported as Tree).default : exported;
     if (typeof main === "function") exported = main(fileHelpers());
   } catch (error) {
-    failed(context, file, error);
+    failed(context, file, error, true);
   }
   if (isEager) return moduleLayer(file, exported);
   const layer = moduleLayer(file, exported, (values) => copyWithComputed(values) as Tree);
@@ -70,9 +74,10 @@ function moduleLayer(file: string, exported: unknown, copy: (values: Tree) => Tr
   return { origin, values: readingFrom(origin, () => copy(values)), expands: true };
 }
 
-function failed(context: ReadContext, file: string, error: unknown): never {
+function failed(context: ReadContext, file: string, error: unknown, wasCompiled = false): never {
   const origin = { kind: "file", name: file } as const;
-  const isTypeScript = /\.[cm]?ts$/.test(file) && !(process.features as { typescript?: unknown }).typescript;
+  const isTypeScript =
+    !wasCompiled && /\.[cm]?ts$/.test(file) && !(process.features as { typescript?: unknown }).typescript;
   const hint = isTypeScript
     ? "this Node does not run TypeScript: use Node 22.18 or later, or compile the file"
     : undefined;

@@ -1,17 +1,17 @@
-import type { Context } from "../../core/context";
+import type { Context, Settings } from "../../core/context";
 import type { StringType } from "../../core/convert/from-string";
 import { whereIs, type Layer } from "../../core/layers/layer";
 import type { Mapping } from "../../core/layers/mappings";
 import { BYTES_PER } from "../../core/values/memory-budget";
 import { isObject, type Path, type Tree } from "../../core/values/tree";
 
-const VARIABLE = /^(?:\$\{([\w.-]+)\}|\$?([A-Za-z_][\w.-]*))$/;
+const VARIABLE = /^(?:\$\{([\w.-]+)\}|\$?(\w[\w.-]*))$/;
 const FORMAT_NAMES = ["string", "number", "integer", "boolean", "list", "json", "yaml", "toml"];
 const FORMAT_ALIASES: Record<string, string | undefined> = { yml: "yaml", json5: "json", jsonc: "json" };
 const FIELDS = ["__name", "__format", "__required", "__secret", "__description"];
 
 /** Reads the leaves of env-vars.yml, and adds them to the load's mappings. */
-export function readMappings({ draft, issues }: Context, written: Layer): Mapping[] {
+export function readMappings({ draft, issues, settings }: Context, written: Layer): Mapping[] {
   const layer = draft.speller?.layer(written) ?? written;
   const mappings: Mapping[] = [];
 
@@ -24,7 +24,7 @@ export function readMappings({ draft, issues }: Context, written: Layer): Mappin
         visit(leaf, path);
         continue;
       }
-      const read = isObject(leaf) ? readFields(leaf) : readNames(leaf);
+      const read = isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings);
       if (typeof read !== "string") mappings.push(Object.assign(read, { path, layer }));
       else {
         const hint = "a leaf is a variable's name, an array of names, or an object with __name";
@@ -45,17 +45,18 @@ export function readMappings({ draft, issues }: Context, written: Layer): Mappin
 }
 
 /** Gives the variables that a leaf names, or a string that says what is wrong with it. */
-function readNames(leaf: unknown): Pick<Mapping, "names"> | string {
+function readNames(leaf: unknown, settings: Settings): Pick<Mapping, "names"> | string {
   const names: string[] = [];
   for (const item of Array.isArray(leaf) ? leaf : [leaf]) {
     const match = typeof item === "string" ? VARIABLE.exec(item.trim()) : null;
-    if (!match) return "it names no variable";
+    // A leaf such as `30s` is more likely a value than a name.
+    if (!match || (/^\d/.test(match[2] ?? "") && !settings.namesMayStartWithDigit)) return "it names no variable";
     names.push(match[1] ?? match[2]!);
   }
   return { names };
 }
 
-function readFields(leaf: Tree): Omit<Mapping, "path" | "layer"> | string {
+function readFields(leaf: Tree, settings: Settings): Omit<Mapping, "path" | "layer"> | string {
   const { __name: name, __format: written, __required: needed, __secret: secret, __description: description } = leaf;
   const unknown = Object.keys(leaf).find((field) => !FIELDS.includes(field));
   if (unknown !== undefined) return `${unknown} is not one of ${FIELDS.join(", ")}`;
@@ -70,7 +71,7 @@ function readFields(leaf: Tree): Omit<Mapping, "path" | "layer"> | string {
   if (typeof (flag(secret) ?? false) !== "boolean") return "__secret is true or false";
   // `__secret` or `__description` alone needs no variable.
   const marksOnly = name === undefined && format === undefined && required === undefined;
-  const read = readNames(marksOnly ? [] : name);
+  const read = readNames(marksOnly ? [] : name, settings);
   if (typeof read === "string") return read;
   return {
     names: read.names,

@@ -4,11 +4,11 @@ import type { Layer } from "../../../core/layers/layer";
 import { derivedSecrecy, inputsAt, type Input } from "../../../core/secrets/derived";
 import { isSecret, isSecretInput } from "../../../core/secrets/is-secret";
 import { runTask, type MaybePromise, type Task } from "../../../core/task";
-import { checkedCopy, copy } from "../../../core/values/copy";
+import { checkedCopy } from "../../../core/values/copy";
 import { merge } from "../../../core/values/merge";
 import { isContainer, isInstance, isObject, nest, pathId, startsWith, valueAt } from "../../../core/values/tree";
 import type { Path } from "../../../core/values/tree";
-import { copyWithComputed, isComputed, isGetter, type ComputedValue } from "./computed-value";
+import { copyWithComputed, copyWithGetters, isComputed, isGetter, type ComputedValue } from "./computed-value";
 import { LiveView } from "./live-view";
 import { Runs, type Run } from "./runs";
 
@@ -62,7 +62,8 @@ export function computeValues(context: StageContext): MaybePromise<void> {
     const isMoved = isGetter(value) && !entries.some((entry) => entry.value === value);
     const parts = partsOf(isMoved ? [{ layer: draft.layerAt(path)!, value }] : entries, path);
     if (parts.some(({ run }) => run)) write(path, parts);
-    else if (isGetter(value)) write(path, parts.length > 0 ? parts : [{ layer: draft.layerAt(path)!, value: undefined }]);
+    else if (isGetter(value))
+      write(path, parts.length > 0 ? parts : [{ layer: draft.layerAt(path)!, value: undefined }]);
   }
 
   /** What the layers have at `path`, highest first, without those whose enclosing object or array was replaced. */
@@ -105,7 +106,8 @@ export function computeValues(context: StageContext): MaybePromise<void> {
       else if (value !== undefined) {
         const secret = isHidden(value) || (hasSecret && isInstance(value));
         const variables = isLiteral && hasReference(value) ? [] : undefined;
-        if (secret || variables) draft.rewrite({ ...draft.writeAt(at), layer, path: at, value, secret, variables }, "replace");
+        if (secret || variables)
+          draft.rewrite({ ...draft.writeAt(at), layer, path: at, value, secret, variables }, "replace");
       }
     }
   }
@@ -129,7 +131,8 @@ export function computeValues(context: StageContext): MaybePromise<void> {
     settle(path);
     const value = valueAt(draft.values, path);
     const isRaw = rawValues.has(pathId(path));
-    const isAbsentYet = value === undefined && draft.layers.some(({ placeholder, at }) => placeholder && startsWith(at!, path));
+    const isAbsentYet =
+      value === undefined && draft.layers.some(({ placeholder, at }) => placeholder && startsWith(at!, path));
     run.unknown ||= isAbsentYet || draft.isUnknown(path);
     if (isRaw || !isContainer(value))
       run.inputs.push(...inputsAt(draft.values, path, (at, leaf) => isSecretInput(draft, at, leaf)));
@@ -150,8 +153,13 @@ export function computeValues(context: StageContext): MaybePromise<void> {
       run.inputs.push(...(earlier?.inputs ?? []));
       run.unknown ||= earlier?.unknown || layer.isUnknown?.(path);
     }
-    const original = parts.reduce<unknown>((lower, { value }) => (isObject(lower) ? merge(lower, value) : value), undefined);
-    return isComputed(original) && original.kind === "raw" ? original.compute({}, undefined) : copy(original);
+    const original = parts.reduce<unknown>(
+      (lower, { value }) => (isObject(lower) ? merge(lower, value) : value),
+      undefined,
+    );
+    return isComputed(original) && original.kind === "raw"
+      ? original.compute({}, undefined)
+      : copyWithGetters(original);
   }
 
   function* settleEverything(): Task<void> {

@@ -1,4 +1,5 @@
 import { fail } from "../../../core/issues/error";
+import { INSPECT } from "../../../core/secrets/redact";
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../../../core/values/limits";
 import { isContainer, isInstance, type Path, type Tree } from "../../../core/values/tree";
 
@@ -16,6 +17,7 @@ export class ComputedValue {
   constructor(kind: Kind, compute: Compute) {
     this.#kind = kind;
     this.#compute = compute;
+    Object.defineProperty(this, INSPECT, { value: () => this.toJSON() });
   }
 
   get kind(): Kind {
@@ -119,4 +121,23 @@ function fromGetter(getter: () => unknown, owner: Tree): ComputedValue {
     }
     return getter.call(self);
   });
+}
+
+/** A copy of a layer's value in which the getters are getters again, for the user's code to read. */
+export function copyWithGetters(value: unknown): unknown {
+  if (!isContainer(value)) return value;
+  const result = (Array.isArray(value) ? [] : {}) as Tree;
+  for (const [key, child] of Object.entries(value)) {
+    if (!isGetter(child)) result[key] = copyWithGetters(child);
+    else {
+      Object.defineProperty(result, key, {
+        enumerable: true,
+        configurable: true,
+        get(this: Tree): unknown {
+          return (child as ComputedValue).compute(this, undefined);
+        },
+      });
+    }
+  }
+  return result;
 }

@@ -84,8 +84,15 @@ export class Runs {
         const taken = readingFrom(run.layer.origin, () => take(result));
         if (!run.blockedBy) run.outcome = { value: taken };
       };
-      const result = call();
+      // An asynchronous value usually comes from a server, so the committed view leaves it to the running service.
+      const isCommittedView = this.context.env.isSuppliedLater("");
+      const result = isCommittedView && value.kind === "async" ? Promise.resolve() : call();
       if (value.kind === "raw" || !isPromise(result)) return keep(result);
+      if (isCommittedView) {
+        result.then(undefined, () => {});
+        run.unknown = true;
+        return keep(null);
+      }
       run.pending = Promise.resolve(result)
         .then(keep)
         .catch((error: unknown) => this.#threw(run, value, error))
