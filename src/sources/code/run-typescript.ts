@@ -1,24 +1,17 @@
-import { createRequire } from "node:module";
+import { readFileSync } from "node:fs";
+import Module, { createRequire } from "node:module";
 
 interface Jiti {
   createJiti(id: string, options: object): (id: string) => unknown;
 }
 
-/** What Node says of TypeScript that it cannot run by stripping the types, or of an import with no extension. */
-const NEEDS_COMPILER =
-  /^(?:ERR_(?:UNSUPPORTED_|UNKNOWN_FILE_|REQUIRE_ESM|INVALID_TYPESCRIPT)|(?:ERR_)?MODULE_NOT_FOUND)/;
-
 /** Runs a TypeScript file with `runNatively` if Node or a registered loader can do that, and else compiles it. */
 export function runTypeScript(file: string, runNatively: (() => unknown) | undefined): unknown {
-  const hasLoader =
-    (process.features as { typescript?: unknown }).typescript || createRequire(file).extensions?.[".ts"];
-  if (runNatively && hasLoader) {
+  if (runNatively && mayRunNatively(file)) {
     try {
       return runNatively();
-    } catch (error) {
-      const { name, code, message } = Object(error) as NodeJS.ErrnoException;
-      const lacksCommonJs = name === "ReferenceError" && message.includes("in ES module scope");
-      if (name !== "SyntaxError" && !lacksCommonJs && !NEEDS_COMPILER.test(String(code))) throw error;
+    } catch {
+      // Stripping cannot do enums, `export =` or imports with no extension. A real fault comes up again below.
     }
   }
   // Bundlers do not follow this call, so the compiler stays out of a service's bundle.
@@ -29,4 +22,14 @@ export function runTypeScript(file: string, runNatively: (() => unknown) | undef
     const message = String((error as Error | undefined)?.message);
     throw message.startsWith("ParseError") ? new SyntaxError(message.replace(/\s*\n\s*/g, " ")) : error;
   }
+}
+
+function mayRunNatively(file: string): boolean {
+  if (createRequire(file).extensions?.[".ts"]) return true;
+  if (!(process.features as { typescript?: unknown }).typescript) return false;
+  // In a package that says it is CommonJS, Node prints a warning before it refuses `export default`.
+  const manifest = (
+    Module as { findPackageJSON?(specifier: string, base: string): string | undefined }
+  ).findPackageJSON?.("./", file);
+  return !manifest?.endsWith("package.json") || !/"type"\s*:\s*"commonjs"/.test(readFileSync(manifest, "utf8"));
 }
