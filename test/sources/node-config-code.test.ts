@@ -205,6 +205,16 @@ test("check does not fail for a value that is made from one that comes at run ti
   expect(service({ "default.js": files["default.js"] }, settings).cli(["check"]).status).toBe(1);
 });
 
+test("generated types and schemas claim nothing about a value that is not known yet", () => {
+  const files = {
+    "default.js": file("{ size: defer((all) => all.url.length) }"),
+    "custom-environment-variables.json": '{ "url": "URL" }',
+  };
+  const { cli } = service(files, settings);
+  expect(cli(["generate", "types"]).stdout).toContain("readonly size: unknown;");
+  expect(JSON.parse(cli(["generate", "schema"]).stdout).properties.size).toEqual({});
+});
+
 test("a generated module refuses a code file", () => {
   const main = 'require("confold/embedded").loadEmbedded(require("./out.cjs"), { env: {} });';
   const { cli, node } = service({ "default.js": file("{ a: defer(() => 1) }") }, { ...settings, "main.js": main });

@@ -1,4 +1,5 @@
 import { isObject } from "../../core/values/tree";
+import { isComputed } from "../../sources/code/computed/computed-value";
 
 /** The types that have been seen at one place. */
 export interface Observed {
@@ -32,5 +33,6 @@ export function observe(observed: Observed, value: unknown, counts = true): void
   } else if (isObject(value)) {
     observed.maps++;
     for (const key of Object.keys(value)) observe(fieldOf(observed, key), value[key]);
-  } else observed.scalars.add(value === UNKNOWN ? "unknown" : value === null ? "null" : typeof value);
+  } else
+    observed.scalars.add(value === UNKNOWN || isComputed(value) ? "unknown" : value === null ? "null" : typeof value);
 }

@@ -43,6 +43,8 @@ export async function generateSchema(project: Project): Promise<string> {
     const covered = isOpen ? [] : options.flatMap(typesOf).map((type) => (type === "integer" ? "number" : type));
     // The files have loaded, so what they hold beyond the schema is converted, dropped or supplied by a variable.
     const extra = [...typesSeen(seen), ...(isOpen && mapping?.format ? [BY_FORMAT[mapping.format]] : [])];
+    // A getter or deferred value may give anything.
+    if (extra.includes("unknown")) return { description };
     if (isOpen && (extra.includes(undefined) || extra.every((type) => type === "null"))) return { description };
     for (const type of new Set(extra.filter((other) => !covered.includes(other!))))
       members.push(describeOption({ type }, seen, path, ancestors));

@@ -62,8 +62,10 @@ function typeOfLoads(loads: readonly Result[]): string {
     for (const mapping of mapped) possible(mapping.path, sampleOf(load, mapping));
     walk(draft.values, (value, path) => {
       if (load.settings.envPrefix && !isObject(value)) possible(path, sampleOf(load, { path }));
-      if (draft.writeAt(path)?.variables && draft.writeAt(path)!.path.length === path.length)
-        possible(path, sampleOf(load, { path }, true));
+      const write = draft.writeAt(path);
+      if (write?.path.length !== path.length) return;
+      if (write.unknown && write.layer.hasComputedValues) possible(path, UNKNOWN);
+      else if (write.variables && load.settings.expand) possible(path, sampleOf(load, { path }, true));
     });
   }
   const descriptions = new Map(

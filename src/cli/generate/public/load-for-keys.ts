@@ -93,13 +93,19 @@ function isGap(draft: DraftView, { code, path, origin }: Issue, hasPlaceholders:
 function requireKnown({ draft, errors, root }: Result, paths: readonly Path[], title: string): void {
   const needed = new Map(paths.map((path) => [pathId(path), path]));
   const encrypted = new Map<string, Issue>();
+  let needsAll = false;
   const visit = (path: Path): void => {
     for (const key of referencesAt(draft, path)) {
       const target = findDotted(draft.values, key) ?? draft.speller?.path(key.split(".")) ?? key.split(".");
       needed.set(pathId(target), target);
     }
+    const write = draft.writeAt(path);
+    const isComputed = write?.byStage && write.layer.hasComputedValues;
+    // A getter or deferred value may have read any of the keys that lack a value.
+    needsAll ||= !!isComputed;
     // A variable of an encrypted `.env` file brings its placeholder into a layer that does not know of it.
-    if (!draft.layerAt(path)?.isUnknown?.(path) && !includesPlaceholder(valueAt(draft.values, path))) return;
+    const isUnknown = write?.layer.isUnknown?.(path) || (isComputed && write.unknown);
+    if (!isUnknown && !includesPlaceholder(valueAt(draft.values, path))) return;
     if (errors.some((error) => error.path === path.join("."))) return;
     const hint = "for age, set SOPS_AGE_KEY to the secret key, or SOPS_AGE_KEY_FILE to a file that holds it";
     const message = "the value is encrypted, and there is no key for it";
@@ -112,7 +118,7 @@ function requireKnown({ draft, errors, root }: Result, paths: readonly Path[], t
   }
   const starts = [...needed.values()].map((path) => path.map((key) => `${key}.`).join(""));
   const isNeeded = ({ path }: Issue): boolean =>
-    starts.some((start) => `${path}.`.startsWith(start) || start.startsWith(`${path}.`));
+    needsAll || starts.some((start) => `${path}.`.startsWith(start) || start.startsWith(`${path}.`));
   const issues = [...errors.filter(isNeeded), ...encrypted.values()];
   if (issues.length > 0) throw new ConfigError(issues, { title, root });
 }
