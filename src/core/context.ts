@@ -42,6 +42,8 @@ export interface Settings {
   readonly pathsFrom?: string;
   /** An empty or `null` mapped variable counts as unset, as in node-config. */
   readonly emptyIsUnset?: boolean;
+  /** A mapping may name a variable such as `2FA_ISSUER`, as in node-config. */
+  readonly namesMayStartWithDigit?: boolean;
   merge?(lower: Tree, upper: Tree): object;
   onWarning?(warning: Issue): void;
 }
@@ -72,6 +74,8 @@ export interface Platform {
   readDotenvFiles(context: ReadContext): Layer[];
   /** Gives the content of a file that has ciphertext, or `undefined` if it is no SOPS file after all. */
   openEncryptedFile(context: ReadContext, file: FileText): Parsed | undefined;
+  /** The stage for layers that have computed values. It is absent where no code file can be run. */
+  readonly computeValues?: Stage;
   /** Where a warning goes when no `onWarning` is given. */
   warn(warning: Issue): void;
 }
