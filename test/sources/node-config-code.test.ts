@@ -272,3 +272,13 @@ test.each([
   const run = () => load(files, { NODE_CONFIG_STRICT_MODE: "1", ...env });
   expect(loads ? run() : failure(run).code).toEqual(loads ? {} : "no-config");
 });
+
+test("coerce takes the type of a getter that a variable overrides", () => {
+  const files = {
+    "default.js":
+      "module.exports = { get port() { return 80; }, get db() { return { tls: true }; }, get broken() { throw 1; } };",
+    "custom-environment-variables.json": '{ "port": "PORT", "db": { "tls": "TLS" }, "broken": "BROKEN" }',
+  };
+  const config = load(files, { PORT: "81", TLS: "false", BROKEN: "x" }, { coerce: true });
+  expect(config).toEqual({ port: 81, db: { tls: false }, broken: "x" });
+});

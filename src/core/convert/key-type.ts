@@ -19,7 +19,8 @@ export function typedValueAt({ draft, settings }: Typing, path: Path, except?: L
     // A variable for one item of an array does not make an object of the array.
     return (layer.at?.length ?? 0) <= path.length || !/^\d+$/.test(layer.at![path.length]!);
   };
-  return draft.history(path).find((entry) => entry.layer !== except && hasType(entry))?.value;
+  const found = draft.history(path).find((entry) => entry.layer !== except && hasType(entry));
+  return settings.coerce && found?.layer.sampleOf ? found.layer.sampleOf(found.value) : found?.value;
 }
 
 /** Whether the key holds, or is to hold, something other than a string. An empty variable is unset there. */

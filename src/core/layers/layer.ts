@@ -70,6 +70,8 @@ export interface Layer extends Parsed {
   expands?: boolean;
   /** It has getters, or deferred, asynchronous or raw values, which are worked out after the merge. */
   hasComputedValues?: boolean;
+  /** What `coerce` takes the type from, where `value` may be one of those. */
+  sampleOf?(value: unknown): unknown;
   /** Neither kind can supply a required variable. A layer of defaults also says which keys exist. */
   role?: "defaults" | "committed";
   /** It belongs to a base package, which has keys that this package may have no use for. */

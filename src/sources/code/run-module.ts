@@ -8,7 +8,7 @@ import { failSynchronousCall } from "../../core/task";
 import { checkedCopy } from "../../core/values/copy";
 import { isObject, walk, type Tree } from "../../core/values/tree";
 import { statOf } from "../../io/disk";
-import { copyWithComputed, isComputed } from "./computed/computed-value";
+import { copyWithComputed, isComputed, sampleOf } from "./computed/computed-value";
 import { fileHelpers } from "./computed/file-helpers";
 import { runTypeScript } from "./run-typescript";
 
@@ -46,7 +46,7 @@ export function nodeConfigModule(context: ReadContext, file: string, isEager = f
     failed(context, file, error, true);
   }
   if (isEager) return moduleLayer(file, exported);
-  const layer = moduleLayer(file, exported, (values) => copyWithComputed(values) as Tree);
+  const layer: Layer = { ...moduleLayer(file, exported, (values) => copyWithComputed(values) as Tree), sampleOf };
   walk(layer.values, (value) => (layer.hasComputedValues ||= isComputed(value)));
   return layer;
 }

@@ -6,8 +6,16 @@ import { isSecret, isSecretInput } from "../../../core/secrets/is-secret";
 import { runTask, type MaybePromise, type Task } from "../../../core/task";
 import { checkedCopy } from "../../../core/values/copy";
 import { merge } from "../../../core/values/merge";
-import { isContainer, isInstance, isObject, nest, pathId, startsWith, valueAt } from "../../../core/values/tree";
-import type { Path } from "../../../core/values/tree";
+import {
+  isContainer,
+  isInstance,
+  isObject,
+  nest,
+  pathId,
+  startsWith,
+  valueAt,
+  type Path,
+} from "../../../core/values/tree";
 import { copyWithComputed, copyWithGetters, isComputed, isGetter, type ComputedValue } from "./computed-value";
 import { LiveView } from "./live-view";
 import { Runs, type Run } from "./runs";

@@ -14,7 +14,12 @@ export class ComputedValue {
   readonly #kind: Kind;
   readonly #compute: Compute;
 
-  constructor(kind: Kind, compute: Compute) {
+  readonly #owner?: Tree;
+  #sample?: { readonly value: unknown };
+
+  /** `owner` is the object that a getter was written in. */
+  constructor(kind: Kind, compute: Compute, owner?: Tree) {
+    this.#owner = owner;
     this.#kind = kind;
     this.#compute = compute;
     Object.defineProperty(this, INSPECT, { value: () => this.toJSON() });
@@ -28,6 +33,15 @@ export class ComputedValue {
     return this.#compute;
   }
 
+  /** What a getter gives in its own file. It is run for this only when `coerce` needs its type. */
+  get sample(): unknown {
+    try {
+      return (this.#sample ??= { value: this.#owner && this.#compute(this.#owner, undefined) }).value;
+    } catch {
+      return undefined;
+    }
+  }
+
   /** `explain` shows an overridden one, which never ran. */
   toJSON(): string {
     return `[${this.#kind}]`;
@@ -36,6 +50,10 @@ export class ComputedValue {
 
 export function isComputed(value: unknown): value is ComputedValue {
   return isInstance(value) && "compute" in value && "kind" in value && value.constructor?.name === ComputedValue.name;
+}
+
+export function sampleOf(value: unknown): unknown {
+  return isComputed(value) ? value.sample : value;
 }
 
 export function isGetter(value: unknown): boolean {
@@ -112,15 +130,19 @@ export function copyWithComputed(data: unknown, above: Path = [], readsNow?: (ob
 }
 
 function fromGetter(getter: () => unknown, owner: Tree): ComputedValue {
-  return new ComputedValue("getter", (self) => {
-    // The merge drops symbols and properties that are not enumerable, and a getter may need them.
-    for (const key of Reflect.ownKeys(owner)) {
-      const descriptor = Object.getOwnPropertyDescriptor(owner, key)!;
-      if ((typeof key === "symbol" || !descriptor.enumerable) && !Object.hasOwn(self, key))
-        Object.defineProperty(self, key, descriptor);
-    }
-    return getter.call(self);
-  });
+  return new ComputedValue(
+    "getter",
+    (self) => {
+      // The merge drops symbols and properties that are not enumerable, and a getter may need them.
+      for (const key of Reflect.ownKeys(owner)) {
+        const descriptor = Object.getOwnPropertyDescriptor(owner, key)!;
+        if ((typeof key === "symbol" || !descriptor.enumerable) && !Object.hasOwn(self, key))
+          Object.defineProperty(self, key, descriptor);
+      }
+      return getter.call(self);
+    },
+    owner,
+  );
 }
 
 /** A copy of a layer's value in which the getters are getters again, for the user's code to read. */
