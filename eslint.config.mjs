@@ -5,7 +5,7 @@ import typescript from "typescript-eslint";
 
 /** Each folder of src/ may import only from those before it. */
 const ORDER = ["core", "formats", "io", "sources", "layouts", "load"];
-const ENTRIES = ["testing", "zod", "reader", "watch", "remote", "embedded", "cli"];
+const ENTRIES = ["testing", "zod", "reader", "node-config", "watch", "remote", "embedded", "cli"];
 
 /** Covers `import`, `export ... from` and require(). */
 function forbid(pattern, message) {

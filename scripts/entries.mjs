@@ -6,6 +6,7 @@ export const ENTRIES = {
   zod: "zod/index",
   sources: "sources/index",
   reader: "reader/index",
+  "node-config": "node-config/index",
   watch: "watch/index",
   remote: "remote/index",
   embedded: "embedded/index",

@@ -8,6 +8,7 @@ import { exec } from "./exec";
 import { explain } from "./explain";
 import { generate, GENERATORS } from "./generate";
 import { init } from "./init";
+import { initNodeConfig } from "./init-node-config";
 import { show } from "./show";
 import { hanging, printError, UsageError } from "./terminal";
 
@@ -128,8 +129,9 @@ function createProgram(): Command {
   program
     .command("init")
     .description("write a starter config directory")
-    .addHelpText("after", examples("init", "-C services/api init"))
-    .action(init);
+    .option("--node-config", "write a package that takes the place of node-config instead")
+    .addHelpText("after", examples("init", "-C services/api init", "init --node-config"))
+    .action(({ nodeConfig }: { nodeConfig?: boolean }) => (nodeConfig ? initNodeConfig() : init()));
   return program;
 }
 

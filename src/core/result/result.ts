@@ -30,7 +30,7 @@ export function createResult({ issues, ...context }: Context, packageName?: stri
   const result = { ...context, config, errors, warnings, packageName };
   if (errors.length === 0 && Object(config) === config) {
     finishConfig(config, draft, freeze);
-    results().set(config as object, result);
+    registerResult(result);
   }
   return result;
 }
@@ -55,6 +55,11 @@ export function errorOf({ errors, profiles: { selection }, packageName, root }: 
   const owner = packageName ? ` of ${packageName}` : "";
   const title = `the configuration${owner} (profile ${selection.names.join(",")}${by ?? ""})`;
   return new ConfigError(errors, { title, root });
+}
+
+/** Makes `explain` and `report` work on an object that was made from a load. */
+export function registerResult(result: Result): void {
+  results().set(result.config as object, result);
 }
 
 export function findResult(config: unknown): Result | undefined {

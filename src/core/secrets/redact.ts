@@ -18,7 +18,7 @@ export type Redacted<T> = 0 extends 1 & T
 
 // Every version uses these two keys, so each one's `redact` works on the others' results.
 export const INSPECT = Symbol.for("nodejs.util.inspect.custom");
-const REDACTS = Symbol.for("confold.redacts");
+export const REDACTS = Symbol.for("confold.redacts");
 
 type SecretTest = (path: Path, value: unknown, parent?: unknown) => boolean;
 
