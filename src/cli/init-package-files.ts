@@ -56,6 +56,19 @@ const RAW_TYPES = `export declare class RawConfig {}
 export declare function raw<T>(value: T): T;
 `;
 
+const ASYNC = `// confold knows this class by its name. Only loadConfigAsync() can wait for the value.
+class AsyncConfig {
+  constructor(source) {
+    this.source = source;
+  }
+}
+
+exports.asyncConfig = (source) => new AsyncConfig(source);
+`;
+
+const ASYNC_TYPES = `export declare function asyncConfig<T>(source: Promise<T> | ((config: any, original: any) => Promise<T>)): T;
+`;
+
 /** The files of the local package that is named `config`. */
 export function packageFiles(version: string): Record<string, string> {
   const spellings = (name: string, file: string): [string, string][] => [
@@ -68,6 +81,7 @@ export function packageFiles(version: string): Record<string, string> {
       ...spellings("defer", "./defer.js"),
       ...spellings("lib/defer", "./defer.js"),
       ...spellings("raw", "./raw.js"),
+      ...spellings("async", "./async.js"),
       ...spellings("lib/config", "./index.js"),
     ]),
     "./package.json": "./package.json",
@@ -82,5 +96,7 @@ export function packageFiles(version: string): Record<string, string> {
     "defer.d.ts": DEFER_TYPES,
     "raw.js": RAW,
     "raw.d.ts": RAW_TYPES,
+    "async.js": ASYNC,
+    "async.d.ts": ASYNC_TYPES,
   };
 }

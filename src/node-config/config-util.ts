@@ -1,6 +1,6 @@
 import { fail } from "../core/issues/error";
-import { copy } from "../core/values/copy";
 import type { Tree } from "../core/values/tree";
+import { changeableCopy, rawValuesOf } from "./changeable-copy";
 import { configSources } from "./config-sources";
 import { cloneDeep, diffDeep, equalsDeep, extendDeep } from "./deep-objects";
 import type { LiveConfig } from "./live-config";
@@ -60,12 +60,15 @@ export function configUtil(loaded: Loaded, live: () => LiveConfig): NodeConfigUt
     },
     getEnv: (name) => settingOf(loaded, name)!,
     getConfigSources: () => configSources(live().draft, loaded.variableMaps),
-    loadFileConfigs: (dir) =>
-      copy((dir ? loadDirectory(loaded, dir) : loadPackage(loaded.location, loaded.options).result).config),
+    loadFileConfigs(dir) {
+      const { config, draft } = dir ? loadDirectory(loaded, dir) : loadPackage(loaded.location, loaded.options).result;
+      return changeableCopy(config, rawValuesOf(draft));
+    },
     setModuleDefaults: (key, defaults) => live().setModuleDefaults(key, defaults),
   };
   for (const [name, replacement] of Object.entries(REPLACEMENTS)) {
-    const value = (): never => fail("unavailable", `confold has no config.util.${name}`, { hint: `use ${replacement}` });
+    const value = (): never =>
+      fail("unavailable", `confold has no config.util.${name}`, { hint: `use ${replacement}` });
     Object.defineProperty(util, name, { value, writable: true, configurable: true });
   }
   return util;

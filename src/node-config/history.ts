@@ -9,7 +9,10 @@ export function withAssignments(draft: DraftView, before: Tree, now: Tree): Draf
   if (changes.length === 0) return draft;
   // A secret stays one when it is assigned to another key, or built into a longer string.
   const secrets: string[] = [];
-  walk(before, (value, path) => value && typeof value === "string" && isSecretAt(draft, path, value) && secrets.push(value));
+  walk(
+    draft.values,
+    (value, path) => value && typeof value === "string" && isSecretAt(draft, path, value) && secrets.push(value),
+  );
   let result: Draft | undefined;
   for (const [at, value] of changes) {
     const values = nest(at, value);

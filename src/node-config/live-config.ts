@@ -5,6 +5,7 @@ import { registerResult, type Result } from "../core/result/result";
 import { INSPECT, redactAt, REDACTS } from "../core/secrets/redact";
 import { copy } from "../core/values/copy";
 import { isContainer, isObject, nest, valueAt, type Path, type Tree } from "../core/values/tree";
+import { changeableCopy, rawValuesOf } from "./changeable-copy";
 import { readingMethods } from "./get-and-has";
 import { withAssignments } from "./history";
 import { lockKeys } from "./read-only";
@@ -16,6 +17,7 @@ export class LiveConfig {
   /** The values as they would be if the service had assigned nothing. */
   #unassigned: Tree;
   #isLockDue = true;
+  readonly #raw: unknown[];
   readonly #methods: [string, PropertyDescriptor][];
 
   constructor(
@@ -25,13 +27,14 @@ export class LiveConfig {
     private readonly allowsMutations: () => boolean,
   ) {
     this.draft = loaded.draft;
+    this.#raw = rawValuesOf(loaded.draft);
     this.#unassigned = loaded.config as Tree;
     // Tests replace `get` with a stub, so the methods stay writable.
     this.#methods = Object.entries({ ...readingMethods(root, () => this.#beforeGet()), util }).map(([name, value]) => [
       name,
       { value, writable: true, configurable: true },
     ]);
-    this.adopt(Object.assign(root, copy(this.#unassigned)));
+    this.adopt(Object.assign(root, changeableCopy(this.#unassigned, this.#raw)));
     const current = (): DraftView => this.#currentDraft();
     registerResult({
       ...loaded,
@@ -43,14 +46,14 @@ export class LiveConfig {
   }
 
   /** Gives each object the methods, and makes it print without secrets. As in node-config, list items get no methods. */
-  adopt(value: unknown, path: Path = [], hasMethods = true, ancestors: unknown[] = []): void {
-    if (!isContainer(value) || !Object.isExtensible(value) || ancestors.includes(value)) return;
+  adopt(value: unknown, path: Path = [], hasMethods = true, skipped = [...this.#raw]): void {
+    if (!isContainer(value) || !Object.isExtensible(value) || skipped.includes(value)) return;
     const isRecord = hasMethods && !Array.isArray(value);
-    ancestors.push(value);
+    skipped.push(value);
     for (const key of Object.keys(value)) {
-      if (typeof value[key] === "object") this.adopt(value[key], [...path, key], isRecord, ancestors);
+      if (typeof value[key] === "object") this.adopt(value[key], [...path, key], isRecord, skipped);
     }
-    ancestors.pop();
+    skipped.pop();
     if (Object.hasOwn(value, INSPECT)) return;
     const print = Object.assign(() => redactAt(this.#currentDraft(), value, path), { [REDACTS]: true });
     Object.defineProperty(value, INSPECT, { value: print });
@@ -62,7 +65,7 @@ export class LiveConfig {
   /** The top level stays open to new keys, for modules that load late. */
   lock(): void {
     this.adopt(this.root);
-    lockKeys(this.root, Object.keys(this.root));
+    lockKeys(this.root, Object.keys(this.root), [this.root, ...this.#raw]);
   }
 
   setModuleDefaults(key: string, defaults: object): unknown {
@@ -71,7 +74,7 @@ export class LiveConfig {
     const path = key.split(".");
     const layer = codeLayer("setModuleDefaults", nest(path, defaults ?? {}));
     this.draft = this.draft.withLayer(layer, "below");
-    this.#unassigned = withDefaults(copy(this.#unassigned), layer.values);
+    this.#unassigned = withDefaults(changeableCopy(this.#unassigned, this.#raw), layer.values);
     withDefaults(this.root, layer.values);
     this.adopt(this.root);
     this.#isLockDue = true;
@@ -95,7 +98,8 @@ function withDefaults(present: Tree, defaults: Tree): Tree {
     const old = Object.prototype.propertyIsEnumerable.call(result, key) ? result[key] : undefined;
     if (old !== undefined && !(isObject(old) && isObject(fallback))) continue;
     const value = old === undefined ? copy(fallback) : withDefaults(old, fallback as Tree);
-    if (value !== old) Object.defineProperty(result, key, { value, writable: true, configurable: true, enumerable: true });
+    if (value !== old)
+      Object.defineProperty(result, key, { value, writable: true, configurable: true, enumerable: true });
   }
   return result;
 }

@@ -34,8 +34,16 @@ export function loadPackage(location: ConfigLocation, options: Options): Loaded 
 /** A module's own directory. It need not exist or know the service's profile, and `$NODE_CONFIG` is not for it. */
 export function loadDirectory({ location, options }: Loaded, dirs: string): Result {
   const env = { ...(options.env ?? process.env), NODE_CONFIG_STRICT_MODE: undefined };
-  const own: Options = { layout: "node-config", env, profile: options.profile, formats: options.formats, onWarning() {} };
+  const own: Options = {
+    layout: "node-config",
+    env,
+    profile: options.profile,
+    formats: options.formats,
+    onWarning() {},
+  };
   const inputs = packageInputs({ ...location, dir: dirs, options: {} }, own);
   const list = (context: ReadContext) => dirs.split(delimiter).map((dir) => diskListing(context, resolve(dir)));
-  return load(createJob({ ...inputs, list, layout: { ...inputs.layout, readVariables: undefined }, testOverrides: [] }));
+  return load(
+    createJob({ ...inputs, list, layout: { ...inputs.layout, readVariables: undefined }, testOverrides: [] }),
+  );
 }

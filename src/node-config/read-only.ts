@@ -12,14 +12,14 @@ const REFUSE_WRITES: ProxyHandler<Tree> = {
   },
 };
 
-/** Makes these keys read-only, with all that is under them. Class instances are left as they are. */
-export function lockKeys(object: Tree, keys: readonly string[], ancestors: unknown[] = [object]): void {
+/** Makes these keys read-only, with all that is under them. Class instances and `skipped` are left as they are. */
+export function lockKeys(object: Tree, keys: readonly string[], skipped: unknown[] = [object]): void {
   for (const key of keys) {
     const value = object[key];
     if (!Object.getOwnPropertyDescriptor(object, key)?.configurable) continue;
-    const isOpen = isContainer(value) && !Object.isFrozen(value) && !ancestors.includes(value);
+    const isOpen = isContainer(value) && !Object.isFrozen(value) && !skipped.includes(value);
     if (isOpen) {
-      lockKeys(value, Object.keys(value), [...ancestors, value]);
+      lockKeys(value, Object.keys(value), [...skipped, value]);
       Object.freeze(value);
     }
     const isGuarded = isOpen && isObject(value) && !Array.isArray(object);

@@ -1,6 +1,7 @@
 // From before a library is imported until the merged configuration is in hand, in a fresh process.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import fs from "node:fs";
 import path from "node:path";
 import { median, projectRoot, runNode, writeApp } from "./workspace.mjs";
 
@@ -11,6 +12,7 @@ const PROGRAMS = {
     const layers = convict({ service0: { host: { default: "", env: "HOST_0" } } });
     const config = layers.loadFile(["config/default.yml", "config/production.yml"]).getProperties();`,
   "node-config": `const { default: config } = await import("config");`,
+  "drop-in": `const { default: config } = await import("./node-config/index.mjs");`,
   // c12 joins lists, so none of the lists is overridden.
   c12: `const { loadConfig } = await import("c12");
     const read = (name, more) => loadConfig({ configFile: "config/" + name + ".yml", rcFile: false, ...more });
@@ -101,6 +103,9 @@ export function coldStart(scenario, keys, runs) {
     [path.join(projectRoot, "dist/cli.cjs"), "-C", root, "generate", "module", "--out", "generated.mjs"],
     { stdio: "ignore" },
   );
+  execFileSync(process.execPath, [path.join(projectRoot, "dist/cli.cjs"), "-C", root, "init", "--node-config"]);
+  // The other programs use confold's own layout, so package.json must not set node-config's.
+  fs.writeFileSync(path.join(root, "package.json"), '{ "name": "app" }');
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   let expected;
   // The libraries take turns, so that a busy moment of the machine falls on all of them.

@@ -124,7 +124,8 @@ const measureStart = (name, keys) => [
 ];
 const starts = Object.entries(SIZES).flatMap(([name, sizes]) => sizes.map((keys) => measureStart(name, keys)));
 const withZod = [50, 1000].map((keys) => measureStart("zod", keys));
-const columns = ["confold", ...PEERS];
+const charted = ["confold", ...PEERS];
+const columns = charted.flatMap((name) => (name === "node-config" ? [name, "drop-in"] : name));
 const ratio = (row) => (row.confold.ms / Math.min(...PEERS.map((name) => row[name].ms))).toFixed(2);
 const validation = (library) => {
   const { ms, validations } = medianOf(7, () => scenario("schema", { argument: library }));
@@ -204,6 +205,6 @@ if (process.argv.includes("--write")) {
   fs.writeFileSync(page, await format(text, { parser: "markdown" }));
   const panels = starts
     .slice(0, 4)
-    .map(([title, row]) => ({ title, bars: Object.fromEntries(columns.map((name) => [name, row[name].ms])) }));
+    .map(([title, row]) => ({ title, bars: Object.fromEntries(charted.map((name) => [name, row[name].ms])) }));
   fs.writeFileSync(path.join(projectRoot, "docs/cold-start.svg"), drawChart(panels));
 }

@@ -6,6 +6,7 @@
 import { after, before, describe } from "node:test";
 import { browser } from "./suites/browser.mjs";
 import { bundles } from "./suites/bundles.mjs";
+import { dropIn } from "./suites/drop-in.mjs";
 import { engines } from "./suites/engines.mjs";
 import { sideBySide } from "./suites/side-by-side.mjs";
 import { testRunners } from "./suites/test-runners.mjs";
@@ -21,6 +22,7 @@ describe("the packed package", { concurrency: 2 }, () => {
   describe("test runners", { concurrency: 1 }, testRunners);
   describe("TypeScript", { concurrency: 1 }, types);
   describe("pnpm", { concurrency: 1 }, workspace);
+  describe("in place of node-config", { concurrency: 1 }, dropIn);
   describe("esbuild", { concurrency: 1 }, bundles);
   describe("webpack", { concurrency: 1 }, webpack);
   describe("beside release 0.1.0", { concurrency: 1 }, sideBySide);
