@@ -36,7 +36,7 @@ export function nodeConfigLayout(): Layout {
 }
 
 /** As in node-config, `--NAME=value` on the command line wins over the variable. */
-function setting(name: string, env: Env, args: readonly string[]): string | undefined {
+export function setting(name: string, env: Env, args: readonly string[]): string | undefined {
   return flagValue(name, args) || variableIn(env, name) || undefined;
 }
 

@@ -4,7 +4,7 @@ import { isSecret } from "../core/secrets/is-secret";
 import { INSPECT, REDACTS, redactWith } from "../core/secrets/redact";
 import { copy } from "../core/values/copy";
 import { readText } from "../io/disk";
-import { extendDeep } from "./deep-objects";
+import { extendDeep } from "../sources/code/deep-objects";
 import type { NodeConfigUtil } from "./types";
 
 type ConfigSource = ReturnType<NodeConfigUtil["getConfigSources"]>[number];

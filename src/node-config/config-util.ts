@@ -1,8 +1,8 @@
 import { fail } from "../core/issues/error";
 import type { Tree } from "../core/values/tree";
+import { cloneDeep, diffDeep, equalsDeep, extendDeep } from "../sources/code/deep-objects";
 import { changeableCopy, rawValuesOf } from "./changeable-copy";
 import { configSources } from "./config-sources";
-import { cloneDeep, diffDeep, equalsDeep, extendDeep } from "./deep-objects";
 import type { LiveConfig } from "./live-config";
 import { loadDirectory, loadPackage, type Loaded } from "./loading";
 import { lockKeys } from "./read-only";

@@ -1,4 +1,5 @@
-import { extendDeep } from "./deep-objects";
+import { setting } from "../layouts/node-config";
+import { extendDeep } from "../sources/code/deep-objects";
 import type { Loaded } from "./loading";
 
 const VARIABLES = [
@@ -10,13 +11,10 @@ const VARIABLES = [
   "SUPPRESS_NO_CONFIG_WARNING",
 ];
 
-/** What `util.getEnv` gives. As in node-config, `--NAME=value` on the command line wins over the variable. */
+/** What `util.getEnv` gives. */
 export function settingOf({ result, location, options }: Loaded, name: string): string | undefined {
   const { platform, profiles, draft } = result;
-  const given = (variable: string): string | undefined =>
-    platform.args.find((arg) => arg.startsWith(`--${variable}=`))?.slice(`--${variable}=`.length) ||
-    (options.env ?? process.env)[variable] ||
-    undefined;
+  const given = (variable: string): string | undefined => setting(variable, options.env ?? process.env, platform.args);
   switch (name) {
     case "NODE_ENV":
     case "NODE_CONFIG_ENV":

@@ -282,3 +282,8 @@ test("coerce takes the type of a getter that a variable overrides", () => {
   const config = load(files, { PORT: "81", TLS: "false", BROKEN: "x" }, { coerce: true });
   expect(config).toEqual({ port: 81, db: { tls: false }, broken: "x" });
 });
+
+test("a deferred value survives util.extendDeep and util.cloneDeep", () => {
+  const text = file("util.cloneDeep(util.extendDeep({ a: { x: 0 } }, { n: 1, a: defer((all) => all.n + 1) }))");
+  expect(load({ "default.js": text })).toEqual({ a: 2, n: 1 });
+});

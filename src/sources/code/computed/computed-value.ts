@@ -25,6 +25,11 @@ export class ComputedValue {
     Object.defineProperty(this, INSPECT, { value: () => this.toJSON() });
   }
 
+  /** So that `cloneDeep` and `extendDeep` do not take it apart. */
+  get [Symbol.toStringTag](): string {
+    return "ComputedValue";
+  }
+
   get kind(): Kind {
     return this.#kind;
   }

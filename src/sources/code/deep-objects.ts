@@ -1,4 +1,5 @@
-import type { Tree } from "../core/values/tree";
+// The helpers for objects in node-config's `util`, with its behaviour.
+import type { Tree } from "../../core/values/tree";
 
 /** node-config's limit. Below it, objects are shared and not copied. */
 const DEPTH = 20;
