@@ -1,6 +1,9 @@
+import type { ReadContext } from "../core/context";
 import { checkOptions, STRING } from "../core/issues/arguments";
+import { readText } from "../io/disk";
+import { shellPath } from "../io/paths";
 import type { Source } from "../sources/source";
-import { currentToken, serverUrl, TLS, tlsFor, TOKEN, urlPath, type Token } from "./connection";
+import { ANY_STRING, currentToken, serverUrl, TOKEN, urlPath, type Token } from "./connection";
 import { answerFrom, KEY_VALUE_RULES, targetOf, type KeyValueOptions } from "./entries";
 import {
   foreignAnswer,
@@ -14,6 +17,7 @@ import {
 } from "./http";
 import { keepConnected, pause } from "./retry";
 import { REMOTE_RULES, remoteSource, type RemoteOptions } from "./store";
+import { TLS, tlsFor, type TlsVariables } from "./tls";
 
 /**
  * Options of `consul()`.
@@ -24,9 +28,13 @@ import { REMOTE_RULES, remoteSource, type RemoteOptions } from "./store";
 export interface ConsulOptions extends RemoteOptions, KeyValueOptions {
   /** By default `CONSUL_HTTP_ADDR`, or else `127.0.0.1:8500`. */
   readonly address?: string;
-  /** By default `CONSUL_HTTP_TOKEN`. */
+  /** By default the content of `CONSUL_HTTP_TOKEN_FILE`, or else `CONSUL_HTTP_TOKEN`. */
   readonly token?: Token;
-  /** By default the files that `CONSUL_CACERT`, `CONSUL_CLIENT_CERT` and `CONSUL_CLIENT_KEY` name. */
+  /** A namespace of Consul Enterprise. By default `CONSUL_NAMESPACE`. */
+  readonly namespace?: string;
+  /** An admin partition of Consul Enterprise. By default `CONSUL_PARTITION`. */
+  readonly partition?: string;
+  /** By default from `CONSUL_CACERT` and the other TLS variables of the `consul` command. */
   readonly tls?: TlsOptions;
 }
 
@@ -34,6 +42,14 @@ interface Entry {
   readonly Key: string;
   readonly Value: string | null;
 }
+
+const TLS_VARIABLES: TlsVariables = {
+  caFile: "CONSUL_CACERT",
+  caDirectory: "CONSUL_CAPATH",
+  certFile: "CONSUL_CLIENT_CERT",
+  keyFile: "CONSUL_CLIENT_KEY",
+  servername: "CONSUL_TLS_SERVER_NAME",
+};
 
 const WAIT_SECONDS = 50;
 /** Consul may add a sixteenth to the wait. */
@@ -46,19 +62,26 @@ const IDLE_MS = (WAIT_SECONDS + 10) * 1000;
  * const config = await loadConfigAsync(import.meta.url, { sources: [consul({ prefix: "services/api" })] });
  */
 export function consul(options: ConsulOptions): Source {
-  checkOptions("consul()", options, { ...REMOTE_RULES, ...KEY_VALUE_RULES, address: STRING, token: TOKEN, tls: TLS });
+  checkOptions("consul()", options, {
+    ...REMOTE_RULES,
+    ...KEY_VALUE_RULES,
+    address: STRING,
+    token: TOKEN,
+    namespace: ANY_STRING,
+    partition: ANY_STRING,
+    tls: TLS,
+  });
   const target = targetOf("consul()", options ?? {}).replace(/^\/+/, "");
   const isPrefix = options.key === undefined;
 
   return remoteSource("consul", options, (context) => {
     const address = options.address ?? (context.env.get("CONSUL_HTTP_ADDR") || "127.0.0.1:8500");
-    const server = serverUrl(address, /^(?:true|t|1)$/i.test(context.env.get("CONSUL_HTTP_SSL") ?? ""));
-    const tls = () =>
-      tlsFor(context, options.tls, {
-        ca: "CONSUL_CACERT",
-        cert: "CONSUL_CLIENT_CERT",
-        key: "CONSUL_CLIENT_KEY",
-      });
+    const needsTls = /^(?:true|t|1)$/i.test(context.env.get("CONSUL_HTTP_SSL") ?? "");
+    // As in Consul's own client, an http:// address does not turn off TLS that was asked for.
+    const server = serverUrl(needsTls ? address.replace(/^\s*http:\/\//i, "") : address, needsTls);
+    const namespace = options.namespace ?? context.env.get("CONSUL_NAMESPACE");
+    const partition = options.partition ?? context.env.get("CONSUL_PARTITION");
+    const tokenSource = options.token ?? (() => tokenFromVariables(context));
     const credentials: (string | undefined)[] = [];
     /** Of the last answer; 0 when there is none to go on from. */
     let index = 0n;
@@ -68,14 +91,16 @@ export function consul(options: ConsulOptions): Source {
       { after = 0n, recurse = isPrefix } = {},
     ): Promise<{ entries: Entry[]; index: bigint }> {
       const url = new URL(`v1/kv/${urlPath(target)}`, server);
+      if (namespace) url.searchParams.set("ns", namespace);
+      if (partition) url.searchParams.set("partition", partition);
       if (recurse) url.searchParams.set("recurse", "true");
       if (after > 0n) url.searchParams.set("index", `${after}`);
       if (after > 0n) url.searchParams.set("wait", `${WAIT_SECONDS}s`);
-      const token = await currentToken(options.token ?? context.env.get("CONSUL_HTTP_TOKEN"), credentials);
+      const token = await currentToken(tokenSource, credentials, request.background);
       const response = await send({
         ...request,
         url,
-        tls: tls(),
+        tls: tlsFor(context, options.tls, TLS_VARIABLES),
         headers: { "x-consul-token": token },
         confidential: !!token,
       });
@@ -125,4 +150,15 @@ export function consul(options: ConsulOptions): Source {
 
     return { name: `consul ${server.host} ${options.key ?? options.prefix}`.trim(), credentials, read, follow };
   });
+}
+
+/** As in Consul's own client, the file comes first, unless it is empty. */
+function tokenFromVariables({ env, root }: ReadContext): string {
+  const file = env.get("CONSUL_HTTP_TOKEN_FILE");
+  try {
+    return (file && readText(shellPath(file, root, env.all)).trim()) || (env.get("CONSUL_HTTP_TOKEN") ?? "");
+  } catch {
+    // The path is not quoted: it may be a token that was put in the wrong variable.
+    throw new Outage("the file that CONSUL_HTTP_TOKEN_FILE names is missing or cannot be read", true);
+  }
 }

@@ -15,7 +15,7 @@ import {
 export interface EtcdMemory {
   /** Counts up to move on to the next member. */
   turn: number;
-  /** By address. Signing in costs etcd a password hash and a write, so a token is used until it is refused. */
+  /** By `tokenKey`. Signing in costs etcd a password hash and a write, so a token is used until it is refused. */
   readonly tokens: Map<string, string | undefined>;
 }
 
@@ -32,6 +32,11 @@ type Call = Pick<Request, "signal" | "idleMs" | "background" | "body">;
 
 const STALE_TOKEN = /invalid auth token|revision of auth store is old|user name is empty/;
 
+/** One source may be loaded with the variables of different users, who must not share a token. */
+export function tokenKey({ username = "" }: EtcdCluster, member: URL): string {
+  return `${member.href} ${username}`;
+}
+
 /** Runs `action` on the member in use. If that member fails, the next call goes to the next one. */
 export async function onMember<T>(cluster: EtcdCluster, action: (member: URL) => Promise<T>): Promise<T> {
   const { members, memory } = cluster;
@@ -47,15 +52,15 @@ export async function onMember<T>(cluster: EtcdCluster, action: (member: URL) =>
 /** Calls the JSON gateway, signing in first where that is needed. Gives a successful answer, unread. */
 export async function callEtcd(cluster: EtcdCluster, member: URL, path: string, call: Call): Promise<IncomingMessage> {
   const { tokens } = cluster.memory;
-  const hadToken = tokens.has(member.href);
-  if (cluster.username && !hadToken) tokens.set(member.href, await signIn(cluster, member, call));
-  const token = tokens.get(member.href);
+  const hadToken = tokens.has(tokenKey(cluster, member));
+  if (cluster.username && !hadToken) tokens.set(tokenKey(cluster, member), await signIn(cluster, member, call));
+  const token = tokens.get(tokenKey(cluster, member));
   if (!cluster.credentials.includes(token)) cluster.credentials.push(token);
   try {
     return await post(cluster, member, path, call, token);
   } catch (error) {
     if (!hadToken || !(error instanceof Outage) || !STALE_TOKEN.test(error.message)) throw error;
-    tokens.delete(member.href);
+    tokens.delete(tokenKey(cluster, member));
     return callEtcd(cluster, member, path, call);
   }
 }
@@ -92,7 +97,13 @@ async function post(
   if (response.statusCode === 200) return response;
   const text = await readBody(response);
   const { message, error } = Object(jsonOrNothing(text)) as { message?: string; error?: { message?: string } };
-  const outage = refusedWith(response, message ?? error?.message ?? text);
+  const outage = refusedWith(response, message ?? error?.message ?? text, adviceOn(response.statusCode, text));
   // A page's revision was compacted, or this member has not reached it: the read starts over.
   throw /required revision/.test(outage.message) ? new Outage(outage.message, true) : outage;
+}
+
+function adviceOn(status: number | undefined, body: string): string {
+  if (status === 404) return "; confold needs etcd's JSON gateway, so set enable-grpc-gateway to true on the server";
+  if (status !== 400 || !body.includes("CommonName")) return "";
+  return "; etcd's JSON gateway refuses a client certificate with a Common Name (CN), so use one without it, and a username and password";
 }

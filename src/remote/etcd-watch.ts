@@ -1,5 +1,5 @@
 import { MAX_BYTES } from "../core/values/limits";
-import { callEtcd, onMember, type EtcdCluster } from "./etcd-client";
+import { callEtcd, onMember, tokenKey, type EtcdCluster } from "./etcd-client";
 import { foreignAnswer, jsonOrNothing, Outage, piecesOf, SILENCE } from "./http";
 import { keepConnected } from "./retry";
 
@@ -31,7 +31,7 @@ export function watchEtcd(
     for await (const message of messagesOf(piecesOf(response))) {
       if (message.cancel_reason) {
         // Whatever the reason says: etcd 3.4 calls an expired token "permission denied".
-        cluster.memory.tokens.delete(member.href);
+        cluster.memory.tokens.delete(tokenKey(cluster, member));
         throw new Outage(message.cancel_reason, false);
       }
       const current = BigInt(message.header?.revision ?? 0);

@@ -1,11 +1,13 @@
+import type { ReadContext } from "../core/context";
 import { arrayOf, checkOptions, either, STRING } from "../core/issues/arguments";
 import type { Source } from "../sources/source";
-import { ANY_STRING, serverUrl, TLS, tlsFor } from "./connection";
+import { ANY_STRING, serverUrl } from "./connection";
 import { answerFrom, KEY_VALUE_RULES, sizeCounter, targetOf, type KeyValueOptions } from "./entries";
 import { callEtcd, onMember, readAnswer, type EtcdCluster, type EtcdMemory } from "./etcd-client";
 import { watchEtcd } from "./etcd-watch";
 import { Outage, type TlsOptions } from "./http";
 import { DEFAULT_TIMEOUT, REMOTE_RULES, remoteSource, type RemoteOptions } from "./store";
+import { TLS, tlsFor, type TlsVariables } from "./tls";
 
 /**
  * Options of `etcd()`.
@@ -16,7 +18,9 @@ import { DEFAULT_TIMEOUT, REMOTE_RULES, remoteSource, type RemoteOptions } from 
 export interface EtcdOptions extends RemoteOptions, KeyValueOptions {
   /** The members, tried in turn. By default `ETCDCTL_ENDPOINTS`, or else `127.0.0.1:2379`. */
   readonly address?: string | readonly string[];
+  /** By default `ETCDCTL_USER`, which may also be `name:password`. */
   readonly username?: string;
+  /** By default `ETCDCTL_PASSWORD`. */
   readonly password?: string;
   /** By default the files that `ETCDCTL_CACERT`, `ETCDCTL_CERT` and `ETCDCTL_KEY` name. */
   readonly tls?: TlsOptions;
@@ -27,6 +31,7 @@ interface Page {
   readonly more?: boolean;
 }
 
+const TLS_VARIABLES: TlsVariables = { caFile: "ETCDCTL_CACERT", certFile: "ETCDCTL_CERT", keyFile: "ETCDCTL_KEY" };
 const PAGE_SIZE = 1000;
 
 /**
@@ -46,14 +51,14 @@ export function etcd(options: EtcdOptions): Source {
     tls: TLS,
   });
   const target = targetOf("etcd()", options ?? {});
-  const { username, password, timeout = DEFAULT_TIMEOUT } = options;
+  const { timeout = DEFAULT_TIMEOUT } = options;
   const memory: EtcdMemory = { turn: 0, tokens: new Map() };
   // `0` follows `/`, so the range ends after the prefix's last key. From a zero byte to a zero byte is every key.
   const end = options.key === undefined ? base64(target ? `${target.slice(0, -1)}0` : "\0") : undefined;
   const range = { key: base64(target || "\0"), range_end: end };
 
   return remoteSource("etcd", options, (context) => {
-    const tls = () => tlsFor(context, options.tls, { ca: "ETCDCTL_CACERT", cert: "ETCDCTL_CERT", key: "ETCDCTL_KEY" });
+    const tls = () => tlsFor(context, options.tls, TLS_VARIABLES);
     const { ca, cert } = tls();
     const listed = [options.address ?? context.env.get("ETCDCTL_ENDPOINTS") ?? []]
       .flat()
@@ -61,6 +66,7 @@ export function etcd(options: EtcdOptions): Source {
       .split(",")
       .filter((one) => one.trim());
     const members = (listed.length > 0 ? listed : ["127.0.0.1:2379"]).map((one) => serverUrl(one, !!(ca ?? cert)));
+    const { username, password } = loginFor(context, options);
     const cluster: EtcdCluster = { members, username, password, tls, memory, credentials: [password] };
     let revision: bigint | undefined;
 
@@ -112,6 +118,16 @@ export function etcd(options: EtcdOptions): Source {
       follow: (changed, signal) => watchEtcd(cluster, range, revision, changed, signal),
     };
   });
+}
+
+/** As in etcdctl, `ETCDCTL_USER` is split at its first colon only if no password is given apart from it. */
+function loginFor({ env }: ReadContext, options: EtcdOptions): Pick<EtcdOptions, "username" | "password"> {
+  const password = options.password ?? (env.get("ETCDCTL_PASSWORD") || undefined);
+  if (options.username) return { username: options.username, password };
+  const user = env.get("ETCDCTL_USER") || undefined;
+  if (password !== undefined || !user?.includes(":")) return { username: user, password };
+  const colon = user.indexOf(":");
+  return { username: user.slice(0, colon), password: user.slice(colon + 1) };
 }
 
 function base64(text: string): string {

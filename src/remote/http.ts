@@ -1,6 +1,7 @@
 // Not fetch(): a pending one keeps the process alive, and it takes no certificates.
 import type { IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
+import type { PeerCertificate } from "node:tls";
 import { fail } from "../core/issues/error";
 import { MAX_BYTES } from "../core/values/limits";
 
@@ -17,6 +18,8 @@ export interface TlsOptions {
   readonly cert?: string | Uint8Array;
   /** The client's private key. */
   readonly key?: string | Uint8Array;
+  /** The name that the server's certificate must have, if that is not the host in the address. */
+  readonly servername?: string;
 }
 
 export interface Request {
@@ -50,6 +53,11 @@ export const SILENCE = "no answer in time";
 const PASSING = /^(?:ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EAI_AGAIN|ENOTFOUND|ABORT_ERR)/;
 const MAX_REDIRECTS = 5;
 const WATCH_CONNECT_MS = 3000;
+
+/** Whether a system error with this code may be gone on the next attempt. */
+export function isPassingCode(code: string): boolean {
+  return PASSING.test(code);
+}
 
 /** Sends a request and follows redirects. The answer's body is left to be read. */
 export async function send(request: Request, redirects = 0): Promise<IncomingMessage> {
@@ -126,7 +134,7 @@ function sendOnce({ url, signal, headers, body, tls, idleMs, background }: Reque
       timeout: idleMs,
     };
     client
-      .request(url, { ...options, ...(tls as object) }, (answer) => resolve((response = answer)))
+      .request(url, { ...options, ...tlsSettings(tls) }, (answer) => resolve((response = answer)))
       .on("socket", (socket) => background && letProcessEnd(socket))
       .on("timeout", function (this: { destroy(error: Error): void }) {
         (response ?? this).destroy(new Outage(SILENCE, true));
@@ -134,6 +142,18 @@ function sendOnce({ url, signal, headers, body, tls, idleMs, background }: Reque
       .on("error", reject)
       .end(body && JSON.stringify(body));
   }).catch((error: unknown) => Promise.reject(asOutage(error)));
+}
+
+/** TLS cannot send an IP address as the server's name, so such a name is only checked against the certificate. */
+function tlsSettings(tls: TlsOptions | undefined): object | undefined {
+  const name = tls?.servername;
+  if (!name || !/^[\d.]+$|:/.test(name)) return tls;
+  const { checkServerIdentity } = require("node:tls") as typeof import("node:tls");
+  return {
+    ...tls,
+    servername: "",
+    checkServerIdentity: (_: string, certificate: PeerCertificate) => checkServerIdentity(name, certificate),
+  };
 }
 
 /** An attempt to connect holds the process even when its socket does not, so it is cut short. */
@@ -147,8 +167,11 @@ function letProcessEnd(socket: Socket): void {
 function asOutage(error: unknown): Outage {
   if (error instanceof Outage) return error;
   const { code = "a failed connection" } = error as NodeJS.ErrnoException;
-  const advice = /SELF_SIGNED|UNABLE_TO_(?:GET_ISSUER|VERIFY)/.test(code)
-    ? "; to trust its authority, pass tls: { ca }"
-    : "";
-  return new Outage(code === "ABORT_ERR" ? SILENCE : code + advice, PASSING.test(code));
+  return new Outage(code === "ABORT_ERR" ? SILENCE : code + adviceOn(code), isPassingCode(code));
+}
+
+function adviceOn(code: string): string {
+  if (/SELF_SIGNED|UNABLE_TO_(?:GET_ISSUER|VERIFY)/.test(code)) return "; to trust its authority, pass tls: { ca }";
+  if (code === "ERR_TLS_CERT_ALTNAME_INVALID") return "; pass the name in its certificate as tls: { servername }";
+  return code === "EPROTO" ? "; the TLS handshake failed, so check that the server uses https" : "";
 }

@@ -58,6 +58,7 @@ describe("installed from the tarball", () => {
     ["minijinja-js", 'file("app.yml.j2")'],
     ["liquidjs", 'file("app.yml.liquid")'],
     ["@aws-sdk/client-ssm", 'ssm({ path: "/service" })'],
+    ["@aws-sdk/client-secrets-manager", 'secretsManager({ id: "service" })'],
   ])("without %s, %s is unavailable and says what to install", async (peer, source) => {
     // With the SDK in reach, this test would call AWS.
     await expect(run(process.execPath, ["-p", `require.resolve("${peer}")`], { cwd: root })).rejects.toThrow(
@@ -66,7 +67,7 @@ describe("installed from the tarball", () => {
     writeFiles(root, { "app.yml.j2": "name: {{ profile }}\n", "app.yml.liquid": "name: {{ profile }}\n" });
     const script = `const { loadConfigAsync } = require("confold");
       const { file } = require("confold/sources");
-      const { ssm } = require("confold/remote");
+      const { secretsManager, ssm } = require("confold/remote");
       loadConfigAsync([${source}]).catch((error) => console.log(JSON.stringify(error)));`;
     const { stdout } = await run(process.execPath, ["-e", script], { cwd: root });
     expect(JSON.parse(stdout)).toMatchObject({

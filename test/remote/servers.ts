@@ -99,11 +99,11 @@ export async function relay(address) {
   };
 }
 
-/** A certificate for 127.0.0.1 that is its own authority, and serves for both a server and a client. */
-export function certificate() {
+/** A certificate that is its own authority, and serves for both a server and a client. */
+export function certificate(name = "IP:127.0.0.1") {
   const dir = newDirectory();
   const [certFile, keyFile] = [path.join(dir, "cert.pem"), path.join(dir, "key.pem")];
-  const command = "req -x509 -days 2 -nodes -newkey rsa:2048 -addext subjectAltName=IP:127.0.0.1";
+  const command = `req -x509 -days 2 -nodes -newkey rsa:2048 -addext subjectAltName=${name}`;
   const args = [...command.split(" "), "-subj", `/CN=${path.basename(dir)}`, "-out", certFile, "-keyout", keyFile];
   execFileSync("openssl", args, { stdio: "pipe" });
   return { certFile, keyFile, cert: fs.readFileSync(certFile, "utf8"), key: fs.readFileSync(keyFile, "utf8") };
@@ -113,7 +113,7 @@ export const newDirectory = () => fs.mkdtempSync(path.join(scratch, "dir-"));
 export const base64 = (text) => Buffer.from(text).toString("base64");
 
 /** A cluster's members. `tls` is a certificate, which clients must present too. */
-export async function startEtcd({ size = 1, tls } = {}) {
+export async function startEtcd({ size = 1, tls, flags = [] } = {}) {
   const peers = [];
   while (peers.length < size) peers.push(`http://127.0.0.1:${await freePort()}`);
   const members = [];
@@ -129,6 +129,7 @@ export async function startEtcd({ size = 1, tls } = {}) {
       `--initial-advertise-peer-urls=${peer}`,
       `--initial-cluster=${peers.map((url, index) => `m${index}=${url}`)}`,
       "--bcrypt-cost=4",
+      ...flags,
       ...(tls ? [`--cert-file=${tls.certFile}`, `--key-file=${tls.keyFile}`] : []),
       ...(tls ? [`--trusted-ca-file=${tls.certFile}`, "--client-cert-auth"] : []),
     ];
@@ -179,21 +180,30 @@ export async function startVault() {
 export async function startMoto() {
   const port = await freePort();
   const address = `http://127.0.0.1:${port}`;
+  const call = (service, target, body, region = "us-east-1") =>
+    ask("POST", address, body, {
+      "x-amz-target": target,
+      "content-type": "application/x-amz-json-1.1",
+      // moto tells the service and region from this, and checks no signature.
+      authorization: `AWS4-HMAC-SHA256 Credential=made-up/20200101/${region}/${service}/aws4_request, SignedHeaders=host, Signature=0`,
+    });
   const put = (Name, Value, Type = "String") =>
-    ask(
-      "POST",
-      address,
-      { Name, Value, Type, Overwrite: true },
-      {
-        "x-amz-target": "AmazonSSM.PutParameter",
-        "content-type": "application/x-amz-json-1.1",
-        // moto tells the service and region from this, and checks no signature.
-        authorization:
-          "AWS4-HMAC-SHA256 Credential=made-up/20200101/us-east-1/ssm/aws4_request, SignedHeaders=host, Signature=0",
-      },
-    );
+    call("ssm", "AmazonSSM.PutParameter", { Name, Value, Type, Overwrite: true });
+  const secrets = (action, body, region) => call("secretsmanager", `secretsmanager.${action}`, body, region);
   await server("moto_server", ["-H", "127.0.0.1", "-p", `${port}`], () => put("/ready", "1")).start();
-  return { address, put };
+  return { address, put, secrets };
+}
+
+/** Variables that give the AWS SDK a local endpoint and made-up keys. */
+export function awsVariables(address) {
+  return {
+    AWS_ENDPOINT_URL: address,
+    AWS_REGION: "us-east-1",
+    AWS_ACCESS_KEY_ID: "made-up",
+    AWS_SECRET_ACCESS_KEY: "made-up-horse",
+    AWS_SESSION_TOKEN: "session-horse",
+    AWS_EC2_METADATA_DISABLED: "true",
+  };
 }
 
 /** Starts a program that sees none of the user's variables or files. `output` gathers what it prints. */

@@ -1,6 +1,6 @@
 // These run in processes of their own, where the SDK finds made-up keys, a local endpoint and no ~/.aws.
 import { outputOf, script, timeout } from "./loading";
-import { describeWith, standIn, startMoto } from "./servers";
+import { awsVariables, describeWith, standIn, startMoto } from "./servers";
 
 /** Runs the body of an async function, and gives what it returns. */
 async function run(address, body) {
@@ -10,15 +10,7 @@ async function run(address, body) {
     import { ssm } from "confold/remote";
     const load = (options) => loadConfigAsync([ssm({ timeout: ${timeout}, ...options })]);
     console.log(JSON.stringify(await (async () => { ${body} })()));`;
-  const env = {
-    AWS_ENDPOINT_URL: address,
-    AWS_REGION: "us-east-1",
-    AWS_ACCESS_KEY_ID: "made-up",
-    AWS_SECRET_ACCESS_KEY: "made-up-horse",
-    AWS_SESSION_TOKEN: "session-horse",
-    AWS_EC2_METADATA_DISABLED: "true",
-  };
-  return JSON.parse(await outputOf(script(code, env)));
+  return JSON.parse(await outputOf(script(code, awsVariables(address))));
 }
 
 describeWith(["moto_server"], "Parameter Store", () => {
@@ -65,6 +57,26 @@ describe("a stand-in for Parameter Store", () => {
       else reply.end('{"Parameters":[{"Name":"/app/a","Type":"String","Value":"1"}]}');
     });
     expect(await run(address, 'return load({ path: "/app" });')).toEqual({ a: "1" });
+  });
+
+  test.each([
+    { name: "ThrottlingException" },
+    { code: "ENOTFOUND" },
+    { code: "EHOSTUNREACH" },
+    { code: "ENETUNREACH" },
+  ])("after %j the read resumes at the page that failed", async (failure) => {
+    const { address } = await standIn((_, reply) => reply.writeHead(403).end());
+    const body = `
+      const asked = [];
+      async function send({ input: { NextToken = "first" } }) {
+        if (asked.push(NextToken) === 2) throw Object.assign(new Error("failed"), ${JSON.stringify(failure)});
+        return { Parameters: [{ Name: "/app/" + NextToken, Value: "1" }], NextToken: asked.length === 1 ? "second" : undefined };
+      }
+      return { config: await load({ path: "/app", client: { send } }), asked };`;
+    expect(await run(address, body)).toEqual({
+      config: { first: "1", second: "1" },
+      asked: ["first", "second", "second"],
+    });
   });
 
   test("a complaint that quotes the request is not passed on", async () => {

@@ -318,7 +318,7 @@ test.each([
   ["a token that cannot be a header", `${SECRET}\nmore`],
 ])("%s is not quoted", async (_, token) => {
   const { address, requests } = await standIn((request, reply) => serve(request, reply));
-  const error = await refusal(SOURCES.vault({ address, token }));
+  const error = await refusal(SOURCES.vault({ address, token, timeout: 200 }));
   expect([error.code, requests]).toEqual(["unavailable", []]);
   expect(everythingIn(error)).not.toContain("horse");
 });

@@ -3,7 +3,7 @@ import { redact } from "confold";
 import { vault } from "confold/remote";
 import { everythingIn, until } from "../support/app";
 import { load, refusal, timeout, watch } from "./loading";
-import { describeWith, startVault } from "./servers";
+import { describeWith, standIn, startVault } from "./servers";
 
 describeWith(["vault"], "Vault", () => {
   let server;
@@ -24,6 +24,73 @@ describeWith(["vault"], "Vault", () => {
     });
     expect(config).toEqual(stored);
     expect(inspect(config) + JSON.stringify(redact(config))).not.toMatch(/hidden|5432|01234/);
+  });
+
+  test("coerce converts strings, and they stay secret", async () => {
+    await server.put("strings", { port: "6543", ssl: "false", pin: "0042" });
+    const config = await load(source({ path: "strings" }), { defaults: { port: 1, ssl: true, pin: "" }, coerce: true });
+    expect(config).toEqual({ port: 6543, ssl: false, pin: "0042" });
+    expect(redact(config)).toEqual({ port: "[redacted]", ssl: "[redacted]", pin: "[redacted]" });
+  });
+
+  test("a string that cannot be converted is not quoted", async () => {
+    await server.put("word", { port: "horse" });
+    expect(
+      everythingIn(await refusal(source({ path: "word" }), { defaults: { port: 1 }, coerce: true })),
+    ).not.toContain("horse");
+  });
+
+  test("VAULT_AGENT_ADDR wins over VAULT_ADDR, and the option wins over both", async () => {
+    const { address } = await standIn((_, reply) => reply.writeHead(403).end());
+    const env = { VAULT_ADDR: address, VAULT_AGENT_ADDR: server.address };
+    expect(await load(source({ address: undefined }), { env })).toEqual(stored);
+    expect(await load(source(), { env: { VAULT_AGENT_ADDR: address } })).toEqual(stored);
+  });
+
+  describe.each(["open", "blocked"])("with the route that tells an engine's version %s", (route) => {
+    const mount = `older-${route}`;
+    const secret = { data: { a: "1" }, metadata: { version: 1 } };
+    let address, narrowToken;
+    beforeAll(async () => {
+      await server.call("POST", `sys/mounts/${mount}`, { type: "kv", options: { version: "1" } });
+      for (const path of ["app", "config", "forbidden"]) await server.call("POST", `${mount}/${path}`, secret);
+      await server.call("POST", `${mount}/data/config`, { data: { wrong: true } });
+      const policy = ["app", "absent"].map((path) => `path "${mount}/${path}" { capabilities = ["read"] }`).join("\n");
+      await server.call("PUT", `sys/policies/acl/${mount}`, { policy });
+      narrowToken = await newToken({ policies: [mount], no_default_policy: true });
+      ({ address } = await standIn(async ({ url, headers }, reply) => {
+        if (route === "blocked" && url.includes("/sys/")) return reply.writeHead(403).end();
+        const answer = await fetch(server.address + url, { headers: { "x-vault-token": headers["x-vault-token"] } });
+        reply.writeHead(answer.status).end(await answer.text());
+      }));
+    });
+
+    test("a version 1 secret is read whole, even with a key called data", async () => {
+      expect(await load(source({ address, mount, optional: true }))).toEqual(secret);
+    });
+
+    test("a token that may read only that secret is enough", async () => {
+      expect(await load(source({ address, mount, token: narrowToken }))).toEqual(secret);
+    });
+
+    test("a version 1 secret beneath data/ is not read in its place", async () => {
+      expect(await load(source({ address, mount, path: "config" }))).toEqual(secret);
+    });
+
+    test("an absent version 1 secret is no-config, and a forbidden one is unavailable", async () => {
+      expect((await refusal(source({ address, mount, token: narrowToken, path: "absent" }))).code).toBe("no-config");
+      expect((await refusal(source({ address, mount, token: narrowToken, path: "forbidden" }))).code).toBe(
+        "unavailable",
+      );
+    });
+
+    test.each(["absent", "config", "data/app", "metadata/app"])(
+      "the version 2 secret %s stays absent",
+      async (path) => {
+        expect((await refusal(source({ address, path }))).code).toBe("no-config");
+        expect((await refusal(source({ address, path, token: await newToken() }))).code).toBe("no-config");
+      },
+    );
   });
 
   test("__proto__ is refused", async () => {
