@@ -84,6 +84,8 @@ export interface Platform {
 export interface Observer extends FileObserver {
   /** Starts following a remote store, once for each `store`. */
   follow(store: object, start: (changed: () => void) => void): void;
+  /** Called with the values that a store gave. They are empty if its entry is absent. */
+  storeRead(store: object, name: string, values: Tree): void;
   /** Each optional store's last response. */
   readonly responses: Map<object, Layer>;
   /** Aborts when the watcher is closed. */
@@ -93,6 +95,8 @@ export interface Observer extends FileObserver {
 export interface FileObserver {
   /** Called before a file is read, or before a directory is searched for the names that `accepts` takes. */
   touch(path: string, accepts?: (name: string) => boolean): void;
+  /** Called with the text that the load goes on to use. */
+  fileRead(file: string, text: string): void;
 }
 
 /** What every source and stage gets. */

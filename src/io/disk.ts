@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync, statSync, type Stats } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, type Stats } from "node:fs";
+import { join } from "node:path";
 import type { FileObserver } from "../core/context";
 import { fail } from "../core/issues/error";
 import { MAX_BYTES } from "../core/values/limits";
@@ -22,10 +23,14 @@ export function readText(file: string, observer?: FileObserver): string {
   }
   if (!stats.isFile()) fail("unreadable", "this is a pipe, socket or device, not a file", { origin });
   if (stats.size > MAX_BYTES) fail("limit", "the file is larger than 4 MiB", { origin });
-  const text = orUnreadable(file, () => readFileSync(file, "utf8"));
-  if (!text.includes("\ufffd") && !text.includes("\0")) return text;
-
-  return decodeBytes(orUnreadable(file, () => readFileSync(file)));
+  let text = orUnreadable(file, () => readFileSync(file, "utf8"));
+  try {
+    if (text.includes("\ufffd") || text.includes("\0")) text = decodeBytes(orUnreadable(file, () => readFileSync(file)));
+    return text;
+  } finally {
+    // A file that cannot be decoded may be half written, which the watcher tells by its text.
+    observer?.fileRead(file, text);
+  }
 }
 
 /** The value that a secret's file holds: its text, less a byte order mark and one final line end. */
@@ -35,9 +40,12 @@ export function readSecretText(file: string, observer?: FileObserver): string {
 
 /** A directory's names in code-point order, or `undefined` if there is no such directory. */
 export function listNames(dir: string, observer?: FileObserver, accepts = isVisible): string[] | undefined {
-  observer?.touch(dir, accepts);
+  let names: string[] | undefined = undefined;
+  // Only a name that comes or goes changes the list. A file that is read is watched by itself.
+  observer?.touch(dir, (name) => accepts(name) && !(names?.includes(name) && existsSync(join(dir, name))));
   if (!statOf(dir)?.isDirectory()) return undefined;
-  return orUnreadable(dir, () => readdirSync(dir)).sort(byCodePoint);
+  names = orUnreadable(dir, () => readdirSync(dir)).sort(byCodePoint);
+  return names;
 }
 
 /** What a path leads to, through links; nothing if that is nowhere. */

@@ -73,7 +73,7 @@ function settingsOf({ observer }: ReadContext, root: string): Pick<PackageOption
   const file = join(root, "package.json");
   observer?.touch(file);
   if (!statOf(file)) return {};
-  const { dir, extends: bases } = Object(readManifest(root).confold) as PackageOptions;
+  const { dir, extends: bases } = Object(readManifest(root, false, observer).confold) as PackageOptions;
   readingFrom({ kind: "file", name: file }, () => checkOptions('"confold"', { dir, extends: bases }, PACKAGE_RULES));
   return { dir, extends: bases };
 }

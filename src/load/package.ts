@@ -1,4 +1,5 @@
 import { basename, join } from "node:path";
+import type { FileObserver } from "../core/context";
 import { checkOptions, STRING } from "../core/issues/arguments";
 import { readingFrom } from "../core/issues/error";
 import { isObject, type Tree } from "../core/values/tree";
@@ -52,10 +53,10 @@ function parseManifest(text: string): Tree {
   return parseDocument(text, "json").values;
 }
 
-export function readManifest(root: string, mayBeUnrelated = false): Tree {
+export function readManifest(root: string, mayBeUnrelated = false, observer?: FileObserver): Tree {
   const file = join(root, "package.json");
   try {
-    return readingFrom({ kind: "file", name: file }, () => parseManifest(readText(file)));
+    return readingFrom({ kind: "file", name: file }, () => parseManifest(readText(file, observer)));
   } catch (error) {
     if (mayBeUnrelated) return {};
     throw error;

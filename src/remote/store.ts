@@ -57,6 +57,7 @@ export function remoteSource(name: string, options: RemoteOptions, open: (contex
     let layer: (Layer & Answer) | undefined;
     try {
       const answer = await withRetries(options.timeout ?? DEFAULT_TIMEOUT, observer?.signal, store.read);
+      observer?.storeRead(identity, store.name, answer?.values ?? {});
       if (!answer && !options.optional)
         fail("no-config", "there is no such entry", { hint: "create it, or pass optional: true" });
       layer = { values: {}, ...answer, origin };
@@ -66,6 +67,7 @@ export function remoteSource(name: string, options: RemoteOptions, open: (contex
       const issue = unavailable(context, store, error);
       if (!options.optional) throw new ConfigError([issue]);
       layer = observer?.responses.get(identity);
+      if (layer) observer?.storeRead(identity, store.name, layer.values);
       context.issues.warn({ ...issue, hint: layer ? "its last values are kept" : "it is optional, so it is left out" });
     }
     if (store.follow) observer?.follow(identity, (changed) => void store.follow!(changed, observer.signal));

@@ -4,7 +4,7 @@ import { redactAt } from "../core/secrets/redact";
 import { childOf, isContainer, isObject, valueAt, type Path } from "../core/values/tree";
 
 /**
- * One value that differs. `before` is `undefined` for a new key, and `after` for one that is gone.
+ * One value that differs, or has become secret. `before` is `undefined` for a new key, and `after` for one that is gone.
  *
  * @example
  * const onChange = (config, changes: readonly Change[]) => logger.info({ changes }, "configuration changed");
@@ -23,8 +23,13 @@ export function changesBetween(old: Result, fresh: Result): Change[] {
   const inputDiffers = (path: Path): boolean =>
     !isDeepStrictEqual(valueAt(old.draft.values, path), valueAt(fresh.draft.values, path));
 
+  // Both sides are redacted twice, so that only the marks can make them differ.
+  const becameSecret = (value: unknown, path: Path): boolean =>
+    !isDeepStrictEqual(hide(value, path), redactAt(old.draft, redactAt(old.draft, value, path), path));
+
   function compare(before: unknown, after: unknown, path: Path): Change[] {
-    if (isDeepStrictEqual(before, after) && !(hasInstance(after) && inputDiffers(path))) return [];
+    const isSame = isDeepStrictEqual(before, after) && !(hasInstance(after) && inputDiffers(path));
+    if (isSame && !becameSecret(after, path)) return [];
     const sides = [before, after].filter((side) => side !== undefined);
     const keys = sides.every(isObject) ? [...new Set(sides.flatMap(Object.keys))] : [];
     if (keys.length === 0) return [{ path: path.join("."), before: hide(before, path), after: hide(after, path) }];

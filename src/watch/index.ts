@@ -26,7 +26,7 @@ export type { Change };
  * await watchConfig(import.meta.url, { reloadOn: "SIGHUP", onError: (error) => logger.error(error.message) });
  */
 export interface WatchOptions<Config = AnyConfig> extends Options {
-  /** Called when the values differ. Secrets are redacted in `changes`. */
+  /** Called when a value differs or has become secret. Secrets are redacted in `changes`. Calls never overlap. */
   readonly onChange?: (config: DeepReadonly<Config>, changes: readonly Change[]) => unknown;
   /** Called when a load fails, in place of a process warning. The last good configuration stays. */
   readonly onError?: (error: ConfigError) => unknown;
@@ -45,7 +45,7 @@ export interface WatchOptions<Config = AnyConfig> extends Options {
 export interface Watcher<Config = AnyConfig> {
   /** The last good configuration. Each is frozen; a change replaces it. */
   readonly current: DeepReadonly<Config>;
-  /** Loads again now, and gives `current`. A failure goes to `onError`. */
+  /** Loads again now, even what looks unfinished, and gives `current`. A failure goes to `onError`. */
   reload(): Promise<DeepReadonly<Config>>;
   /** Stops every watch, timer, request and listener. */
   close(): Promise<void>;
@@ -101,14 +101,27 @@ export async function watchConfig(
     }
   }
 
-  const reloader = new Reloader(
+  let isNotifying = false;
+
+  /** Changes that come while `onChange` runs are given together in its next call. */
+  async function notify(changes: readonly Change[]): Promise<void> {
+    isNotifying = true;
+    while (changes.length > 0 && !reloader.closed) {
+      const told = last!;
+      await guarded("onChange", () => onChange?.(told.config as never, changes));
+      changes = last === told ? [] : changesBetween(told, last!);
+    }
+    isNotifying = false;
+  }
+
+  const reloader: Reloader = new Reloader(
     atBoundary(watchConfig, () => jobMaker(from, options)),
     {
       loaded(fresh) {
         const changes = last && changesBetween(last, fresh);
         if (changes?.length === 0) return;
         last = fresh;
-        if (changes) void guarded("onChange", () => onChange?.(fresh.config as never, changes));
+        if (changes && !isNotifying) void notify(changes);
       },
       failed(error) {
         if (onError) void guarded("onError", () => onError(error));
@@ -126,7 +139,7 @@ export async function watchConfig(
   } catch (error) {
     throw toConfigError(error, watchConfig);
   }
-  const onSignal = (): void => void reloader.request();
+  const onSignal = (): void => void reloader.request(true);
   if (reloadOn) process.on(reloadOn, onSignal);
 
   return {

@@ -20,7 +20,7 @@ export class PathWatcher {
   constructor(
     private readonly changed: () => void,
     /** A directory exists but cannot be watched, as when the system has no watches left. */
-    private readonly cannotWatch: (dir: string, code: string) => void,
+    private readonly cannotWatch: (dir: string, code: string) => void = () => {},
   ) {}
 
   /** With `accepts`, the path is a directory, and those of its entries count too. */

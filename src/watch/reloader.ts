@@ -5,7 +5,10 @@ import type { ConfigError, Issue } from "../core/issues/error";
 import { loadAsync } from "../core/pipeline";
 import type { Result } from "../core/result/result";
 import { backoffMs } from "../io/backoff";
+import { Hold } from "./hold";
 import { PathWatcher } from "./path-watcher";
+import { QuietPeriod } from "./quiet-period";
+import { Snapshot } from "./snapshot";
 
 export interface Listeners {
   loaded(fresh: Result): void;
@@ -13,8 +16,14 @@ export interface Listeners {
   warn(warning: Issue): void;
 }
 
-/** A file that is being written is left alone until it has been quiet this long. */
-const QUIET_MS = 100;
+/** A load that nobody has been told of yet. It has a result, or else what it threw. */
+interface Attempt {
+  readonly snapshot: Snapshot;
+  readonly warnings: readonly Issue[];
+  readonly result?: Result;
+  readonly thrown?: unknown;
+}
+
 /** How often to look where the system cannot report changes. */
 const POLL_MS = 2000;
 
@@ -25,10 +34,14 @@ export class Reloader {
   readonly #responses: Observer["responses"] = new Map();
   /** Those of the last load, and during a load those of the one before it. */
   readonly #paths = new Set<PathWatcher>();
+  readonly #quiet = new QuietPeriod(() => void this.request());
+  readonly #hold = new Hold((warning) => this.listeners.warn(warning));
+  /** What the last good load read, and what the last failed one since then did. */
+  #good = new Snapshot();
+  #failed?: Snapshot;
   #mustPoll = false;
   #warnings = new Set<string>();
   #failures = 0;
-  #quietTimer?: NodeJS.Timeout;
   #nextTimer?: NodeJS.Timeout;
   #running: Promise<unknown> = Promise.resolve();
   /** The load that has not begun yet, which every further request joins. */
@@ -46,14 +59,17 @@ export class Reloader {
 
   /** The first load, whose failure is the caller's. */
   async start(): Promise<void> {
-    const first = this.#load().then(this.listeners.loaded);
+    const first = this.#load().then((attempt) => {
+      this.#accept(attempt);
+      if (!attempt.result) throw attempt.thrown;
+    });
     this.#running = first.catch(() => this.close());
     await this.#running;
     await first;
     this.#scheduleNext(false);
   }
 
-  /** Asks for a load that begins after now. One that is not `forced` gives way to files that are being written. */
+  /** Asks for a load that begins after now. One that is not `forced` gives way to writers, and may be held back. */
   request(forced = false): Promise<void> {
     if (!this.#waiting) {
       const done = this.#running.then(() => {
@@ -70,25 +86,30 @@ export class Reloader {
 
   close(): void {
     this.#closing.abort();
-    clearTimeout(this.#quietTimer);
+    this.#quiet.close();
+    this.#hold.close();
     clearTimeout(this.#nextTimer);
     for (const paths of this.#paths) paths.close();
   }
 
   async #reload(forced: boolean): Promise<void> {
-    const givesWay = (): boolean => this.closed || (!forced && this.#quietTimer !== undefined);
+    const isInterrupted = this.#quiet.interruption();
+    const givesWay = (): boolean => this.closed || (!forced && isInterrupted());
     if (givesWay()) return;
+    const attempt = await this.#load();
+    // Wait briefly, so that a write that overlapped the read can still trigger its event.
+    if (!forced) await nextTurn().then(() => nextTurn());
+    if (givesWay()) return;
+    if (forced) this.#hold.end();
+    const heldMs = forced ? 0 : this.#hold.remainingMs(attempt.snapshot.unfinishedSince(this.#good, this.#failed));
+    this.#quiet.served(heldMs > 0);
+    if (heldMs > 0) return this.#scheduleNext(false, heldMs);
     let issues: readonly Issue[];
     try {
-      const result = await this.#load().finally(async () => {
-        // Wait briefly, so that a write that overlapped the read can still trigger its event.
-        if (!forced) await nextTurn().then(() => nextTurn());
-      });
-      if (givesWay()) return;
-      this.listeners.loaded(result);
-      issues = result.warnings;
+      this.#accept(attempt);
+      if (!attempt.result) throw attempt.thrown;
+      issues = attempt.result.warnings;
     } catch (thrown) {
-      if (givesWay()) return;
       const error = toConfigError(thrown);
       this.listeners.failed(error);
       issues = error.issues;
@@ -96,17 +117,29 @@ export class Reloader {
     this.#scheduleNext(issues.some(({ code }) => code === "unavailable"));
   }
 
-  /** Each load watches what it touches before reading it. The last load's watches end only after that. */
-  async #load(): Promise<Result> {
-    const [job, reported] = [this.createJob(), this.#warnings];
-    const warnings = (this.#warnings = new Set());
-    const onWarning = (warning: Issue): void => {
-      if (!reported.has(warning.message) && !warnings.has(warning.message) && !this.closed)
+  /** Gives a load's new warnings, and publishes its result if it has one. Later loads are compared with it. */
+  #accept({ snapshot, warnings, result }: Attempt): void {
+    const reported = this.#warnings;
+    this.#warnings = new Set();
+    for (const warning of warnings) {
+      if (!reported.has(warning.message) && !this.#warnings.has(warning.message) && !this.closed)
         this.listeners.warn(warning);
-      warnings.add(warning.message);
-    };
+      this.#warnings.add(warning.message);
+    }
+    this.#failed = result ? undefined : snapshot;
+    if (!result || this.closed) return;
+    this.#good = snapshot;
+    this.#hold.close();
+    this.listeners.loaded(result);
+  }
+
+  /** Each load watches what it touches before reading it. The last load's watches end only after that. */
+  async #load(): Promise<Attempt> {
+    const snapshot = new Snapshot(this.#good);
+    const warnings: Issue[] = [];
+    const onWarning = (warning: Issue): void => void warnings.push(warning);
     this.#mustPoll = false;
-    const paths = new PathWatcher(this.#fileChanged, (_, code) => {
+    const paths = new PathWatcher(this.#changed, (_, code) => {
       this.#mustPoll = true;
       onWarning({
         code: "unavailable",
@@ -116,35 +149,39 @@ export class Reloader {
     this.#paths.add(paths);
     const observer: Observer = {
       touch: (path, accepts) => void (this.closed || paths.add(path, accepts)),
+      fileRead: (file, text) => snapshot.addFile(file, text),
+      storeRead: (store, name, values) => snapshot.addStore(store, name, values),
       follow: (store, start) => {
-        if (!this.#followed.has(store) && !this.closed) start(() => void this.request());
+        if (!this.#followed.has(store) && !this.closed) start(this.#changed);
         this.#followed.add(store);
       },
       responses: this.#responses,
       signal: this.#closing.signal,
     };
+    let job: Job | undefined;
     try {
-      return await loadAsync({ ...job, observer, settings: { ...job.settings, onWarning } });
+      job = this.createJob();
+      const result = await loadAsync({ ...job, observer, settings: { ...job.settings, onWarning } });
+      return { snapshot, warnings, result };
+    } catch (thrown) {
+      return { snapshot, warnings, thrown };
     } finally {
-      for (const earlier of this.#paths) if (earlier !== paths && this.#paths.delete(earlier)) earlier.close();
+      // A load that could not begin has watched nothing, so the earlier watches stay.
+      if (!job) this.#paths.delete(paths);
+      else for (const earlier of this.#paths) if (earlier !== paths && this.#paths.delete(earlier)) earlier.close();
     }
   }
 
-  readonly #fileChanged = (): void => {
-    clearTimeout(this.#quietTimer);
-    if (this.closed) return;
-    this.#quietTimer = setTimeout(() => {
-      this.#quietTimer = undefined;
-      void this.request();
-    }, QUIET_MS).unref();
+  readonly #changed = (): void => {
+    if (!this.closed) this.#quiet.restart();
   };
 
   /** A change that met an outage would otherwise be lost, so that load is tried again. */
-  #scheduleNext(afterOutage: boolean): void {
+  #scheduleNext(afterOutage: boolean, heldMs = Infinity): void {
     clearTimeout(this.#nextTimer);
     this.#failures = afterOutage ? this.#failures + 1 : 0;
     const retry = afterOutage ? backoffMs(this.#failures, 500, 30_000) : Infinity;
-    const delay = Math.min(this.interval, retry, this.#mustPoll ? POLL_MS : Infinity);
+    const delay = Math.min(this.interval, retry, heldMs, this.#mustPoll ? POLL_MS : Infinity);
     if (delay < Infinity && !this.closed) this.#nextTimer = setTimeout(() => void this.request(), delay).unref();
   }
 }

@@ -259,3 +259,31 @@ test("the value of a secret file that was removed is redacted in the changes", a
   await watcher.reload();
   expect(changes).toEqual([{ path: "login", before: "[redacted]", after: undefined }]);
 });
+
+test("code in node-config's layout is run again after an edit or a swapped link, and not while it is empty", () => {
+  const { node } = service(
+    {},
+    {
+      "main.mjs": `import fs from "node:fs";
+      import { setTimeout as sleep } from "node:timers/promises";
+      import { watchConfig } from "confold/watch";
+      const kinds = [["mjs", "export default"], ["js", "export default"], ["ts", "export default"], ["cjs", "module.exports ="]];
+      console.log(JSON.stringify(await Promise.all(kinds.map(async ([kind, start]) => {
+        const [name, seen] = ["default." + kind, []];
+        const write = (dir, n) => fs.writeFileSync(kind + "/" + dir + "/" + name, n ? start + " { n: " + n + " };" : "");
+        const link = (dir) => (fs.symlinkSync(dir, kind + "/..next"), fs.renameSync(kind + "/..next", kind + "/..data"));
+        for (const dir of ["..1", "..2"]) fs.mkdirSync(kind + "/" + dir, { recursive: true });
+        write("..1", 1), write("..2", 3), link("..1");
+        fs.symlinkSync("..data/" + name, kind + "/" + name);
+        const watcher = await watchConfig(import.meta.url, { layout: "node-config", dir: kind, onChange: ({ n }) => seen.push(n) });
+        const sees = async (n) => { for (let tries = 0; watcher.current.n !== n && tries < 500; tries++) await sleep(20); };
+        write("..1"), await sleep(300);
+        write("..1", 2), await sees(2);
+        link("..2"), await sees(3);
+        return seen.join();
+      }))));`,
+      "package.json": '{ "name": "app", "type": "module" }',
+    },
+  );
+  expect(node(["main.mjs"])).toMatchObject({ stdout: '["2,3","2,3","2,3","2,3"]\n', stderr: "" });
+});

@@ -1,4 +1,6 @@
+import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
+import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { ReadContext } from "../../core/context";
 import { fail, readingFrom } from "../../core/issues/error";
@@ -7,7 +9,7 @@ import { describeThrown } from "../../core/secrets/scrub";
 import { failSynchronousCall } from "../../core/task";
 import { checkedCopy } from "../../core/values/copy";
 import { isObject, walk, type Tree } from "../../core/values/tree";
-import { statOf } from "../../io/disk";
+import { isVisible, readText, statOf } from "../../io/disk";
 import { copyWithComputed, isComputed } from "./computed/computed-value";
 import { fileHelpers } from "./computed/file-helpers";
 import { runTypeScript } from "./run-typescript";
@@ -16,13 +18,15 @@ import { runTypeScript } from "./run-typescript";
 export function readModule(context: ReadContext, file: string): Layer | Promise<Layer> {
   // Node keeps an ES module for good, so a watcher asks for it by a URL that changes with the file.
   const importAnew = (): Promise<Layer> =>
-    import(`${pathToFileURL(file).href}?${statOf(file)?.mtimeMs}`).then(
-      (exported) => moduleLayer(file, exported),
-      (error) => failed(context, file, error),
-    );
+    import(`${pathToFileURL(pathToRun(context, file)).href}?${statOf(file)?.mtimeMs}-${statOf(file)?.ctimeMs}`)
+      .then(
+        (exported) => moduleLayer(file, exported),
+        (error) => failed(context, file, error),
+      )
+      .finally(() => showText(context, file));
   let exported: unknown;
   try {
-    exported = requireAnew(context, file);
+    exported = observed(context, file, () => requireAnew(context, file));
   } catch (error) {
     if (!/^ERR_REQUIRE_(?:ASYNC_MODULE|ESM)$/.test(String((error as { code?: string })?.code)))
       failed(context, file, error);
@@ -36,10 +40,9 @@ export function readModule(context: ReadContext, file: string): Layer | Promise<
 export function nodeConfigModule(context: ReadContext, file: string, isEager = false): Layer {
   let exported: unknown;
   try {
-    context.observer?.touch(file);
-    const runNatively = (): unknown => requireAnew(context, file);
-    // Node would give a watcher the ES module that it ran the first time.
-    exported = file.endsWith(".ts") ? runTypeScript(file, context.observer ? undefined : runNatively) : runNatively();
+    // The file may import those beside it.
+    context.observer?.touch(dirname(file), (name) => isVisible(name) && /\.[cm]?[jt]s$/.test(name));
+    exported = observed(context, file, () => runCodeFile(context, file));
     const main = isEsModule(exported) ? (exported as Tree).default : exported;
     if (typeof main === "function") exported = main(fileHelpers());
   } catch (error) {
@@ -51,11 +54,46 @@ export function nodeConfigModule(context: ReadContext, file: string, isEager = f
   return layer;
 }
 
+/** Node would give a watcher the ES module that it ran the first time, so one that may differ is compiled. */
+function runCodeFile(context: ReadContext, file: string): unknown {
+  const runNatively = (): unknown => requireAnew(context, file);
+  const compile = (): unknown => runTypeScript(pathToRun(context, file), undefined);
+  if (file.endsWith(".ts")) return context.observer ? compile() : runTypeScript(file, runNatively);
+  const mayBeStale = context.observer && (statOf(file)?.ctimeMs ?? 0) > performance.timeOrigin;
+  if (!mayBeStale) return runNatively();
+  if (file.endsWith(".mjs")) return compile();
+  const exported = runNatively();
+  return isNamespace(exported) ? compile() : exported;
+}
+
+/** Node reads a module itself, so a watcher gets its text before and after, and sees if a writer came between. */
+function observed(context: ReadContext, file: string, run: () => unknown): unknown {
+  showText(context, file);
+  try {
+    return run();
+  } finally {
+    showText(context, file);
+  }
+}
+
+function showText({ observer }: ReadContext, file: string): void {
+  try {
+    if (observer) readText(file, observer);
+  } catch {
+    // Running the module says what is wrong with it.
+  }
+}
+
+/** Node remembers where a link led, so a watcher resolves it each time. */
+function pathToRun({ observer }: ReadContext, file: string): string {
+  return observer ? realpathSync(file) : file;
+}
+
 function requireAnew(context: ReadContext, file: string): unknown {
-  context.observer?.touch(file);
-  const requireHere = createRequire(file);
-  delete requireHere.cache[requireHere.resolve(file)];
-  return requireHere(file);
+  const path = pathToRun(context, file);
+  const requireHere = createRequire(path);
+  delete requireHere.cache[requireHere.resolve(path)];
+  return requireHere(path);
 }
 
 function isNamespace(exported: unknown): boolean {

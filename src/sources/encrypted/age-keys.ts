@@ -31,7 +31,7 @@ export function findAgeKeys({ env, observer }: ReadContext): AgeKeys {
   function addFile(file: string, place: string, isOptional: boolean): void {
     try {
       observer?.touch(file);
-      if (statOf(file)) addText(readText(file), place);
+      if (statOf(file)) addText(readText(file, observer), place);
       else if (!isOptional) keys.problems.push(`${place} does not exist`);
     } catch {
       keys.hasOthers = true;
