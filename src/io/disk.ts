@@ -25,7 +25,8 @@ export function readText(file: string, observer?: FileObserver): string {
   if (stats.size > MAX_BYTES) fail("limit", "the file is larger than 4 MiB", { origin });
   let text = orUnreadable(file, () => readFileSync(file, "utf8"));
   try {
-    if (text.includes("\ufffd") || text.includes("\0")) text = decodeBytes(orUnreadable(file, () => readFileSync(file)));
+    if (text.includes("\ufffd") || text.includes("\0"))
+      text = decodeBytes(orUnreadable(file, () => readFileSync(file)));
     return text;
   } finally {
     // A file that cannot be decoded may be half written, which the watcher tells by its text.

@@ -1,5 +1,8 @@
 import fs from "node:fs";
+import { once } from "node:events";
+import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import { consul } from "confold/remote";
 import { file, secretFiles } from "confold/sources";
 import { watchConfig } from "confold/watch";
 import { service, until } from "../support/app";
@@ -37,23 +40,25 @@ test.concurrent("every published state is one that a writer finished", async () 
       [1, 2, 3].map(() => ({ kind: pick(["slow", "swap", "delete"]), cut: below(100), pause: 120 + below(150) })),
     );
   const sources = ({ at }) => ({ sources: [file("site.yml", { optional: true }), secretFiles(at("run"))] });
-  const run = (writers) => async ({ put, at, watcher }) => {
-    await watcher.reload();
-    await Promise.all(
-      writers.map(async (steps, index) => {
-        for (const [step, { kind, cut, pause }] of steps.entries()) {
-          const [name, bytes] = [names[index], Buffer.from(textOf(index, step + 1))];
-          if (kind === "slow") put(name, bytes.subarray(0, index === 3 ? cut % 4 : cut % 7));
-          if (kind === "delete") put(name, undefined);
-          await sleep(pause);
-          put(kind === "swap" ? `next${index}` : name, bytes);
-          if (kind === "swap") fs.renameSync(at(`next${index}`), at(name));
-          await sleep(pause);
-        }
-      }),
-    );
-    await until(() => ["v0", "v1", "v2", "token"].every((key) => watcher.current[key] === "v3."));
-  };
+  const run =
+    (writers) =>
+    async ({ put, at, watcher }) => {
+      await watcher.reload();
+      await Promise.all(
+        writers.map(async (steps, index) => {
+          for (const [step, { kind, cut, pause }] of steps.entries()) {
+            const [name, bytes] = [names[index], Buffer.from(textOf(index, step + 1))];
+            if (kind === "slow") put(name, bytes.subarray(0, index === 3 ? cut % 4 : cut % 7));
+            if (kind === "delete") put(name, undefined);
+            await sleep(pause);
+            put(kind === "swap" ? `next${index}` : name, bytes);
+            if (kind === "swap") fs.renameSync(at(`next${index}`), at(name));
+            await sleep(pause);
+          }
+        }),
+      );
+      await until(() => ["v0", "v1", "v2", "token"].every((key) => watcher.current[key] === "v3."));
+    };
   const runs = await Promise.all([plan(), plan(), plan(), plan()].map((writers) => told(run(writers), files, sources)));
   const version = expect.stringMatching(/^v\d\.$/);
   const whole = { limit: 1, head0: "é", head1: "é", head2: "é", v0: version, v1: version, v2: version, token: version };
@@ -146,4 +151,28 @@ test.concurrent("calls of onChange take turns, and a new mark of secrecy is a ch
     [{ path: "name", before: "[redacted]", after: "[redacted]" }],
     [{ path: "limit", before: 1000, after: 3 }],
   ]);
+});
+
+test.concurrent("keys that leave a store are waited for, and go if they stay away", async () => {
+  let [index, keys] = [1, { a: "old", b: "old" } as object];
+  const server = createServer(async (request, reply) => {
+    const after = new URL(request.url, "http://127.0.0.1").searchParams.get("index");
+    while (after === `${index}` && !request.socket.destroyed) await sleep(10);
+    const entries = Object.entries(keys).map(([key, value]) => ({ Key: `app/${key}`, Value: btoa(value) }));
+    reply.writeHead(200, { "x-consul-index": index }).end(JSON.stringify(entries));
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const address = `http://127.0.0.1:${server.address().port}`;
+  const steps = async ({ watcher }) => {
+    for (const next of [{}, { a: "new" }, { a: "new", b: "new" }]) {
+      await sleep(400);
+      [index, keys] = [index + 1, next];
+    }
+    await until(() => watcher.current.b === "new");
+    [index, keys] = [index + 1, { a: "new" }];
+    await until(() => watcher.current.b === undefined);
+  };
+  const options = () => ({ sources: [consul({ address, prefix: "app" })] });
+  const seen = await told(steps, {}, options).finally(() => server.close().closeAllConnections());
+  expect(seen.map(({ a, b }) => `${a} ${b}`)).toEqual(["new new", "new undefined"]);
 });
