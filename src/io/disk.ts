@@ -34,6 +34,15 @@ export function readText(file: string, observer?: FileObserver): string {
   }
 }
 
+/** Gives a watcher the text of a file that Node or another program reads by itself. */
+export function showText(file: string, observer: FileObserver | undefined): void {
+  try {
+    if (observer) readText(file, observer);
+  } catch {
+    // The real reader says what is wrong with the file.
+  }
+}
+
 /** The value that a secret's file holds: its text, less a byte order mark and one final line end. */
 export function readSecretText(file: string, observer?: FileObserver): string {
   return readText(file, observer).replace(/^\ufeff|(?:\r\n|\n|\r)$/g, "");

@@ -9,7 +9,7 @@ import { describeThrown } from "../../core/secrets/scrub";
 import { failSynchronousCall } from "../../core/task";
 import { checkedCopy } from "../../core/values/copy";
 import { isObject, walk, type Tree } from "../../core/values/tree";
-import { isVisible, readText, statOf } from "../../io/disk";
+import { isVisible, showText, statOf } from "../../io/disk";
 import { copyWithComputed, isComputed } from "./computed/computed-value";
 import { fileHelpers } from "./computed/file-helpers";
 import { runTypeScript } from "./run-typescript";
@@ -23,7 +23,7 @@ export function readModule(context: ReadContext, file: string): Layer | Promise<
         (exported) => moduleLayer(file, exported),
         (error) => failed(context, file, error),
       )
-      .finally(() => showText(context, file));
+      .finally(() => showText(file, context.observer));
   let exported: unknown;
   try {
     exported = observed(context, file, () => requireAnew(context, file));
@@ -68,19 +68,11 @@ function runCodeFile(context: ReadContext, file: string): unknown {
 
 /** Node reads a module itself, so a watcher gets its text before and after, and sees if a writer came between. */
 function observed(context: ReadContext, file: string, run: () => unknown): unknown {
-  showText(context, file);
+  showText(file, context.observer);
   try {
     return run();
   } finally {
-    showText(context, file);
-  }
-}
-
-function showText({ observer }: ReadContext, file: string): void {
-  try {
-    if (observer) readText(file, observer);
-  } catch {
-    // Running the module says what is wrong with it.
+    showText(file, context.observer);
   }
 }
 

@@ -1,7 +1,8 @@
 import type { SpawnSyncReturns } from "node:child_process";
-import type { Context } from "../../core/context";
+import type { ReadContext } from "../../core/context";
 import { MAX_BYTES } from "../../core/values/limits";
 import { isContainer } from "../../core/values/tree";
+import { showText } from "../../io/disk";
 import { printedValues } from "./read-tree";
 import { isComment, type Leaf, type SopsDocument } from "./sops-document";
 
@@ -14,7 +15,11 @@ const EXIT = { cannotPrint: 4, noKey: 128 };
 const CHANGED = [24, 25, 51, 52];
 
 /** Has the sops program decrypt a file. The plaintext comes through a pipe. */
-export function runSops({ env }: Context, file: string, document: SopsDocument): Map<Leaf, unknown> | ProgramFailure {
+export function runSops(
+  { env, observer }: ReadContext,
+  file: string,
+  document: SopsDocument,
+): Map<Leaf, unknown> | ProgramFailure {
   // Most encrypted files never need this module, which is slow to load.
   const { spawnSync } = require("node:child_process") as typeof import("node:child_process");
   const hasPath = Object.keys(env.all).some((name) => name.toUpperCase() === "PATH" && env.get(name) !== undefined);
@@ -31,6 +36,8 @@ export function runSops({ env }: Context, file: string, document: SopsDocument):
   let result = run("json");
   // JSON has no infinity.
   if (result.status === EXIT.cannotPrint) result = run("yaml");
+  // The program read the file again, so a watcher must see whether a writer came between.
+  showText(file, observer);
   const { status, signal, stdout } = result;
   const code = (result.error as NodeJS.ErrnoException | undefined)?.code;
   if (code === "ENOENT") return "absent";
