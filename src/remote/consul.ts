@@ -145,7 +145,7 @@ export function consul(options: ConsulOptions): Source {
         const waited = performance.now() - began;
         if (now > before || (now === before && waited >= WAIT_SECONDS * 1000)) index = now;
         // Consul asks clients to limit their own rate, since a query may return at once.
-        await pause((now === before ? 1000 : 100) - waited, signal);
+        await pause((now === before ? 1000 : 50) - waited, signal);
       });
 
     return { name: `consul ${server.host} ${options.key ?? options.prefix}`.trim(), credentials, read, follow };
