@@ -4,7 +4,10 @@ import type { Config } from "jest";
 const config: Config = {
   roots: ["<rootDir>/test"],
   testMatch: ["<rootDir>/test/**/*.test.ts"],
-  testPathIgnorePatterns: ["/test/runtimes/"],
+  // `npm run test:runtimes` runs these two, which install packages.
+  testPathIgnorePatterns: ["/test/runtimes/", "/test/package/"],
+  // Much of the time is spent waiting for processes and servers, so no core is kept free.
+  maxWorkers: "100%",
   setupFiles: ["confold/test-setup"],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
   // Some tests start processes and servers.

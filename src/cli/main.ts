@@ -42,10 +42,10 @@ function createProgram(): Command {
   program
     .command("show")
     .description("print the configuration, or one key of it")
-    .argument("[key]", "a dotted key; one value is printed bare, for scripts")
+    .argument("[key]", "a dotted key; a single value is printed without quotes, for scripts")
     .option(...profile)
     .addOption(
-      oneOf("format", new Option("--format <format>", "how to print it").default("yaml"), [
+      oneOf("format", new Option("--format <format>", "the output format").default("yaml"), [
         "yaml",
         "json",
         "toml",
@@ -66,7 +66,7 @@ function createProgram(): Command {
     .action(show);
   program
     .command("explain")
-    .description("tell where a value came from, and what it overrode")
+    .description("show where a value came from, and what it overrode")
     .argument("<key>", "a dotted key")
     .option(...profile)
     .option(...committed)
@@ -77,7 +77,10 @@ function createProgram(): Command {
   program
     .command("diff")
     .description("list the keys that differ between profiles, or that changed since a git ref")
-    .argument("[profile...]", "all, if none is named; one is compared with default")
+    .argument(
+      "[profile...]",
+      "the profiles to compare; all of them by default, and a single one is compared with default",
+    )
     .option("--base <ref>", "compare each profile with itself at this git ref")
     .option("--markdown", "with --base: print a table for a pull request")
     .option(...json)
@@ -90,7 +93,7 @@ function createProgram(): Command {
     .option("--profile <name>", "check only this profile; with --against, the one that the image selects")
     .option("--strict", "fail on warnings too")
     .option("--workspaces", "check every package of the npm, Yarn or pnpm workspace")
-    .option("--live", "check the selected profile with the real variables")
+    .option("--live", "check the selected profile with the real environment variables")
     .addOption(
       new Option(
         "--against <file...>",
@@ -103,7 +106,7 @@ function createProgram(): Command {
     .action(check);
   program
     .command("exec")
-    .description("run a program with the mapped variables set to their keys' values")
+    .description("run a program with the configuration in its environment variables")
     .usage("[options] -- <command...>")
     .argument("<command...>", "the program and its arguments, after --")
     .option(...profile)
@@ -115,7 +118,7 @@ function createProgram(): Command {
     .addArgument(oneOf("generator", new Argument("<what>", "what to write"), Object.keys(GENERATORS)))
     .argument("[key...]", "with public: the keys that a browser may have")
     .option("--profile <name>", "with public: use this profile")
-    .option("--out <file>", "write this file, in place of standard output")
+    .option("--out <file>", "write to this file instead of standard output")
     .option("--check", "write nothing, and exit 1 if the file is out of date")
     .addHelpText(
       "after",
@@ -129,7 +132,7 @@ function createProgram(): Command {
   program
     .command("init")
     .description("write a starter config directory")
-    .option("--node-config", "write a package that takes the place of node-config instead")
+    .option("--node-config", "write a local package that replaces node-config")
     .addHelpText("after", examples("init", "-C services/api init", "init --node-config"))
     .action(({ nodeConfig }: { nodeConfig?: boolean }) => (nodeConfig ? initNodeConfig() : init()));
   return program;

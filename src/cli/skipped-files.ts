@@ -45,7 +45,7 @@ export function printSkippedFiles(project: Project): void {
   const skipped = fileNames(project).filter((name) => isSkipped(project, name));
   if (skipped.length === 0) return;
   const dir = relative(process.cwd(), project.location.dir!) || ".";
-  const message = `skipped these files in ${dir}, which are no profiles: ${skipped.join(", ")}`;
+  const message = `skipped these files in ${dir}, which are not profiles: ${skipped.join(", ")}`;
   printError(hanging("note: ", printable(message), process.stderr));
 }
 

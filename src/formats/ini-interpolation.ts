@@ -47,7 +47,7 @@ export function interpolate(parsed: Parsed, style: Interpolation): Parsed {
     const id = pathId(path) + pathId(section);
     if (filled.has(id)) return filled.get(id)!;
     if (inProgress.has(id)) reject("cycle", path, "refers to itself");
-    if (inProgress.add(id).size > MAX_DEPTH) reject("limit", path, `references lead more than ${MAX_DEPTH} deep`);
+    if (inProgress.add(id).size > MAX_DEPTH) reject("limit", path, `references are nested more than ${MAX_DEPTH} deep`);
     let secret = false;
     const text = (valueAt(values, path) as string).replace(
       SIGNS[style],

@@ -6,9 +6,9 @@ import { MAX_BYTES } from "../core/values/limits";
 import { decodeBytes } from "./encodings";
 
 const CAUSES: Record<string, string | undefined> = {
-  ENOENT: "there is no such file, or it is a link to nothing",
-  EACCES: "this user may not read it",
-  EPERM: "this user may not read it",
+  ENOENT: "there is no such file, or it is a broken symbolic link",
+  EACCES: "this user has no permission to read it",
+  EPERM: "this user has no permission to read it",
   ELOOP: "its symbolic links form a loop",
 };
 

@@ -20,7 +20,7 @@ export function warnOfIgnoredFiles({ profiles, issues }: Context, listing: Listi
       });
     if (stem === undefined) warnOfUnknownFormat(profiles, name, warn);
     else if (MISNAMED_MAP.test(stem))
-      warn("by this name it is a profile, and maps no variables", "name it env-vars.yml");
+      warn("with this name it is a profile, so it maps no environment variables", "name it env-vars.yml");
     else if (
       stem === "local" &&
       stems.includes("custom-environment-variables") &&

@@ -36,7 +36,7 @@ export function nodeConfig(moduleUrl: ModuleUrl, options?: Omit<Options, "layout
     loading.set(id, root);
     try {
       const loaded = loadPackage(location, all);
-      if (!isObject(loaded.result.config)) fail("bad-option", "the schema of nodeConfig() must give a plain object");
+      if (!isObject(loaded.result.config)) fail("bad-option", "the schema of nodeConfig() must return a plain object");
       const util = configUtil(loaded, () => live);
       const allowsMutations = (): boolean => !!settingOf(loaded, "ALLOW_CONFIG_MUTATIONS");
       const live: LiveConfig = new LiveConfig(root, loaded.result, util, allowsMutations);

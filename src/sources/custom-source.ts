@@ -28,7 +28,7 @@ function* readCustomSource(source: Source, context: ReadContext): Task<Layer[]> 
       `the source ${name} is asynchronous`,
     );
     if (!Array.isArray(layers) || !layers.every((layer) => isObject((layer as Partial<Layer> | null)?.values))) {
-      fail("bad-option", `the source ${name} must give an array of layers, such as [{ values: { port: 80 } }]`);
+      fail("bad-option", `the source ${name} must return an array of layers, such as [{ values: { port: 80 } }]`);
     }
     return layers.map((given: Partial<Layer>) => checkedLayer(name, given));
   } catch (error) {

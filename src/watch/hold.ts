@@ -36,7 +36,7 @@ export class Hold {
       this.warn({
         code: "advice",
         message: `a change has been held back for ${Math.round((now - this.#began) / 1000)} s because it looks unfinished: ${waiting[0]!.description}`,
-        hint: `it is published once it has stood for ${STAND_MS / 1000} s, or by reload()`,
+        hint: `it is published once it has not changed for ${STAND_MS / 1000} s, or by reload()`,
       });
     }
     return Math.ceil(waiting.reduce((latest, { since }) => Math.max(latest, since), 0) + STAND_MS - now);

@@ -61,7 +61,7 @@ function signOfWriting(text: string, former: string | undefined): string | undef
   if (text === former) return undefined;
   if (text.trim() === "") return "is empty";
   // A cut in the middle of a character reads as a replacement character.
-  if (former?.startsWith(text.replace(/\ufffd$/, ""))) return "is only the beginning of its former text";
+  if (former?.startsWith(text.replace(/\ufffd$/, ""))) return "was cut short";
   return former?.endsWith("\n") && !text.endsWith("\n") ? "has lost its final newline" : undefined;
 }
 

@@ -91,7 +91,7 @@ export async function generateSchema(project: Project): Promise<string> {
 }
 
 const EXTENDS = {
-  description: "The profiles that lie beneath this one.",
+  description: "The profiles that this one extends.",
   anyOf: [{ type: "string" }, { type: "array", items: { type: "string" } }],
 };
 

@@ -22,11 +22,11 @@ export function checkReplacement(context: Context, replacement: Replacement): vo
 function objectProblem({ draft, settings }: Context, { layer, path, lower, upper }: Replacement): Issue | undefined {
   if (upper === null) {
     const message = "a key with nothing after it replaces the whole object with null";
-    const hint = "remove the line to keep the object, or write null to mean it";
+    const hint = "remove the line to keep the object, or write null if that is intended";
     return Object.keys(lower as Tree).length > 0 ? { code: "surprising-value", message, hint } : undefined;
   }
   if (!settings.expand || !isObject(upper)) return undefined;
-  const message = "this key replaces a ${...} that stood for a whole object, so that object's other keys are lost";
+  const message = "this key replaces a ${...} that referred to a whole object, so that object's other keys are lost";
   const hint = "write the object out, or refer to each of its keys";
   if (layer.at && layer.at.length > path.length) return { code: "surprising-value", message, hint };
   const target = findDotted(draft.values, /^\$\{self:([^}]+)\}$/.exec(lower as string)?.[1] ?? "");
@@ -37,7 +37,7 @@ function objectProblem({ draft, settings }: Context, { layer, path, lower, upper
 
 function stringProblem({ draft, settings }: Context, { layer, path, lower, upper }: Replacement): Issue | undefined {
   if (isObject(lower) && layer.expands && Object.hasOwn(lower, /^([\w-]+)[:=]/.exec(upper as string)?.[1] ?? "")) {
-    const message = "a string that starts like one of its keys replaces the whole object";
+    const message = "a string replaces the whole object, and it starts like one of that object's keys";
     return { code: "surprising-value", message, hint: 'write "key: value", with a space' };
   }
   const [value, write] = [finalValueAt(draft, path), draft.writeAt(path)];

@@ -51,7 +51,7 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
         warn(
           layer,
           path,
-          unknownKeyHint(path, closestKeyOf(known ?? {})(key)) ?? `add it to ${fileName}, as null if need be`,
+          unknownKeyHint(path, closestKeyOf(known ?? {})(key)) ?? `add it to ${fileName}, as null if it has no default`,
         );
       }
     }

@@ -44,7 +44,7 @@ export function expand({ draft, env, issues }: StageContext): void {
       return report("cycle", path, `refers to itself: ${loop}`) ?? false;
     }
     if (inProgress.push(path) > MAX_DEPTH)
-      fail("limit", `references lead more than ${MAX_DEPTH} deep`, draft.where(path));
+      fail("limit", `references are nested more than ${MAX_DEPTH} deep`, draft.where(path));
     const [parts, filling] = [parseReferences(value as string), { path, variables: [] } as Filling];
     const result = parts
       ? fill(parts, filling, true)

@@ -27,7 +27,7 @@ export function* runSchema(context: Context, input: Tree, secrets: Set<string>):
       "the schema is asynchronous, or one of its transforms threw",
     );
     if (typeof verdict === "object" && verdict !== null) return verdict as Verdict;
-    return fail("bad-option", "the schema's validate() gave neither a value nor issues");
+    return fail("bad-option", "the schema's validate() returned neither a value nor issues");
   } catch (error) {
     if (error instanceof ConfigError) throw error;
     return fail("invalid", `the schema threw: ${describeThrown(context, error, secrets)}`);

@@ -3,7 +3,7 @@ import { MAX_DEPTH, TOO_DEEP } from "../../core/values/limits";
 import { heapGuard } from "../heap";
 import { errorAt } from "../positions";
 
-export const QUOTE_IT = "if the value is text, put it in quotes";
+export const QUOTE_IT = "if the value is a string, put it in quotes";
 
 /** Measured, on files of short keys and values. */
 const BYTES_PER_LEXEME = 260;
@@ -13,17 +13,17 @@ const MESSAGES: Partial<Record<YAMLError["code"], readonly [message: string, hin
   TAB_AS_INDENT: ["a tab is used as indentation", "indent with spaces"],
   BAD_INDENT: ["wrong indentation, or a bracket that is not closed"],
   BLOCK_AS_IMPLICIT_KEY: [
-    "a key stands inside a value",
-    'check the indentation, and put quotes around text with ": " in it',
+    "a key appears inside a value",
+    'check the indentation, and put quotes around a string that contains ": "',
   ],
   MULTILINE_IMPLICIT_KEY: [
     "a key runs over more than one line",
     'check the indentation, and that each key is followed by ": "',
   ],
   MISSING_CHAR: ["a closing quote or bracket, a comma, or a colon and space is missing"],
-  BAD_DQ_ESCAPE: ["an unknown escape in double quotes", "use single quotes for text with backslashes"],
+  BAD_DQ_ESCAPE: ["an unknown escape in double quotes", "use single quotes for a string with backslashes"],
   BAD_SCALAR_START: ["a value starts with a reserved character", QUOTE_IT],
-  NON_STRING_KEY: ["a key is not text"],
+  NON_STRING_KEY: ["a key is not a string"],
   KEY_OVER_1024_CHARS: ["a key is longer than 1,024 characters"],
   TAG_RESOLVE_FAILED: ["an unknown tag: the value starts with !", QUOTE_IT],
   BAD_DIRECTIVE: ["a line starts with %, and is no known directive"],

@@ -68,7 +68,7 @@ export function readFullYaml(text: string): FullResult {
       reject(node, "an anchor has no value: the value starts with &", QUOTE_IT);
     if (tag === "str" || (!tag && type !== "PLAIN")) return source;
     const value = plainScalar(source, spellings);
-    if (tag && typeof value !== TAG_TYPES[tag]) reject(node, `the value is not what its tag !!${tag} says`);
+    if (tag && typeof value !== TAG_TYPES[tag]) reject(node, `the value does not match its tag !!${tag}`);
     if (typeof value !== "string") position.written = source;
     return value;
   }
@@ -80,7 +80,7 @@ export function readFullYaml(text: string): FullResult {
     throw errorAt(
       text,
       start + found.index + found[0].length - 1,
-      "what looks like a space or nothing is another character",
+      "there is a no-break space or an invisible character here",
     );
   }
 
@@ -101,7 +101,7 @@ export function readFullYaml(text: string): FullResult {
     const [map, written] = [{} as Tree, new Set<string>()];
     const bases: Base[] = [];
     for (const { key, value } of node.items) {
-      if (!isScalar(key)) return reject(key ?? node, "a key is not text");
+      if (!isScalar(key)) return reject(key ?? node, "a key is not a string");
       if (key.anchor)
         anchors.set(key.anchor, { value: key.source, position: { offset: key.range[0] }, place: hiddenPlace() });
       const [name, position] = [key.source, { offset: key.range[0] } as Position];
@@ -134,7 +134,7 @@ export function readFullYaml(text: string): FullResult {
   ): Base[] {
     const bases = Array.isArray(merged) ? merged : [merged];
     return bases.map((base: unknown, index) => {
-      if (!isObject(base)) reject(key, "<< takes a map or a list of maps");
+      if (!isObject(base)) reject(key, "<< takes an object or an array of objects");
       const basePositions = (Array.isArray(merged) ? position.children!.get(String(index))! : position).children!;
       for (const name of Object.keys(base).filter((other) => !Object.hasOwn(map, other))) {
         map[name] = base[name];
@@ -146,7 +146,7 @@ export function readFullYaml(text: string): FullResult {
 
   const [first, ...later] = parseDocuments(text).map(({ contents }) => (isEmpty(contents) ? null : contents));
   const second = later.find((contents) => contents !== null);
-  if (second) reject(second, "a second document begins here", "a file holds one map: remove the --- above");
+  if (second) reject(second, "a second document begins here", "a file holds one YAML document: remove the --- above");
   const root: Position = { offset: 0 };
   const values = first ? read(first, root, {}, 1) : {};
   const copiesOf = hasAlias ? aliases?.copyFinder(values) : undefined;

@@ -87,7 +87,7 @@ function withMerged(children: Map<string, Place>): Map<string, Place> {
   if (!merged) return children;
   children.delete(MERGE_KEY);
   for (const base of merged.isArray ? merged.children!.values() : [merged]) {
-    if (!base.children || base.isArray) fail("syntax", "<< takes a map or a list of maps");
+    if (!base.children || base.isArray) fail("syntax", "<< takes an object or an array of objects");
     for (const [key, place] of base.children) if (!children.has(key)) children.set(key, place);
   }
   return children;

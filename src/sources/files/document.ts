@@ -26,7 +26,7 @@ export function formatFor(
   const format = option ? formatNamed(option, settings.formats) : detectFormat(name, settings.formats)?.format;
   if (format) return format;
   if (option) fail("bad-option", `there is no format ${option}`, { hint: choicesHint(option, Object.keys(FORMATS)) });
-  return fail("bad-option", "the extension does not show the format", {
+  return fail("bad-option", "the format cannot be detected from the file's extension", {
     origin,
     hint: 'name it, as in { format: "yaml" }',
   });

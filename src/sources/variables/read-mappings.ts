@@ -27,7 +27,7 @@ export function readMappings({ draft, issues, settings }: Context, written: Laye
       const read = isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings);
       if (typeof read !== "string") mappings.push(Object.assign(read, { path, layer }));
       else {
-        const hint = "a leaf is a variable's name, an array of names, or an object with __name";
+        const hint = "a value here must be a variable's name, an array of names, or an object with __name";
         issues.warn({
           code: "bad-mapping",
           message: `this mapping is ignored: ${read}`,

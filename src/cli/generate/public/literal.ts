@@ -43,6 +43,6 @@ function leafLiteral(value: unknown, at: Path): string {
   if (value instanceof Map) return `new Map(${pickedLiteral([...value], [[]], at)})`;
   return fail("bad-value", "a function or an instance of this class cannot be written into a module", {
     path: at.join("."),
-    hint: "have the schema give plain data for this key",
+    hint: "make the schema return plain data for this key",
   });
 }

@@ -76,7 +76,8 @@ export class Runs {
   }
 
   #start(run: Run, value: ComputedValue, prepare: (run: Run) => Steps): void {
-    if (this.#stack.length >= MAX_DEPTH) this.#fail("limit", `deferred values lead more than ${MAX_DEPTH} deep`, run);
+    if (this.#stack.length >= MAX_DEPTH)
+      this.#fail("limit", `deferred values are nested more than ${MAX_DEPTH} deep`, run);
     this.#stack.push(run);
     try {
       const { call, take } = prepare(run);
