@@ -101,7 +101,8 @@ test("every link leads to a file, and to a heading in it", () => {
   expect(broken).toEqual([]);
 });
 
-test("the README links to every page", () => {
-  expect(pages.length).toBeGreaterThan(1);
-  expect(pages.slice(1).filter((page) => !read("README.md").includes(`(${page})`))).toEqual([]);
+test("the manual's index links to every page", () => {
+  const names = pages.map((page) => path.basename(page)).filter((name) => name !== "README.md");
+  expect(names.length).toBeGreaterThan(1);
+  expect(names.filter((name) => !read("docs/README.md").includes(`(${name})`))).toEqual([]);
 });

@@ -16,8 +16,9 @@ const SHELL_NAME = /^[A-Za-z_]\w*$/;
 
 /** Prints the variables of the keys at and beneath `scope`, as assignments for `sh`. */
 export async function showEnv(result: Result, scope: Path, { profile, origins, reveal }: EnvFlags): Promise<void> {
-  for (const { name, text, path, isSecret } of await programVariables(result, profile)) {
-    if (!startsWith(path ?? [], scope)) continue;
+  const variables = (await programVariables(result, profile)).filter(({ path }) => startsWith(path ?? [], scope));
+  if (variables.length === 0) printError("warning: env-vars.yml maps no variable to a value here");
+  for (const { name, text, path, isSecret } of variables) {
     if (!SHELL_NAME.test(name)) {
       const message = `${name} is left out, because sh cannot assign that name; confold exec can set it`;
       printError(hanging("warning: ", message, process.stderr));
