@@ -10,6 +10,7 @@ import { createJob } from "../load/job";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "../load/options";
 import type { Listing } from "../sources/files/listing";
 import { FORMAT_VERSION, unpackLayer, type Embedded, type EmbeddedDirectory, type EmbeddedPackage } from "./format";
+import { adviseOnProfile } from "./profile-advice";
 
 export type { Embedded };
 
@@ -49,7 +50,9 @@ export function loadEmbedded(embedded: Embedded, given?: EmbeddedOptions): unkno
     const env = new Environment(options.env ?? nodeProcess()?.env ?? {});
     const layout = layoutNamed(options.layout);
     const list = () => [...bases, { dir, files }].map((directory) => listingOf(directory.dir, directory.files));
-    return load(createJob({ options, env, platform: PLATFORM, root: "", packageName, layout, list })).config;
+    const job = createJob({ options, env, platform: PLATFORM, root: "", packageName, layout, list });
+    const canChooseProfile = job.selection.by !== undefined || given?.env !== undefined || hasVariables();
+    return load(canChooseProfile ? job : { ...job, sources: [...job.sources, adviseOnProfile] }).config;
   });
 }
 
@@ -72,6 +75,12 @@ const PLATFORM: Platform = {
 
 function nodeProcess(): Partial<NodeJS.Process> | undefined {
   return globalThis.process;
+}
+
+function hasVariables(): boolean {
+  // A bundler may give a browser a stand-in for `process`, with an empty `env`.
+  const { versions, env = {} } = nodeProcess() ?? {};
+  return !!versions?.node || Object.keys(env).length > 0;
 }
 
 function lacks(what: string, hint?: string): never {

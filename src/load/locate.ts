@@ -11,6 +11,8 @@ export interface ConfigLocation extends Package {
   /** Absent if none was found. For a package with a base, it need not exist. */
   readonly dir?: string;
   readonly tried: readonly string[];
+  /** The caller's URL or path, for the error when no directory was found. */
+  readonly caller?: unknown;
 }
 
 /** Finds the config directory by walking up from the module. The working directory plays no part. */
@@ -37,12 +39,12 @@ export function locate(module: unknown, options: Options = {}): ConfigLocation {
   const hasBase = [options.extends ?? owner.options.extends ?? []].flat().length > 0;
   if ((options.dir ?? owner.options.dir) !== undefined) {
     const isFound = counts(dirOf(owner), owner) || (hasBase && listNames(dirOf(owner)));
-    return { ...owner, dir: isFound ? dirOf(owner) : undefined, tried };
+    return { ...owner, dir: isFound ? dirOf(owner) : undefined, tried, caller: module };
   }
   const above = upwards(start);
   const parent = above
     .slice(0, outermost ? above.indexOf(outermost.root) + 1 : 2)
     .find((dir) => counts(join(dir, "config"), owner));
-  if (parent === undefined) return { ...owner, dir: hasBase ? dirOf(owner) : undefined, tried };
+  if (parent === undefined) return { ...owner, dir: hasBase ? dirOf(owner) : undefined, tried, caller: module };
   return { ...(outermost ?? { root: parent, options: {} }), dir: join(parent, "config"), tried };
 }

@@ -1,13 +1,29 @@
 import { dirname, join } from "node:path";
 import { fail } from "../core/issues/error";
-import { listNames } from "../io/disk";
+import { listNames, statOf } from "../io/disk";
+import { modulePath } from "../io/paths";
 import type { ConfigLocation } from "./locate";
 
-export function failWithNoConfig({ name, root, tried }: ConfigLocation): never {
-  const withoutDefault = tried.find((dir) => listNames(dir)?.some((file) => !file.startsWith(".")));
-  const advice = withoutDefault
-    ? `${withoutDefault} needs a file called default.yml or the like; or, if it is node-config's, set layout: "node-config"`
-    : `create ${join(tried.find((dir) => dirname(dir) === root) ?? tried[0]!, "default.yml")}, or run: npx confold init`;
-  const hint = [...tried.map((dir) => `looked in ${dir}`), advice].join("\n");
+export function failWithNoConfig(location: ConfigLocation): never {
+  const { name, root, tried } = location;
+  const hint = [...tried.map((dir) => `looked in ${dir}`), ...howToFix(location)].join("\n");
   return fail("no-config", `no config directory was found for ${name ?? root}`, { hint });
+}
+
+function howToFix({ root, dir: found, tried, caller }: ConfigLocation): string[] {
+  const withoutDefault = tried.find((dir) => listNames(dir)?.some((file) => !file.startsWith(".")));
+  if (withoutDefault) {
+    return [
+      `${withoutDefault} needs a file called default.yml or the like; or, if it is node-config's, set layout: "node-config"`,
+    ];
+  }
+  if (found === undefined && caller !== undefined && !statOf(modulePath(caller))) {
+    return [
+      `the calling file ${modulePath(caller)} does not exist: a bundler probably replaced import.meta.url with a path from the build`,
+      "with webpack or ncc, call getConfig(__dirname) in a CommonJS bundle, and copy config/ next to the bundle",
+      "with Next.js, call getConfig(process.cwd()), and add config/ to outputFileTracingIncludes",
+    ];
+  }
+  const dir = tried.find((one) => dirname(one) === root) ?? tried[0]!;
+  return [`create ${join(dir, "default.yml")}, or run: npx confold init`];
 }

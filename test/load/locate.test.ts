@@ -63,3 +63,18 @@ test("options are checked, in a call and in package.json", () => {
     { code: "syntax", origin: { line: 2 } },
   ]);
 });
+
+describe("when no directory is found", () => {
+  test("a calling file that does not exist is blamed on a bundler", () => {
+    const { message } = failure(() => app().load());
+    expect(message).toMatch(/main\.js does not exist: a bundler probably/);
+    expect(message).toContain("getConfig(__dirname)");
+    expect(message).not.toContain("confold init");
+  });
+
+  test("a calling file that exists gets the hint to create the directory", () => {
+    const { message } = failure(() => app({ "src/main.js": "" }).load());
+    expect(message).toContain("confold init");
+    expect(message).not.toContain("bundler");
+  });
+});
