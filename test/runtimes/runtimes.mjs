@@ -8,6 +8,7 @@ import { browser } from "./suites/browser.mjs";
 import { bundles } from "./suites/bundles.mjs";
 import { dropIn } from "./suites/drop-in.mjs";
 import { engines } from "./suites/engines.mjs";
+import { frameworks } from "./suites/frameworks.mjs";
 import { sideBySide } from "./suites/side-by-side.mjs";
 import { testRunners } from "./suites/test-runners.mjs";
 import { types } from "./suites/types.mjs";
@@ -25,6 +26,7 @@ describe("the packed package", { concurrency: 2 }, () => {
   describe("in place of node-config", { concurrency: 1 }, dropIn);
   describe("esbuild", { concurrency: 1 }, bundles);
   describe("webpack", { concurrency: 1 }, webpack);
+  describe("the recipes of the docs", { concurrency: 1 }, frameworks);
   describe("beside release 0.1.0", { concurrency: 1 }, sideBySide);
   describe("Chromium", { concurrency: 1 }, browser);
 });
