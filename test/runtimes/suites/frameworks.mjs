@@ -62,10 +62,7 @@ async function startNext(t, dir, variables) {
 
 function next() {
   let built;
-  const standalone = () =>
-    (built ??= build(FRAMEWORKS, "Next.js").then((root) =>
-      deploy(root, ".next/standalone"),
-    ));
+  const standalone = () => (built ??= build(FRAMEWORKS, "Next.js").then((root) => deploy(root, ".next/standalone")));
 
   test("Next.js: the standalone server reads its own config directory and variables", async (t) => {
     const dir = await standalone();
