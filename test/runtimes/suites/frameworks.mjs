@@ -99,7 +99,9 @@ function bundlers() {
 
   test("webpack: with import.meta.url, the error names the bundler and the fix", async () => {
     const root = await build(BUNDLING, "webpack", {
-      "src/handler.cjs": 'require("./config.mjs");',
+      // For an uncaught error Node first prints the bundle's one long line, and a pipe may lose what follows it.
+      "src/handler.cjs":
+        'try { require("./config.mjs"); } catch (error) { console.error(error.message); process.exitCode = 1; }',
       "src/config.mjs": 'import { getConfig } from "confold";\ngetConfig(import.meta.url);',
     });
     const bundle = path.join(deploy(root, "dist"), "index.cjs");
