@@ -206,3 +206,8 @@ describeWith(["docker-compose", "kustomize"], "beside the real programs", () => 
     expect(valuesIn(check(made, ["-"], real(made, "kustomize", "build", ".")))).toEqual(expected);
   });
 });
+
+test.each(["\r\n", "\r"])("a manifest whose lines end in %j keeps its line numbers", (lineEnd) => {
+  const { issues } = piped(pod(`${LIVE}, { name: DB_PORT, value: x }`).replaceAll("\n", lineEnd));
+  expect(issues).toMatchObject([{ code: "bad-value", origin: { line: 6 } }]);
+});

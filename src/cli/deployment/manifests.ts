@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { mapIssues, readingFrom, type Issue } from "../../core/issues/error";
 import type { Origin } from "../../core/issues/origin";
+import { lineFinder } from "../../formats/positions";
 import { parseDocuments } from "../../formats/yaml/documents";
 import { readText, statOf } from "../../io/disk";
 import { decodeBytes } from "../../io/encodings";
@@ -37,6 +38,5 @@ export function withPlainLineEnds(text: string): string {
 }
 
 export function originInText(name: string, text: string, offset: number): Origin {
-  const lines = text.slice(0, offset).split("\n");
-  return { kind: "file", name, line: lines.length, column: lines.at(-1)!.length + 1 };
+  return { kind: "file", name, ...lineFinder(text)(offset) };
 }
