@@ -9,14 +9,18 @@ import { fileURLToPath } from "node:url";
 import { transform } from "esbuild";
 import { rollup } from "rollup";
 import { minify } from "terser";
+import { functionsOfTypicalStart, withEagerFunctions } from "./eager-functions.mjs";
 import { ENTRIES } from "./entries.mjs";
+import { entryForNode, hintForTracers, mainEntryForNode, reexport } from "./esm-entries.mjs";
 import { lateModules } from "./late-modules.mjs";
 import { pruneTypes } from "./prune-types.mjs";
 
 const require = createRequire(import.meta.url);
+const manifest = require("../package.json");
 const root = fileURLToPath(new URL("..", import.meta.url));
 const at = (...parts) => path.join(root, ...parts);
 const source = (name) => at("src", `${name}.ts`);
+const read = (name) => fs.readFileSync(at("dist", name), "utf8");
 const write = (name, text) => {
   fs.mkdirSync(path.dirname(at("dist", name)), { recursive: true });
   fs.writeFileSync(at("dist", name), text);
@@ -26,7 +30,7 @@ const sources = fs.readdirSync(at("src"), { recursive: true }).filter((file) => 
 const code = sources.sort().map((file) => fs.readFileSync(at("src", file), "utf8"));
 const define = {
   BUILD_ID: JSON.stringify(createHash("sha256").update(code.join()).digest("hex").slice(0, 12)),
-  VERSION: JSON.stringify(require("../package.json").version),
+  VERSION: JSON.stringify(manifest.version),
 };
 
 const typescript = {
@@ -59,7 +63,10 @@ function chunkAssigner() {
   const roots = {
     core: source("index"),
     ...Object.fromEntries(
-      ["from-string", "convert", "options", "schema", "keys", "rare"].map((name) => [name, `\0group:${name}`]),
+      ["yaml-more", "from-string", "convert", "options", "schema", "keys", "rare"].map((name) => [
+        name,
+        `\0group:${name}`,
+      ]),
     ),
   };
   const owners = new Map();
@@ -79,8 +86,17 @@ const compact = {
   name: "compact",
   renderChunk(text, _, { format }) {
     const options = { keep_fnames: true, keep_classnames: true, toplevel: true, module: format === "es", ecma: 2022 };
-    const layout = { beautify: true, indent_level: 0, comments: /^ Includes/ };
-    return minify(text, { ...options, compress: { passes: 2, sequences: false, if_return: false }, format: layout });
+    const layout = {
+      beautify: true,
+      indent_level: 0,
+      ascii_only: true,
+      comments: /^ Includes|Ignore: true|@vite-ignore/,
+    };
+    return minify(text, {
+      ...options,
+      compress: { passes: 2, sequences: false, reduce_funcs: false, if_return: false },
+      format: layout,
+    });
   },
 };
 
@@ -104,22 +120,24 @@ async function buildForNode() {
   const generate = async (format) =>
     (await graph.generate({ ...output, format, manualChunks: chunkAssigner(), onlyExplicitManualChunks: true })).output;
   const chunks = await generate("cjs");
-  for (const { name, fileName, code, exports } of chunks) {
+  for (const { name, fileName, code } of chunks)
     write(fileName, name === "cli" ? `#!/usr/bin/env node\n${code}` : code);
-    if (!Object.hasOwn(entries, name) || fileName !== `${name}.cjs`) continue;
-    const names = `{ ${exports.join(", ")} }`;
-    write(`${name}.mjs`, exports.length > 0 ? `export ${names} from "./${name}.cjs";\n` : `import "./${name}.cjs";\n`);
-  }
-  const [index, core] = ["index.cjs", "shared-core.cjs"].map((file) =>
-    chunks.find(({ fileName }) => fileName === file),
-  );
-  const prelude = (
-    await minify(fs.readFileSync(at("scripts/esm-prelude.mjs"), "utf8"), { compress: false, mangle: false })
-  ).code;
-  const exported = index.exports.map((name) => `const $${name} = exports.${name};\nexport { $${name} as ${name} };`);
-  write("index.node.mjs", [prelude, core.code, ...exported, ""].join("\n"));
+  for (const [file, ends] of Object.entries(functionsOfTypicalStart()))
+    write(file, withEagerFunctions(read(file), ends));
+
+  const fileOf = (files, name) => files.find(({ fileName }) => fileName === `${name}.cjs`);
   // `z` must be the copy of zod that the application's own imports get.
-  write("zod.mjs", (await generate("es")).find(({ fileName }) => fileName === "zod.cjs").code);
+  const zod = fileOf(await generate("es"), "zod").code;
+  for (const name of Object.keys(entries)) {
+    const { exports } = fileOf(chunks, name);
+    const hasNodeEntry = "module-sync" in manifest.exports[name === "index" ? "." : `./${name}`].import;
+    write(
+      `${name}.mjs`,
+      (name === "zod" ? `${zod}\n` : reexport(name, exports)) + (hasNodeEntry ? hintForTracers(name) : ""),
+    );
+    if (name === "index") write("index.node.mjs", await mainEntryForNode(read("shared-core.cjs"), exports));
+    else if (hasNodeEntry) write(`${name}.node.mjs`, entryForNode(name, exports, name === "zod" ? ["zod"] : []));
+  }
 }
 
 async function buildEmbedded() {
@@ -140,6 +158,7 @@ function buildTypes() {
 fs.rmSync(at("dist"), { recursive: true, force: true });
 write("deepmerge-ts.LICENSE", fs.readFileSync(at("node_modules/deepmerge-ts/LICENSE")));
 await buildForNode();
+
 await buildEmbedded();
 if (!process.argv.includes("--no-types")) buildTypes();
 

@@ -5,7 +5,7 @@ import fs from "node:fs";
 
 /** Each group also takes along the modules that only it imports. What prints a configuration must never be here. */
 const GROUPS = {
-  "yaml-more": ["formats/yaml/aliases", "formats/yaml/more-syntax", "formats/yaml/quick-positions"],
+  "yaml-more": ["formats/yaml/aliases", "formats/yaml/more-syntax"],
   "yaml-full": ["formats/yaml/full", "formats/yaml/documents"],
   deployment: ["cli/deployment/find-container"],
   toml: ["formats/toml"],
@@ -21,6 +21,7 @@ const GROUPS = {
   encrypted: ["sources/encrypted/decrypt-file", "sources/encrypted/read-sops"],
   encodings: ["io/encodings"],
   "node-config": ["layouts/node-config", "sources/code/run-module", "sources/code/computed/compute-values"],
+  import: ["sources/code/dynamic-import"],
   bases: ["load/bases"],
   "config-variable": ["sources/files/config-variable"],
   advice: ["core/advice/replacements", "core/advice/spelling", "core/advice/written-values"],
@@ -29,16 +30,13 @@ const GROUPS = {
   "other-schemas": ["core/schema/other-libraries"],
   "from-string": ["core/convert/convert-string", "core/convert/from-string"],
   convert: ["core/convert/key-type", "core/convert/plan-conversion", "core/stages/convert"],
-  "schema-failures": ["core/validation/retry-conversions", "core/validation/schema-errors"],
+  "schema-failures": ["core/validation/revalidate", "core/validation/schema-errors"],
+  "schema-keys": ["core/validation/unknown-keys"],
+  "schema-paths": ["core/validation/track-paths"],
   merge: ["core/values/merge"],
   schema: ["core/schema/shape", "core/stages/validate"],
-  options: [
-    "core/stages/check-mappings",
-    "core/stages/check-undeclared-keys",
-    "core/stages/expand",
-
-    "sources/variables/prefixed-variables",
-  ],
+  options: ["core/stages/check-mappings", "core/stages/check-undeclared-keys", "sources/variables/prefixed-variables"],
+  expand: ["core/stages/expand"],
   rare: [
     "core/convert/bad-value",
     "core/issues/suggestions",
@@ -52,6 +50,7 @@ const GROUPS = {
     "core/stages/check-profiles",
     "formats/json5",
     "formats/positions",
+    "formats/yaml/quick-positions",
     "layouts/ignored-files",
     "load/no-config",
     "sources/custom-source",
@@ -98,8 +97,8 @@ export function lateModules(fileOf) {
       if (kind !== "forward") return null;
       // Only a function can be forwarded. The build fails if another group imports a class or a constant.
       const forward = (each) =>
-        `export function ${each}(...args) { return require("./late-${name}.cjs").${each}(...args); }`;
-      return GROUPS[name].map(fileOf).flatMap(functionsOf).map(forward).join("\n");
+        `export function ${each}(...args) { return (late ??= require("./late-${name}.cjs")).${each}(...args); }`;
+      return ["let late;", ...GROUPS[name].map(fileOf).flatMap(functionsOf).map(forward)].join("\n");
     },
   };
 }

@@ -40,3 +40,10 @@ test.each(["class ConfigError", "class Draft", "function isSecretInput", "functi
 test("the build is smaller than 1 MB", () => {
   expect(filesIn("dist", /\.\w+$/).reduce((sum, file) => sum + fs.statSync(file).size, 0)).toBeLessThan(1_000_000);
 });
+
+test("the build uses only the CommonJS variables that index.node.mjs gives to the files that it runs", () => {
+  const others = filesIn("dist", /^(?!cli).*\.cjs$/).filter((file) =>
+    /\b(?:module\.(?:exports|require|paths)|require\.\w+\b|__dirname(?!\) in))/.test(fs.readFileSync(file, "utf8")),
+  );
+  expect(others).toEqual([]);
+});

@@ -3,7 +3,7 @@ import { join, relative, resolve } from "node:path";
 import { printable } from "../core/issues/error";
 import { layerStem } from "../formats/formats";
 import { listNames } from "../io/disk";
-import { VARIABLE_MAP_NAMES } from "../layouts/confold";
+import { VARIABLE_MAP_NAMES } from "../layouts/layer-names";
 import { locate } from "../load/locate";
 import { print } from "./terminal";
 

@@ -1,4 +1,5 @@
-import type { Job, StageContext } from "./context";
+import type { Context, Job, ReadContext, StageContext } from "./context";
+import type { Profiles } from "./environment/profiles";
 import { ConfigError } from "./issues/error";
 import { Issues } from "./issues/issues";
 import { createSpeller } from "./keys/ignore-case";
@@ -29,7 +30,7 @@ export async function tryLoad(job: Job): Promise<Result> {
 
 /** The one way from sources to a configuration: read and merge the layers, run the stages, freeze. */
 function* pipeline(job: Job, isAsync: boolean): Task<Result> {
-  let context = createContext(job, isAsync);
+  let context: StageContext = createContext(job, isAsync);
   try {
     for (const read of job.sources) {
       for (const layer of (yield read(context)) as Layer[]) addLayer(context, layer);
@@ -40,8 +41,7 @@ function* pipeline(job: Job, isAsync: boolean): Task<Result> {
       context = mergeAgain(context, unset);
     }
   } catch (error) {
-    if (error instanceof ConfigError) for (const issue of error.issues) context.issues.error(issue);
-    else context.issues.error({ code: "unreadable", message: describeThrown(context, error) });
+    recordThrown(context, error);
   }
   return createResult(context, job.packageName);
 }
@@ -54,20 +54,19 @@ function* runStages(context: StageContext): Task<readonly Layer[] | undefined> {
   return undefined;
 }
 
-export function createContext({ sources: _, selection, ...job }: Job, isAsync: boolean): StageContext {
-  const { schema, ignoreCase } = job.settings;
-  const shape = schema && shapeOf(schema);
-  const active = [...new Set(selection.names)].filter((name) => name !== "default");
-  return {
-    ...job,
-    isAsync,
-    profiles: { selection, active, available: new Set(), found: new Set() },
-    draft: new Draft(
-      shape,
-      new Mappings(),
-      ignoreCase ? createSpeller(shape) : undefined,
-      new MemoryBudget(job.platform.heapSize),
-    ),
-    issues: new Issues(),
-  };
+function recordThrown(context: Context, error: unknown): void {
+  if (error instanceof ConfigError) for (const issue of error.issues) context.issues.error(issue);
+  else context.issues.error({ code: "unreadable", message: describeThrown(context, error) });
+}
+
+export function createContext(
+  { settings, root, env, platform, observer, selection }: Job,
+  isAsync: boolean,
+): StageContext & ReadContext {
+  const shape = settings.schema && shapeOf(settings.schema);
+  const speller = settings.ignoreCase ? createSpeller(shape) : undefined;
+  const draft = new Draft(shape, new Mappings(), speller, new MemoryBudget(platform.heapSize));
+  const active = selection.names.filter((name, index, all) => name !== "default" && all.indexOf(name) === index);
+  const profiles: Profiles = { selection, active, available: new Set(), found: new Set() };
+  return { settings, root, env, platform, observer, isAsync, profiles, draft, issues: new Issues() };
 }

@@ -5,6 +5,7 @@ import { checkedCopy } from "../core/values/copy";
 import { MAX_BYTES } from "../core/values/limits";
 import { isObject } from "../core/values/tree";
 import { FORMATS, type FormatName, type ParseOptions } from "./formats";
+import { normalizeText } from "./normalize";
 
 /** Any value of a format, such as a variable may hold. */
 export function parseValue(text: string, format: FormatName): unknown {
@@ -15,15 +16,7 @@ export function parseValue(text: string, format: FormatName): unknown {
 export function parseDocument(text: string, format: FormatName | Format, options: ParseOptions = {}): Parsed {
   const parsed = parseAny(text, format, options);
   const { values } = parsed;
-  if (!isObject(values)) {
-    const hint = format === "yaml" ? 'write "key: value", with a space after the colon' : undefined;
-    const origin = { kind: "file", name: "", line: 1, column: 1 } as const;
-    return fail(
-      "syntax",
-      `the top level is ${Array.isArray(values) ? "an array" : "a single value"}, not an object with keys`,
-      { origin, hint },
-    );
-  }
+  if (!isObject(values)) return failForTopLevel(values, format);
   // It is there for editors.
   if (Object.hasOwn(values, "$schema")) delete values.$schema;
   return { ...parsed, values };
@@ -32,20 +25,28 @@ export function parseDocument(text: string, format: FormatName | Format, options
 /** Any value of a format, with its positions. */
 export function parseAny(written: string, format: FormatName | Format, options: ParseOptions): Parsed<unknown> {
   if (written.length > MAX_BYTES) fail("limit", "the text is larger than 4 MiB");
-  let text = written.charCodeAt(0) === 0xfeff ? written.replace(/^\ufeff+/, "") : written;
-  if (text.includes("\r")) text = text.replace(/\r\n?/g, "\n");
+  const text = normalizeText(written);
   try {
     if (typeof format === "string") return FORMATS[format].parse(text, options);
     return { values: checkedCopy(text.trim() === "" ? {} : format.parse(text)) };
   } catch (error) {
-    if (error instanceof ConfigError) throw error;
-    if ((error as { code?: string } | undefined)?.code === "MODULE_NOT_FOUND") {
-      fail("unavailable", "the parser for this format is not installed", {
-        hint: "install confold's dependencies again",
-      });
-    }
-    if (error instanceof RangeError && typeof format === "string") fail("limit", "a line is too long to be read");
-    // Another parser's message may quote the text.
-    return fail("syntax", `the ${typeof format === "string" ? format : format.extensions[0]} parser rejected the text`);
+    return failForParser(error, format);
   }
+}
+
+function failForTopLevel(values: unknown, format: FormatName | Format): never {
+  const message = `the top level is ${Array.isArray(values) ? "an array" : "a single value"}, not an object with keys`;
+  const hint = format === "yaml" ? 'write "key: value", with a space after the colon' : undefined;
+  return fail("syntax", message, { origin: { kind: "file", name: "", line: 1, column: 1 }, hint });
+}
+
+function failForParser(error: unknown, format: FormatName | Format): never {
+  if (error instanceof ConfigError) throw error;
+  if ((error as { code?: string } | undefined)?.code === "MODULE_NOT_FOUND") {
+    const hint = "install confold's dependencies again";
+    fail("unavailable", "the parser for this format is not installed", { hint });
+  }
+  if (error instanceof RangeError && typeof format === "string") fail("limit", "a line is too long to be read");
+  // Another parser's message may quote the text.
+  return fail("syntax", `the ${typeof format === "string" ? format : format.extensions[0]} parser rejected the text`);
 }

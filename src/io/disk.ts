@@ -14,15 +14,9 @@ const CAUSES: Record<string, string | undefined> = {
 
 /** A file's text. A pipe or device is never opened, so nothing is waited for. */
 export function readText(file: string, observer?: FileObserver): string {
-  const origin = { kind: "file", name: file } as const;
   observer?.touch(file);
   const stats = orUnreadable(file, () => statSync(file));
-  if (stats.isDirectory()) {
-    const hint = "Docker makes a directory when the file to mount does not exist on the host";
-    fail("unreadable", "this is a directory, not a file", { origin, hint });
-  }
-  if (!stats.isFile()) fail("unreadable", "this is a pipe, socket or device, not a file", { origin });
-  if (stats.size > MAX_BYTES) fail("limit", "the file is larger than 4 MiB", { origin });
+  if (!stats.isFile() || stats.size > MAX_BYTES) refuseToRead(file, stats);
   let text = orUnreadable(file, () => readFileSync(file, "utf8"));
   try {
     if (text.includes("\ufffd") || text.includes("\0"))
@@ -84,6 +78,14 @@ function orUnreadable<T>(path: string, action: () => T): T {
   } catch (error) {
     return unreadable(path, error);
   }
+}
+
+function refuseToRead(file: string, stats: Stats): never {
+  const origin = { kind: "file", name: file } as const;
+  if (stats.isFile()) fail("limit", "the file is larger than 4 MiB", { origin });
+  if (!stats.isDirectory()) fail("unreadable", "this is a pipe, socket or device, not a file", { origin });
+  const hint = "Docker makes a directory when the file to mount does not exist on the host";
+  return fail("unreadable", "this is a directory, not a file", { origin, hint });
 }
 
 function unreadable(path: string, error: unknown): never {

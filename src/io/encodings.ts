@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { normalizeText } from "../formats/normalize";
 import { errorAt } from "../formats/positions";
 
 const SAVE_AS_UTF8 = "save the file as UTF-8";
@@ -31,6 +32,6 @@ function decodeUtf16(bytes: Buffer, bigEndian: boolean): string {
 }
 
 function reject(before: string, message: string): never {
-  const text = before.replace(/\r\n?/g, "\n");
+  const text = normalizeText(before);
   throw errorAt(text, text.length, message, { code: "unreadable", hint: SAVE_AS_UTF8 });
 }

@@ -15,25 +15,29 @@ export type ModuleUrl = string | { readonly href: string } | { readonly url: str
 
 type PathRules = Pick<typeof import("node:path"), "dirname" | "isAbsolute" | "resolve" | "sep">;
 
+const THIS_SYSTEM: PathRules = { dirname, isAbsolute, resolve, sep };
+
 /** The absolute path that a module's URL stands for. `paths` is for trying another system's rules. */
-export function modulePath(module: unknown, paths: PathRules = { dirname, isAbsolute, resolve, sep }): string {
+export function modulePath(module: unknown, paths = THIS_SYSTEM): string {
   const text = moduleText(module);
-  if (text !== undefined && !text.includes("\0")) {
-    if (paths.isAbsolute(text)) return paths.resolve(text);
-    try {
-      // The usual URL needs no decoding, and so spares the start Node's URL parser.
-      if (
-        paths.sep === "/" &&
-        text.startsWith("file:///") &&
-        !["%", "?", "#", "\\"].some((sign) => text.includes(sign))
-      )
-        return paths.resolve(text.slice("file://".length));
-      const { fileURLToPath } = require("node:url") as typeof import("node:url");
-      if (/^file:/i.test(text)) return paths.resolve(fileURLToPath(text, { windows: paths.sep === "\\" }));
-    } catch {
-      // This is reported below, like any other string that names no file.
-    }
+  if (text === undefined || text.includes("\0")) return failForModule();
+  if (paths.isAbsolute(text)) return paths.resolve(text);
+  // The usual URL needs no decoding, so the start does not have to run Node's URL parser.
+  const isPlainUrl = paths.sep === "/" && text.startsWith("file:///") && !/[%?#\\]/.test(text);
+  return isPlainUrl ? paths.resolve(text.slice("file://".length)) : decodeFileUrl(text, paths);
+}
+
+function decodeFileUrl(url: string, paths: PathRules): string {
+  const { fileURLToPath } = require("node:url") as typeof import("node:url");
+  try {
+    if (/^file:/i.test(url)) return paths.resolve(fileURLToPath(url, { windows: paths.sep === "\\" }));
+  } catch {
+    // This is reported below, like any other string that names no file.
   }
+  return failForModule();
+}
+
+function failForModule(): never {
   const hint = "call getConfig(import.meta.url); in CommonJS, a CommonJS bundle or Jest, getConfig(__filename)";
   return fail("bad-option", "the first argument must name the calling module, by a file: URL or an absolute path", {
     hint,
@@ -52,7 +56,7 @@ export function moduleDirectory(module: unknown): string {
 }
 
 /** A directory, and then each above it. */
-export function upwards(dir: string, paths: PathRules = { dirname, isAbsolute, resolve, sep }): string[] {
+export function upwards(dir: string, paths = THIS_SYSTEM): string[] {
   const dirs = [dir];
   for (let parent; (parent = paths.dirname(dirs.at(-1)!)) !== dirs.at(-1);) dirs.push(parent);
   return dirs;

@@ -14,6 +14,8 @@ export interface DirectoryContent {
 /** The rules for a config directory: what chooses the profile, and which files are read in which order. */
 export interface Layout {
   readonly settings?: Settings;
+  /** Set if the layout cannot have base packages. It says what to do instead. */
+  readonly insteadOfBases?: string;
   selectProfiles(env: Env, option: string | undefined, args: readonly string[]): Selection;
   /** Whether a directory is a config directory, by the stems of its files. */
   accepts(stems: readonly (string | undefined)[]): boolean;

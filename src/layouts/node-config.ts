@@ -18,6 +18,7 @@ const MAP_NAME = "custom-environment-variables";
 export function nodeConfigLayout(): Layout {
   return {
     settings: { emptyIsUnset: true, namesMayStartWithDigit: true },
+    insteadOfBases: "in node-config's layout, list the directories in NODE_CONFIG_DIR instead",
     accepts: () => true,
     isLocalFile: (name) => /^local[.-]|\.local(?:\.sops)?\.[^.]+$/.test(name),
     selectProfiles(env, option, args) {

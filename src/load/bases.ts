@@ -7,8 +7,17 @@ import { fail, readingFrom } from "../core/issues/error";
 import { MAX_DEPTH } from "../core/values/limits";
 import { statOf } from "../io/disk";
 import { absolutePath } from "../io/paths";
+import { diskListing } from "../sources/files/disk-listing";
+import type { Listing } from "../sources/files/listing";
 import { PACKAGE_RULES, type PackageOptions } from "./options";
 import { readManifest } from "./package";
+
+/** Lists the config directories of the bases, lowest first. A base may share `ownDir`, which is not listed twice. */
+export function baseListings(context: ReadContext, names: string | readonly string[], ownDir: string): Listing[] {
+  return findBaseDirectories(context, names)
+    .filter((dir) => dir !== ownDir)
+    .map((dir) => diskListing(context, dir));
+}
 
 /** The config directories of the packages that `extends` names, and of their own bases. Lowest first, each once. */
 export function findBaseDirectories(context: ReadContext, names: string | readonly string[]): string[] {

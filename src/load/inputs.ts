@@ -1,6 +1,6 @@
 import { delimiter } from "node:path";
 import type { ReadContext } from "../core/context";
-import { Environment } from "../core/environment/environment";
+import { Environment, type Env } from "../core/environment/environment";
 import { checkArgument } from "../core/issues/arguments";
 import { fail } from "../core/issues/error";
 import { statOf } from "../io/disk";
@@ -11,18 +11,18 @@ import { diskListing } from "../sources/files/disk-listing";
 import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
 import type { Source } from "../sources/source";
-import { findBaseDirectories } from "./bases";
+import { baseListings } from "./bases";
 import { overridesFor } from "./cache";
 import type { Inputs } from "./job";
 import { locate, type ConfigLocation } from "./locate";
-import { failWithNoConfig } from "./no-config";
+import { failWithNoConfig, failWithNoDirectory } from "./no-config";
 import { SOURCES, withPackageOptions, type Options } from "./options";
 
 /** The inputs for a module's package, or for an array of sources. The options have been checked. */
 export function inputsFor(from: unknown, given: Options = {}): Inputs {
   if (!Array.isArray(from)) return packageInputs(locate(from, given), given);
   checkArgument("what is loaded", from, SOURCES);
-  if (given.dir !== undefined || given.extends !== undefined || given.layout === "node-config") {
+  if (given.dir !== undefined || given.extends !== undefined || layoutNamed(given.layout) !== confoldLayout) {
     fail("bad-option", "an array of sources is read with no config directory, so dir, extends and layout do not apply");
   }
   const options = withPackageOptions({ ...given, sources: [...(from as Source[]), ...(given.sources ?? [])] }, {});
@@ -35,33 +35,30 @@ export function packageInputs(location: ConfigLocation, given: Options = {}, pla
   const options = withPackageOptions(given, location.options);
   const env = new Environment(options.env ?? process.env);
   const layout = layoutNamed(options.layout);
-  if (options.extends?.length && options.layout === "node-config") {
-    fail("bad-option", "extends does not work with node-config's layout", {
-      hint: "list the directories in NODE_CONFIG_DIR instead",
-    });
-  }
   const other = layout.otherDirectories?.(env.real, platform.args);
-  const named = other?.value
-    .split(delimiter)
-    .filter(Boolean)
-    .map((dir) => shellPath(dir, root, env.real));
-  const dirs = named ?? [location.dir ?? failWithNoConfig(location)];
+  if (options.extends?.length && layout.insteadOfBases) failForBases(layout.insteadOfBases);
+  const dirs = other ? splitDirectories(other.value, root, env.real) : [location.dir ?? failWithNoConfig(location)];
 
   function list(context: ReadContext): Listing[] {
     const listings = dirs.map((dir) => diskListing(context, dir));
-    const bases = options.extends?.length
-      ? findBaseDirectories(context, options.extends).filter((dir) => dir !== dirs[0])
-      : undefined;
-    if (bases) return [...bases.map((dir) => diskListing(context, dir)), ...listings];
+    if (options.extends?.length) return [...baseListings(context, options.extends, dirs[0]!), ...listings];
     // A watcher comes back to a directory that may have been emptied or removed since it was found.
     const isThere = ({ names, stemOf }: Listing, index: number): boolean =>
       layout.accepts(names.map(stemOf)) && (names.length > 0 || !!statOf(dirs[index]!)?.isDirectory());
     if (listings.some(isThere)) return listings;
-    if (!other) return failWithNoConfig({ ...location, tried: dirs });
-    return fail("no-config", `there is no directory ${dirs.join(" or ")}`, {
-      origin: { kind: "env", name: other.variable },
-    });
+    return other ? failWithNoDirectory(dirs, other.variable) : failWithNoConfig({ ...location, tried: dirs });
   }
 
   return { options, env, platform, layout, root, packageName, list, testOverrides: overridesFor(root) };
+}
+
+function splitDirectories(list: string, root: string, env: Env): string[] {
+  return list
+    .split(delimiter)
+    .filter(Boolean)
+    .map((dir) => shellPath(dir, root, env));
+}
+
+function failForBases(hint: string): never {
+  return fail("bad-option", "extends does not work with this layout", { hint });
 }

@@ -15,36 +15,50 @@ export interface ConfigLocation extends Package {
   readonly caller?: unknown;
 }
 
+interface Search {
+  readonly options: Options;
+  /** The directories that have been looked at. */
+  readonly tried: string[];
+}
+
 /** Finds the config directory by walking up from the module. The working directory plays no part. */
 export function locate(module: unknown, options: Options = {}): ConfigLocation {
   const start = moduleDirectory(module);
-  const tried: string[] = [];
-  const counts = (dir: string, owner: Package): boolean => {
-    if (tried.includes(dir)) return false;
-    tried.push(dir);
-    const names = listNames(dir);
-    const layout = layoutNamed(options.layout ?? owner.options.layout);
-    return !!names && layout.accepts(names.map((name) => layerStem(name, options.formats)));
-  };
-  const dirOf = ({ root, options: own }: Package): string =>
-    absolutePath(options.dir ?? own.dir ?? "config", root, options.env ?? process.env);
-
-  const packages: Package[] = [];
-  for (const candidate of ownPackages(start)) {
-    if (counts(dirOf(candidate), candidate)) return { ...candidate, dir: dirOf(candidate), tried };
-    packages.push(candidate);
+  const search: Search = { options, tried: [] };
+  let outermost: Package | undefined;
+  for (outermost of ownPackages(start)) {
+    const dir = configDirectoryOf(outermost, options);
+    if (isConfigDirectory(search, dir, outermost)) return { ...outermost, dir, tried: search.tried };
   }
-  const outermost = packages.at(-1);
+  return { ...locateElsewhere(search, start, outermost), tried: search.tried, caller: module };
+}
+
+/** No package has the usual directory. There may be a base, or a `config/` between the module and its package's root. */
+function locateElsewhere(search: Search, start: string, outermost: Package | undefined): Package & { dir?: string } {
+  const { options } = search;
   const owner = outermost ?? { root: start, options: {} };
+  const dir = configDirectoryOf(owner, options);
   const hasBase = [options.extends ?? owner.options.extends ?? []].flat().length > 0;
   if ((options.dir ?? owner.options.dir) !== undefined) {
-    const isFound = counts(dirOf(owner), owner) || (hasBase && listNames(dirOf(owner)));
-    return { ...owner, dir: isFound ? dirOf(owner) : undefined, tried, caller: module };
+    const isFound = isConfigDirectory(search, dir, owner) || (hasBase && listNames(dir));
+    return { ...owner, dir: isFound ? dir : undefined };
   }
   const above = upwards(start);
   const parent = above
     .slice(0, outermost ? above.indexOf(outermost.root) + 1 : 2)
-    .find((dir) => counts(join(dir, "config"), owner));
-  if (parent === undefined) return { ...owner, dir: hasBase ? dirOf(owner) : undefined, tried, caller: module };
-  return { ...(outermost ?? { root: parent, options: {} }), dir: join(parent, "config"), tried };
+    .find((candidate) => isConfigDirectory(search, join(candidate, "config"), owner));
+  if (parent === undefined) return { ...owner, dir: hasBase ? dir : undefined };
+  return { ...(outermost ?? { root: parent, options: {} }), dir: join(parent, "config") };
+}
+
+function configDirectoryOf(owner: Package, options: Options): string {
+  return absolutePath(options.dir ?? owner.options.dir ?? "config", owner.root, options.env ?? process.env);
+}
+
+function isConfigDirectory({ options, tried }: Search, dir: string, owner: Package): boolean {
+  if (tried.includes(dir)) return false;
+  tried.push(dir);
+  const names = listNames(dir);
+  const layout = layoutNamed(options.layout ?? owner.options.layout);
+  return !!names && layout.accepts(names.map((name) => layerStem(name, options.formats)));
 }

@@ -27,3 +27,8 @@ function howToFix({ root, dir: found, tried, caller }: ConfigLocation): string[]
   const dir = tried.find((one) => dirname(one) === root) ?? tried[0]!;
   return [`create ${join(dir, "default.yml")}, or run: npx confold init`];
 }
+
+/** None of the directories that a variable names exists. */
+export function failWithNoDirectory(dirs: readonly string[], variable: string): never {
+  return fail("no-config", `there is no directory ${dirs.join(" or ")}`, { origin: { kind: "env", name: variable } });
+}

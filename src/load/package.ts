@@ -30,17 +30,22 @@ export function* ownPackages(dir: string): Generator<Package> {
     // The package above a named one is its host, unless it has the same name: a build may copy package.json.
     if (named !== undefined && name !== named) return;
     named = name;
-    const origin = { kind: "file", name: join(root, "package.json") } as const;
-    readingFrom(origin, () =>
-      checkOptions('"confold"', manifest.confold, { ...PACKAGE_RULES, schema: STRING, options: STRING }),
-    );
-    const {
-      schema: schemaFile,
-      options: optionsFile,
-      ...options
-    } = (manifest.confold ?? {}) as PackageOptions & Record<"schema" | "options", string>;
-    yield { root, name, options, schemaFile, optionsFile };
+    yield manifest.confold === undefined
+      ? { root, name, options: {} }
+      : { root, name, ...readSettings(root, manifest.confold) };
   }
+}
+
+/** Checks and splits what package.json has under `"confold"`. */
+function readSettings(root: string, settings: unknown): Omit<Package, "root" | "name"> {
+  const rules = { ...PACKAGE_RULES, schema: STRING, options: STRING };
+  readingFrom({ kind: "file", name: join(root, "package.json") }, () => checkOptions('"confold"', settings, rules));
+  const {
+    schema,
+    options: optionsFile,
+    ...options
+  } = settings as PackageOptions & Record<"schema" | "options", string>;
+  return { options, schemaFile: schema, optionsFile };
 }
 
 function parseManifest(text: string): Tree {

@@ -1,6 +1,7 @@
 import { canonicalProfile, profileId, type Profiles } from "../core/environment/profiles";
 import { checkArgument, checkOptions, STRING } from "../core/issues/arguments";
-import { sectionOf, type Layer } from "../core/layers/layer";
+import type { Layer } from "../core/layers/layer";
+import { sectionOf } from "../core/layers/moved-layer";
 import { whenReady } from "../core/task";
 import { isObject } from "../core/values/tree";
 import { builtInSource } from "./built-in-source";

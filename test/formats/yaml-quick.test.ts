@@ -1,5 +1,6 @@
 import { parse } from "yaml";
-import { sectionOf, type Parsed } from "../../src/core/layers/layer";
+import type { Parsed } from "../../src/core/layers/layer";
+import { sectionOf } from "../../src/core/layers/moved-layer";
 import { readFullYaml } from "../../src/formats/yaml/full";
 import { parseYaml } from "../../src/formats/yaml/index";
 import { readQuickYaml } from "../../src/formats/yaml/quick";

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { service } from "../support/app";
 
 const FILES = {
@@ -8,23 +9,64 @@ const FILES = {
   "env-vars.yml": "db:\n  host: HOST\n  port: { __name: PORT, __format: number, __required: true }\n",
 };
 
-test.each([
-  ["main.cjs", 'require("confold").getConfig(__filename)', ["index.cjs", "shared-core.cjs"]],
-  ["main.mjs", '(await import("confold")).getConfig(import.meta.url)', ["index.node.mjs"]],
-])("a plain load from %s runs only the main file, and the one that converts a __format", (name, call, expected) => {
-  const program = `const { db } = ${call};
+/** The files of dist/ that a program runs. */
+function filesRunBy(name, call, files = FILES, env = { ENV: "production", PORT: "1" }) {
+  const program = `${call};
     const session = new (process.getBuiltinModule("node:inspector").Session)();
     const scripts = [];
     session.connect();
-    session.on("Debugger.scriptParsed", ({ params }) => params.url.startsWith("file:") && scripts.push(params.url));
+    session.on("Debugger.scriptParsed", ({ params }) => scripts.push(params.url));
     session.post("Debugger.enable");
-    console.log(JSON.stringify([db.port, scripts]));`;
-  const { stdout } = service(FILES, { [name]: program }).node([name], { ENV: "production", PORT: "1" });
-  const [port, scripts] = JSON.parse(stdout);
-  expect([port, scripts.map((url) => path.basename(url)).sort()]).toEqual([
-    1,
-    [...expected, "late-from-string.cjs", name].sort(),
-  ]);
+    console.log(JSON.stringify(scripts));`;
+  const scripts = JSON.parse(service(files, { [name]: program }).node([name], env).stdout);
+  return scripts
+    .filter((url) => url.includes("/dist/"))
+    .map((url) => path.basename(url))
+    .sort();
+}
+
+test.each([
+  ["main.cjs", 'require("confold").getConfig(__filename)', ["index.cjs", "late-from-string.cjs", "shared-core.cjs"]],
+  ["main.mjs", '(await import("confold")).getConfig(import.meta.url)', ["index.node.mjs", "late-from-string.cjs"]],
+])("a plain load from %s runs only the main file, and the one that converts a __format", (name, call, expected) => {
+  expect(filesRunBy(name, call)).toEqual(expected);
+});
+
+test.each([
+  ["an alias", "a: &a { b: 1 }\nc: *a", "{}", ["late-yaml-more.cjs"]],
+  [
+    "the usual options",
+    "a: 1",
+    '{ envPrefix: "APP", coerce: true, expand: true, strict: true }',
+    ["late-convert.cjs", "late-options.cjs"],
+  ],
+  ["a zod schema", "a: 1", "{ schema: z.object({ a: z.number() }) }", ["late-convert.cjs", "late-schema.cjs"]],
+])("a load with %s runs only the files that it needs", (_, yaml, options, expected) => {
+  const call = `const { z } = await import(${JSON.stringify(pathToFileURL(require.resolve("zod")).href)}); (await import("confold")).getConfig(import.meta.url, ${options})`;
+  const files = filesRunBy("main.mjs", call, { "default.yml": yaml }, {});
+  expect(files.filter((name) => name.startsWith("late-"))).toEqual(expected);
+});
+
+test.each(["zod", "sources", "reader", "node-config", "watch", "remote"])(
+  "importing confold/%s does not run a second copy of the core",
+  (entry) => {
+    const files = filesRunBy("main.mjs", `await import("confold/${entry}"); await import("confold")`);
+    expect(files).toEqual(expect.arrayContaining(["index.node.mjs", `${entry}.cjs`]));
+    expect(files).not.toContain("shared-core.cjs");
+  },
+);
+
+test("an ES module can load a TypeScript file and a module with a top-level await", () => {
+  const { node } = service(
+    { "default.ts": "const a: number = 1;\nexport default { a };" },
+    {
+      "slow.mjs": "export const b = await 2;",
+      "main.mjs": `import { loadConfigAsync } from "confold";
+        import { jsModule } from "confold/sources";
+        console.log(await loadConfigAsync(import.meta.url, { layout: "node-config", sources: [jsModule("slow.mjs")] }));`,
+    },
+  );
+  expect(node(["main.mjs"])).toMatchObject({ stdout: "{ a: 1, b: 2 }\n", stderr: "" });
 });
 
 test("import and require share the cache, the origins and the class of errors", () => {

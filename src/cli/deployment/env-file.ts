@@ -1,8 +1,9 @@
 import { fail, readingFrom } from "../../core/issues/error";
+import { normalizeText } from "../../formats/normalize";
 import { readText } from "../../io/disk";
 import type { Variable } from "./container";
 import { interpolate } from "./interpolation";
-import { originInText, withPlainLineEnds } from "./manifests";
+import { originInText } from "./manifests";
 
 const ESCAPES: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v", $: "$$" };
 
@@ -11,7 +12,7 @@ const ESCAPES: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", 
  * In the raw format, quotes and `$` have no meaning.
  */
 export function addEnvFile(variables: Map<string, Variable>, file: string, isRaw: boolean): void {
-  const text = withPlainLineEnds(readingFrom({ kind: "file", name: file }, () => readText(file)));
+  const text = normalizeText(readingFrom({ kind: "file", name: file }, () => readText(file)));
   let position = 0;
 
   function take(pattern: RegExp): RegExpExecArray | null {

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { mapIssues, readingFrom, type Issue } from "../../core/issues/error";
 import type { Origin } from "../../core/issues/origin";
+import { normalizeText } from "../../formats/normalize";
 import { lineFinder } from "../../formats/positions";
 import { parseDocuments } from "../../formats/yaml/documents";
 import { readText, statOf } from "../../io/disk";
@@ -24,17 +25,13 @@ export async function readManifests(file: string): Promise<Field[]> {
   const origin = { kind: "file", name: file === "-" ? STANDARD_INPUT : resolve(file) } as const;
   const piped = file === "-" ? await buffer(process.stdin) : undefined;
   return readingFrom(origin, () => {
-    const text = withPlainLineEnds(piped ? decodeBytes(piped) : readText(origin.name));
+    const text = normalizeText(piped ? decodeBytes(piped) : readText(origin.name));
     const withHint = (issue: Issue): Issue => (/(?<!\$)\{\{/.test(text) ? { ...issue, hint: RENDER_CHART } : issue);
     const originAt = (offset: number): Origin => originInText(origin.name, text, offset);
     return mapIssues(withHint, () => parseDocuments(text)).map(
       (document) => new Field({ document, originAt }, document.contents, "the document", document.range[0]),
     );
   });
-}
-
-export function withPlainLineEnds(text: string): string {
-  return text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
 }
 
 export function originInText(name: string, text: string, offset: number): Origin {

@@ -15,7 +15,7 @@ import {
 } from "../../embedded/format";
 import { layerStem } from "../../formats/formats";
 import { isVisible, statOf } from "../../io/disk";
-import { VARIABLE_MAP_NAMES } from "../../layouts/confold";
+import { VARIABLE_MAP_NAMES } from "../../layouts/layer-names";
 import { PACKAGE_RULES, withPackageOptions } from "../../load/options";
 import type { Listing } from "../../sources/files/listing";
 import { committedInputs, committedJob } from "../committed";

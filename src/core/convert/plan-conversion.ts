@@ -1,8 +1,9 @@
 import type { Context, StageContext } from "../context";
+import type { DraftView } from "../layers/draft";
 import type { Layer } from "../layers/layer";
 import type { Shape } from "../schema/shape";
 import { loadsAsSecret } from "../secrets/is-secret";
-import { isContainer, isIndex, prefixesOf, valueAt, type Path } from "../values/tree";
+import { isContainer, isIndex, valueAt, type Path } from "../values/tree";
 import { convertString, isSecretString, withConverted, type Conversion } from "./convert-string";
 import type { StringType } from "./from-string";
 import { isSoleItem, kindOf, typedValueAt } from "./key-type";
@@ -19,12 +20,8 @@ export function planConversion(
   shape?: Shape,
 ): Conversion | undefined {
   const { draft, settings } = context;
-  const [tag, name] = (settings.coerce && text.startsWith("@") && TAG.exec(text)) || [];
-  const hasFormat = layer.variable && !layer.untyped && layer.at?.length === path.length;
-  // A password may start with anything, so a secret has no tag.
-  if (tag !== undefined && !hasFormat && !isSecretString(draft, path, text, layer, loadsAsSecret)) {
-    return { text: text.slice(tag.length), types: name ? [TAG_TYPES[name] ?? (name as StringType)] : [] };
-  }
+  const tagged = settings.coerce && text.startsWith("@") && planByTag(draft, text, path, layer);
+  if (tagged) return tagged;
   if (shape && !shape.isOpen && shape.options.length > 0) {
     if (shape.takesAnyString || shape.choices.includes(text)) return undefined;
     const types = shape.kinds.filter((kind) => kind !== "list" || !isSoleItem(draft, path, text));
@@ -35,6 +32,14 @@ export function planConversion(
   return kind && { text, types: [kind], items: Array.isArray(below) ? kindOf(below[0]) : undefined };
 }
 
+function planByTag(draft: DraftView, text: string, path: Path, layer: Layer): Conversion | undefined {
+  const [tag, name] = TAG.exec(text) ?? [];
+  const hasFormat = layer.variable && !layer.untyped && layer.at?.length === path.length;
+  // A password may start with anything, so a secret has no tag.
+  if (tag === undefined || hasFormat || isSecretString(draft, path, text, layer, loadsAsSecret)) return undefined;
+  return { text: text.slice(tag.length), types: name ? [TAG_TYPES[name] ?? (name as StringType)] : [] };
+}
+
 /**
  * Converts JSON strings before a variable is merged, so that they merge like objects: any string above the variable's
  * key, which it would wipe out, and its own. All other strings wait for the `convert` stage, since only those that
@@ -42,12 +47,9 @@ export function planConversion(
  */
 export function convertContainers(context: StageContext, layer: Layer, path: Path): Layer {
   const { draft } = context;
-  for (const above of prefixesOf(path).slice(0, -1)) {
-    const text = valueAt(draft.values, above);
-    if (typeof text !== "string" || text.includes("${")) continue;
-    const types = [isIndex(path[above.length]!) ? "list" : "map"] as const;
-    const container = convertString(context, { text, types }, above, draft.layerAt(above)!);
-    if (container) draft.replace(above, container);
+  for (let depth = 1; depth < path.length; depth++) {
+    if (typeof valueAt(draft.values, path.slice(0, depth)) === "string")
+      convertParent(context, path.slice(0, depth), path[depth]!);
   }
   const text = valueAt(layer.values, path);
   const plan =
@@ -57,10 +59,25 @@ export function convertContainers(context: StageContext, layer: Layer, path: Pat
   return isContainer(value) ? withConverted(layer, value) : layer;
 }
 
+/** Reads the string at `path` as the array or object that `key` is to be set in. */
+function convertParent(context: StageContext, path: Path, key: string): void {
+  const { draft } = context;
+  const text = valueAt(draft.values, path) as string;
+  if (text.includes("${")) return;
+  const container = convertString(
+    context,
+    { text, types: [isIndex(key) ? "list" : "map"] },
+    path,
+    draft.layerAt(path)!,
+  );
+  if (container) draft.replace(path, container);
+}
+
 /** The value whose type `coerce` gives to an untyped string. A copy that a reference made goes by its source's key. */
 function valueToImitate(context: Context, path: Path, layer: Layer): unknown {
   const { draft } = context;
-  const [write, source] = [draft.writeAt(path), draft.sourceOf(path)];
+  const write = draft.writeAt(path);
+  const source = draft.sourceOf(path);
   const isExpanded = write?.variables && write.path.length === path.length;
   if (!layer.untyped && !isExpanded && source === path) return undefined;
   const parent = path.slice(0, -1);

@@ -1,4 +1,5 @@
-import { movedLayer, type Layer } from "../layers/layer";
+import type { Layer } from "../layers/layer";
+import { movedLayer } from "../layers/moved-layer";
 import type { Shape } from "../schema/shape";
 import { groupBy } from "../values/group-by";
 import { merge } from "../values/merge";

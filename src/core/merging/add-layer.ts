@@ -34,19 +34,26 @@ export function mergeAgain(old: StageContext, unset: readonly Layer[]): StageCon
 }
 
 function addSingleKey(context: StageContext, layer: Layer, path: Path): void {
-  if (path.includes("__proto__")) fail("unsafe-key", UNSAFE_KEY, { origin: originAt(layer, path) });
-  if (path.length > MAX_DEPTH) fail("limit", TOO_DEEP, { origin: originAt(layer, path) });
-  const { draft, settings, issues } = context;
+  if (path.includes("__proto__") || path.length > MAX_DEPTH) failForPath(layer, path);
+  const { draft, settings } = context;
   const converted = settings.coerce || settings.schema ? convertContainers(context, layer, path) : layer;
   let value: unknown = draft.values;
   for (const key of path) {
-    if (Array.isArray(value) && isIndex(key) && Number(key) >= value.length) {
-      const message = `there is no item ${key} in an array of ${value.length}`;
-      const hint = "items count from 0; to add one, set the whole array";
-      return issues.error({ code: "bad-value", message, ...whereIs(layer, path), hint });
-    }
+    if (Array.isArray(value) && isIndex(key) && Number(key) >= value.length)
+      return reportNoItem(context, layer, key, value);
     value = childOf(value, key);
   }
   const ranked = layer.fromDotenv ? belowRealVariables(draft, converted) : converted;
   if (ranked) draft.add(ranked);
+}
+
+function failForPath(layer: Layer, path: Path): never {
+  const where = { origin: originAt(layer, path) };
+  return path.includes("__proto__") ? fail("unsafe-key", UNSAFE_KEY, where) : fail("limit", TOO_DEEP, where);
+}
+
+function reportNoItem({ issues }: StageContext, layer: Layer, index: string, array: readonly unknown[]): void {
+  const message = `there is no item ${index} in an array of ${array.length}`;
+  const hint = "items count from 0; to add one, set the whole array";
+  issues.error({ code: "bad-value", message, ...whereIs(layer, layer.at!), hint });
 }

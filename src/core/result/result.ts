@@ -21,9 +21,7 @@ export interface Result extends Omit<Context, "issues"> {
 export function createResult({ issues, ...context }: Context, packageName?: string): Result {
   const { draft, settings } = context;
   const { freeze = true, strict } = settings;
-  const all = issues.warnings.length > 0 ? oneForEachFault(issues) : [];
-  const errors = strict ? issues.errors.concat(all.filter(({ code }) => code !== "advice")) : issues.errors;
-  const warnings = strict ? all.filter(({ code }) => code === "advice") : all;
+  const { errors, warnings } = issues.warnings.length > 0 ? sortIssues(issues, strict) : issues;
   // A frozen result can share its objects with the layers, since nobody can change them.
   const values = draft.output ? draft.output.value : freeze ? draft.values : copy(draft.values);
   const config = draft.rawValues ? withRawValues(values, draft) : values;
@@ -37,17 +35,19 @@ export function createResult({ issues, ...context }: Context, packageName?: stri
 
 /** Sends out the warnings, and then throws the errors. A warning often explains an error. */
 export function reportIssues(result: Result): Result {
-  const { settings, platform, root } = result;
-  for (const warning of result.warnings) {
-    try {
-      (settings.onWarning ?? platform.warn)(asWarning(warning, root));
-    } catch (error) {
-      if (error instanceof ConfigError) throw error;
-      fail("bad-option", `onWarning threw: ${describeThrown(result, error)}`);
-    }
-  }
+  if (result.warnings.length > 0) sendWarnings(result);
   if (result.errors.length > 0) throw errorOf(result);
   return result;
+}
+
+function sendWarnings(result: Result): void {
+  const { settings, platform, root } = result;
+  try {
+    for (const warning of result.warnings) (settings.onWarning ?? platform.warn)(asWarning(warning, root));
+  } catch (error) {
+    if (error instanceof ConfigError) throw error;
+    fail("bad-option", `onWarning threw: ${describeThrown(result, error)}`);
+  }
 }
 
 export function errorOf({ errors, profiles: { selection }, packageName, root }: Result): ConfigError {
@@ -74,6 +74,16 @@ export function resultOf(config: unknown, caller: string): Result {
 
 function results(): WeakMap<object, Result> {
   return sharedState(internalKey("results"), () => new WeakMap());
+}
+
+/** Under `strict`, every warning but advice becomes an error. */
+function sortIssues(issues: Issues, strict: boolean | undefined): Pick<Result, "errors" | "warnings"> {
+  const warnings = oneForEachFault(issues);
+  if (!strict) return { errors: issues.errors, warnings };
+  return {
+    errors: issues.errors.concat(warnings.filter(({ code }) => code !== "advice")),
+    warnings: warnings.filter(({ code }) => code === "advice"),
+  };
 }
 
 /** Drops repeated warnings, a warning about a key that has an error, and advice about a key that has a warning. */

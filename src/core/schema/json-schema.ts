@@ -52,15 +52,25 @@ export function childSchema(option: JsonSchema, key: string): JsonSchema | boole
   if (types.length === 0) return true;
   if (types.includes("array") && isIndex(key)) return option.prefixItems?.[Number(key)] ?? option.items ?? true;
   if (!types.includes("object")) return false;
-  const patterned = Object.entries(option.patternProperties ?? {}).find(([pattern]) => new RegExp(pattern).test(key));
   const named = childOf(option.properties, key) as JsonSchema | undefined;
-  return named ?? patterned?.[1] ?? option.additionalProperties ?? !option.properties;
+  const patterned = option.patternProperties && matchPattern(option.patternProperties, key);
+  return named ?? patterned ?? option.additionalProperties ?? !option.properties;
+}
+
+function matchPattern(
+  patterns: NonNullable<JsonSchema["patternProperties"]>,
+  key: string,
+): JsonSchema | boolean | undefined {
+  return Object.entries(patterns).find(([pattern]) => new RegExp(pattern).test(key))?.[1];
 }
 
 /** The members of a union, none of which is a reference, a union or an intersection. */
 export function alternatives(schema: JsonSchema | boolean, root: JsonSchema, depth = 0): JsonSchema[] {
   if (typeof schema === "boolean") return schema ? [{}] : [];
-  if (!schema.$ref && !schema.anyOf && !schema.oneOf && !schema.allOf) return [schema];
+  return schema.$ref || schema.anyOf || schema.oneOf || schema.allOf ? combine(schema, root, depth) : [schema];
+}
+
+function combine(schema: JsonSchema, root: JsonSchema, depth: number): JsonSchema[] {
   const { $ref, anyOf, oneOf, allOf, ...own } = schema;
   if (depth > MAX_DEPTH) return [];
   const expand = (inner: JsonSchema | boolean): JsonSchema[] => alternatives(inner, root, depth + 1);

@@ -1,6 +1,6 @@
 import { ConfigError } from "../issues/error";
 import { MAX_DEPTH } from "../values/limits";
-import { childOf, isContainer, isIndex, isObject, prefixesOf, valueAt, type Path } from "../values/tree";
+import { childOf, isContainer, isIndex, isObject, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
 import { alternatives, childSchema, choicesOf, toJsonSchema, typesOf, type JsonSchema } from "./json-schema";
 import { describeOtherLibrary } from "./other-libraries";
 import type { Schema } from "./standard-schema";
@@ -11,8 +11,9 @@ export type Kind = "integer" | "number" | "boolean" | "map" | "list";
 
 type Mark = JsonSchema["x-confold"];
 
-/** By JSON Schema's names, in the order in which conversions are tried. */
-const KINDS = { number: "number", integer: "integer", boolean: "boolean", object: "map", array: "list" } as const;
+/** In the order in which conversions are tried. */
+const KINDS: readonly Kind[] = ["number", "integer", "boolean", "map", "list"];
+const JSON_SCHEMA_NAMES: Partial<Record<Kind, string>> = { map: "object", list: "array" };
 
 /** What a schema takes. It is read from the schema's own definition, or else from its JSON Schema. */
 export function shapeOf(schema: Schema): Shape | undefined {
@@ -44,7 +45,7 @@ export class Shape {
   readonly choices: readonly string[];
   /** Every string that is not one of `choices` is a `path()`. */
   readonly isPath: boolean;
-  readonly #objects: readonly JsonSchema[];
+
   /** The options, and the later steps of their pipes. */
   readonly #steps: readonly JsonSchema[];
   readonly #children = new Map<string, Shape>();
@@ -62,12 +63,15 @@ export class Shape {
     const types = options.flatMap(typesOf);
     const strings = options.filter((option) => typesOf(option).includes("string") && !choicesOf(option));
     this.isOpen = options.some((option) => typesOf(option).length === 0 || option["x-confold"] === "preprocessed");
-    this.kinds = Object.entries(KINDS).flatMap(([type, kind]) => (types.includes(type) ? [kind] : []));
+    this.kinds = KINDS.filter((kind) => types.includes(JSON_SCHEMA_NAMES[kind] ?? kind));
     this.takesAnyString = strings.length > 0;
-    this.choices = options.flatMap((option) => choicesOf(option) ?? []).filter((choice) => typeof choice === "string");
+    this.choices = options.some(choicesOf) ? stringChoices(options) : [];
     this.isPath = strings.length > 0 && strings.every((option) => option["x-confold"] === "path");
-    this.#objects = options.filter((option) => typesOf(option).includes("object"));
-    this.#steps = withLaterSteps([...options, ...piped], root);
+    this.#steps = withLaterSteps(options.concat(piped), root);
+  }
+
+  get #objects(): JsonSchema[] {
+    return this.options.filter((option) => typesOf(option).includes("object"));
   }
 
   get rejectsEmptyString(): boolean {
@@ -130,20 +134,19 @@ export class Shape {
     );
     const id = isNamed ? `.${key}` : isIndex(key) ? "item" : "entry";
     if (!this.#children.has(id)) {
-      const beneath = (steps: readonly JsonSchema[]) =>
-        steps.flatMap((step) => alternatives(childSchema(step, key), this.root));
-      const piped = beneath(this.#steps.slice(this.options.length));
-      this.#children.set(
-        id,
-        new Shape(beneath(this.options), this.root, this.uncertain || this.#objects.length > 1, piped),
-      );
+      const piped = schemasAt(this.#steps.slice(this.options.length), key, this.root);
+      const uncertain = this.uncertain || (this.options.length > 1 && this.#objects.length > 1);
+      this.#children.set(id, new Shape(schemasAt(this.options, key, this.root), this.root, uncertain, piped));
     }
     return this.#children.get(id)!;
   }
 
   /** Keeps the members of a union that `value` can be, going by their fixed values and then their required keys. */
   narrow(value: unknown): Shape {
-    if (this.options.length < 2 || !isObject(value)) return this;
+    return this.options.length > 1 && isObject(value) ? this.#membersFor(value) : this;
+  }
+
+  #membersFor(value: Tree): Shape {
     const agrees = ({ properties = {} }: JsonSchema): boolean =>
       Object.entries(properties).every(([key, property]) => {
         const [given, fixed] = [childOf(value, key), alternatives(property, this.root).map(choicesOf)];
@@ -159,17 +162,19 @@ export class Shape {
   }
 }
 
+function schemasAt(parents: readonly JsonSchema[], key: string, root: JsonSchema): JsonSchema[] {
+  return parents.flatMap((parent) => alternatives(childSchema(parent, key), root));
+}
+
+function stringChoices(options: readonly JsonSchema[]): string[] {
+  return options.flatMap((option) => choicesOf(option) ?? []).filter((choice) => typeof choice === "string");
+}
+
 function withLaterSteps(steps: readonly JsonSchema[], root: JsonSchema, depth = 0): readonly JsonSchema[] {
   const later = depth < MAX_DEPTH ? steps.flatMap((step) => step["x-then"] ?? []) : [];
   if (later.length === 0) return steps;
-  return [
-    ...steps,
-    ...withLaterSteps(
-      later.flatMap((step) => alternatives(step, root)),
-      root,
-      depth + 1,
-    ),
-  ];
+  const members = later.flatMap((step) => alternatives(step, root));
+  return steps.concat(withLaterSteps(members, root, depth + 1));
 }
 
 function findMark(node: unknown, mark: Mark, seen: Set<unknown>): boolean {

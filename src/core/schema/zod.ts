@@ -42,7 +42,8 @@ export function describeZod(root: ZodSchema): JsonSchema {
 
   function describe(schema: ZodSchema): JsonSchema {
     if (described.has(schema)) return described.get(schema)!;
-    const [node, mark] = [{}, schema.meta?.()?.["x-confold"]];
+    const node = {};
+    const mark = schema.meta?.()?.["x-confold"];
     described.set(schema, node);
     return Object.assign(node, describeType(schema), mark && { "x-confold": mark });
   }
@@ -51,26 +52,32 @@ export function describeZod(root: ZodSchema): JsonSchema {
     const { def } = internals;
     switch (def.type) {
       case "string":
-      case "template_literal":
-        return { type: "string" };
-      case "number":
-        return {
-          type: [def, ...(def.checks ?? []).map(({ _zod }) => _zod.def)].some(isInteger) ? "integer" : "number",
-        };
       case "boolean":
       case "null":
         return { type: def.type };
-      case "enum":
-      case "literal":
-        return describeChoices([...internals.values!]);
+      case "number":
+        return { type: isInteger(def) || def.checks?.some(({ _zod }) => isInteger(_zod.def)) ? "integer" : "number" };
       case "array":
         return { type: "array", items: describe(def.element) };
-      case "tuple":
-        return { type: "array", prefixItems: def.items.map(describe), items: !!def.rest && describe(def.rest) };
       case "object":
         return describeObject(def);
       case "record":
         return describeRecord(def);
+      default:
+        return describeOtherType(internals);
+    }
+  }
+
+  function describeOtherType(internals: ZodSchema["_zod"]): JsonSchema {
+    const { def } = internals;
+    switch (def.type) {
+      case "template_literal":
+        return { type: "string" };
+      case "enum":
+      case "literal":
+        return describeChoices([...internals.values!]);
+      case "tuple":
+        return { type: "array", prefixItems: def.items.map(describe), items: !!def.rest && describe(def.rest) };
       case "union":
         return { anyOf: def.options.map(describe) };
       case "intersection":

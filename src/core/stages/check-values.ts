@@ -20,10 +20,9 @@ export function checkValues(context: Context): void {
       if (!layer.at && path.length > 0 && mayBeRespelled(draft.values, path, siblings))
         checkNewKey(context, replacement);
     } else if (
-      !wasComputed(draft, replacement) &&
-      (typeof upper === "string" ? mayBeUnconverted(draft.values, replacement) : isOddObjectChange(replacement))
+      typeof upper === "string" ? mayBeUnconverted(draft.values, replacement) : isOddObjectChange(replacement)
     ) {
-      checkReplacement(context, replacement);
+      if (!wasComputed(draft, replacement)) checkReplacement(context, replacement);
     }
   }
   for (const layer of draft.layers) if (layer.doubtAt || layer.hasRespelledNumbers) checkWrittenValues(context, layer);

@@ -3,6 +3,7 @@ import { conversionError, convertString } from "../convert/convert-string";
 import { asWritten, emptyVariableAt } from "../convert/key-type";
 import { planConversion } from "../convert/plan-conversion";
 import { fileOf, type Layer } from "../layers/layer";
+import type { Write } from "../layers/write-log";
 import type { Shape } from "../schema/shape";
 import { isSecretInput } from "../secrets/is-secret";
 import { isContainer, valueAt, type Path, type Tree } from "../values/tree";
@@ -15,8 +16,10 @@ export function convert(context: StageContext): readonly Layer[] {
   function visit(container: Tree, above: Path, shape: Shape | undefined): void {
     const narrowed = shape?.narrow(container);
     for (const key of Object.keys(container)) {
-      const [value, wanted] = [container[key], narrowed?.child(key)];
-      if (typeof value === "object" || needsLook(value, wanted)) convertValue(value, above.concat(key), wanted);
+      const value = container[key];
+      const wanted = narrowed?.child(key);
+      if (typeof value === "object" && isContainer(value)) visit(value, above.concat(key), wanted);
+      else if (needsLook(value, wanted)) convertScalar(value, above.concat(key), wanted);
     }
   }
 
@@ -27,8 +30,7 @@ export function convert(context: StageContext): readonly Layer[] {
     return !shape.kinds.some((kind) => (kind === "integer" ? "number" : kind) === typeof value);
   }
 
-  function convertValue(value: unknown, path: Path, shape: Shape | undefined): void {
-    if (isContainer(value)) return visit(value, path, shape);
+  function convertScalar(value: unknown, path: Path, shape: Shape | undefined): void {
     if (typeof value === "string") return convertOne(value, path, shape);
     // The schema wants a string, and YAML made a number of `1.10`.
     const written = asWritten(draft, value, path);
@@ -51,9 +53,8 @@ export function convert(context: StageContext): readonly Layer[] {
     }
     const value = convertString(context, conversion, path, layer);
     if (value === undefined) {
-      const filled = write.variables?.length ? `filled in from the variable ${write.variables.join(", ")}` : undefined;
-      const choices = shape?.choices.length ? `it may also be ${shape.choices.join(", ")}` : undefined;
-      return context.issues.error({ hint: filled ?? choices, ...conversionError(context, conversion, path, layer) });
+      const error = conversionError(context, conversion, path, layer);
+      return context.issues.error({ hint: conversionHint(write, shape), ...error });
     }
     // `maxTokens` is secret as a string but not as a number, so a secret that becomes a number is marked.
     draft.replace(path, value, { secret: typeof value === "number" && isSecretInput(draft, path, text) });
@@ -62,4 +63,9 @@ export function convert(context: StageContext): readonly Layer[] {
 
   visit(draft.values, [], draft.shape);
   return unset;
+}
+
+function conversionHint({ variables }: Write, shape: Shape | undefined): string | undefined {
+  if (variables?.length) return `filled in from the variable ${variables.join(", ")}`;
+  return shape?.choices.length ? `it may also be ${shape.choices.join(", ")}` : undefined;
 }

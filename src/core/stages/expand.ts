@@ -5,6 +5,7 @@ import { closestPath, didYouMean } from "../issues/suggestions";
 import { isSecretAt, isSecretVariable } from "../secrets/is-secret";
 import { copy } from "../values/copy";
 import { MAX_BYTES, MAX_COPIED_VALUES, MAX_DEPTH, TOO_DEEP } from "../values/limits";
+import { mayExpand } from "../values/may-expand";
 import { parseReferences, type Part, type Reference } from "../values/references";
 import { findDotted, isBlank, isContainer, pathId, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
 
@@ -136,10 +137,5 @@ export function expand({ draft, env, issues }: StageContext): void {
       fail("limit", "references copy more than 1,000,000 values", draft.where(path));
   }
 
-  if (mayExpand(draft.values)) expandAt([]);
-}
-
-function mayExpand(value: unknown): boolean {
-  if (typeof value === "string") return value.includes("${");
-  return typeof value === "object" && isContainer(value) && Object.values(value).some(mayExpand);
+  expandAt([]);
 }

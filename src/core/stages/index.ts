@@ -1,6 +1,7 @@
 import type { Context, Stage, StageContext } from "../context";
 import { isProfileInDoubt } from "../environment/profiles";
 import { mayHoldCiphertext } from "../values/ciphertext";
+import { mayExpand } from "../values/may-expand";
 import { checkCiphertext } from "./check-ciphertext";
 import { checkMappings } from "./check-mappings";
 import { checkProfiles } from "./check-profiles";
@@ -17,15 +18,19 @@ export function stagesFor({ settings, profiles, env, draft, platform }: Context)
   return [
     isProfileInDoubt(profiles, env.real) && checkProfiles,
     draft.layers.some((layer) => layer.hasComputedValues) && platform.computeValues,
-    checkRequired,
+    draft.mappings.all.some((mapping) => mapping.required) && checkRequired,
     findUnknownKeys && checkMappings,
 
-    expands && expand,
+    expands && findReferences,
     findCiphertext,
     (coerce || schema) && convert,
     schema ? validate : findUnknownKeys && checkUndeclaredKeys,
     checkValues,
   ].filter((stage) => typeof stage === "function");
+}
+
+function findReferences(context: StageContext): void {
+  if (mayExpand(context.draft.values)) expand(context);
 }
 
 /** A quick filter, so that an ordinary start never loads the check. `${...}` can bring in any variable's value. */

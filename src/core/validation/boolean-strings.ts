@@ -1,22 +1,34 @@
 import type { Context } from "../context";
 import { fromString } from "../convert/from-string";
-import { childOf, isContainer, type Path, type Tree } from "../values/tree";
+import { childOf, isContainer, looksFalse, type Path, type Tree } from "../values/tree";
 
-/** The paths of the strings that read as false, where the schema's output is true or is still that string. */
-export function findFalseStrings(context: Context, output: unknown): { asTrue: Path[]; asString: Path[] } {
-  const found = { asTrue: [] as Path[], asString: [] as Path[] };
+/** A string that reads as false, where the schema takes a boolean and did not make `false` of it. */
+interface FalseString {
+  readonly path: Path;
+  /** The output is `true`, as with `z.coerce.boolean()`. Otherwise it is still the string. */
+  readonly isTrue: boolean;
+}
+
+export function findFalseStrings({ draft, platform }: Context, output: unknown): FalseString[] {
+  const found: FalseString[] = [];
+
   function visit(input: Tree, made: unknown, above: Path): void {
     for (const key of Object.keys(input)) {
       const value = input[key];
       if (typeof value === "object" && isContainer(value)) visit(value, childOf(made, key), above.concat(key));
-      if (typeof value !== "string" || !"fFnNoO0 ".includes(value[0]!)) continue;
-      const result = childOf(made, key);
-      if (result === true && fromString(value, "boolean", context.platform.parse) === false)
-        found.asTrue.push(above.concat(key));
-      else if (result === value && context.draft.outline?.at(above).child(key).kinds.includes("boolean"))
-        found.asString.push(above.concat(key));
+      else if (typeof value === "string" && "fFnNoO0 ".includes(value[0]!))
+        check(value, childOf(made, key), above, key);
     }
   }
-  visit(context.draft.values, output, []);
+
+  function check(value: string, result: unknown, above: Path, key: string): void {
+    const isMisread =
+      result === true
+        ? fromString(value, "boolean", platform.parse) === false
+        : result === value && looksFalse(value) && draft.outline?.at(above).child(key).kinds.includes("boolean");
+    if (isMisread) found.push({ path: above.concat(key), isTrue: result === true });
+  }
+
+  visit(draft.values, output, []);
   return found;
 }

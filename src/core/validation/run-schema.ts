@@ -1,36 +1,57 @@
 import type { Context } from "../context";
 import { ConfigError, fail } from "../issues/error";
-import type { DraftView } from "../layers/draft";
-import { fileOf } from "../layers/layer";
-import { runningValidation, type HelperHooks } from "../schema/helper-hooks";
+import { runningValidation } from "../schema/helper-hooks";
 import type { Schema, Verdict } from "../schema/standard-schema";
 import type { ZodSchema } from "../schema/zod";
 import { describeThrown } from "../secrets/scrub";
 import { allowPromise, type Task } from "../task";
-import { valueAt, walk, type Path, type Tree } from "../values/tree";
+import { valueAt, type Path, type Tree } from "../values/tree";
+import { trackPaths } from "./track-paths";
 
-/** Runs the schema on `input`, a copy of the draft's values. What `secret()` checks is added to `secrets`. */
-export function* runSchema(context: Context, input: Tree, secrets: Set<string>): Task<Verdict> {
-  const running = runningValidation();
-  const outer = running.hooks;
+/** What the runs of the schema in one load share. */
+export interface Validation {
+  /** The strings that `secret()` has checked. */
+  readonly secrets: Set<string>;
+  /** A base's keys that a strict object has rejected. The schema does not get them again. */
+  readonly withheld: Path[];
+}
+
+/** Runs the schema on `input`, a copy of the draft's values. */
+export function* runSchema(context: Context, input: Tree, { secrets, withheld }: Validation): Task<Verdict> {
+  withheld.forEach((path) => delete (valueAt(input, path.slice(0, -1)) as Tree | undefined)?.[path.at(-1)!]);
+  let verdict: unknown;
   try {
-    let pending;
-    try {
-      running.hooks = { noteSecret: (text) => void secrets.add(text), fileOf: trackPaths(context.draft, input) };
-      pending = validateOnce(context, input);
-    } finally {
-      running.hooks = outer;
-    }
-    const verdict = yield allowPromise(
+    const pending = validateWithHooks(context, input, secrets);
+    verdict = yield allowPromise(
       context.isAsync,
       pending,
       "the schema is asynchronous, or one of its transforms threw",
     );
-    if (typeof verdict === "object" && verdict !== null) return verdict as Verdict;
-    return fail("bad-option", "the schema's validate() returned neither a value nor issues");
   } catch (error) {
-    if (error instanceof ConfigError) throw error;
-    return fail("invalid", `the schema threw: ${describeThrown(context, error, secrets)}`);
+    failForThrown(context, error, secrets);
+  }
+  if (typeof verdict === "object" && verdict !== null) return verdict as Verdict;
+  return fail("bad-option", "the schema's validate() returned neither a value nor issues");
+}
+
+function failForThrown(context: Context, error: unknown, secrets: Set<string>): never {
+  if (error instanceof ConfigError) throw error;
+  return fail("invalid", `the schema threw: ${describeThrown(context, error, secrets)}`);
+}
+
+function validateWithHooks(context: Context, input: Tree, secrets: Set<string>): unknown {
+  const running = runningValidation();
+  const outer = running.hooks;
+  // A transform may call `path()` itself, which the schema's outline does not show.
+  let fileOf = context.draft.outline?.holds("path") ? trackPaths(context.draft, input) : undefined;
+  running.hooks = {
+    noteSecret: (text) => void secrets.add(text),
+    fileOf: (text) => (fileOf ??= trackPaths(context.draft, input))(text),
+  };
+  try {
+    return validateOnce(context, input);
+  } finally {
+    running.hooks = outer;
   }
 }
 
@@ -44,42 +65,4 @@ function validateOnce({ settings, isAsync }: Context, input: Tree): unknown {
     // The schema is asynchronous, or it threw. The standard call tells which.
   }
   return schema["~standard"].validate(input);
-}
-
-/** Calls `onRead` whenever the schema reads the key at `path`. */
-export function watchKey(input: Tree, path: Path, onRead: () => void): void {
-  let value = valueAt(input, path);
-  const accessors = { get: () => (onRead(), value), set: (changed: unknown) => void (value = changed) };
-  Object.defineProperty(valueAt(input, path.slice(0, -1)), path.at(-1)!, accessors);
-}
-
-/**
- * The `convert` stage has resolved each plain `path()`. One inside a pipe or a union gets only a string, and asks here
- * for its file. A schema reads a key just before it checks it, so that is the key that was read last.
- */
-function trackPaths(draft: DraftView, input: Tree): HelperHooks["fileOf"] {
-  const waiting: Path[] = [];
-  let byValue: Map<unknown, Path> | undefined;
-  walk(draft.outline?.holds("path") && draft.values, (value, path) => {
-    const isPiped = typeof value === "string" && draft.outline!.at(path).is("path") && !draft.shape?.at(path).isPath;
-    if (isPiped) watchKey(input, path, () => waiting.push(path));
-  });
-
-  return (text) => {
-    if (/^(?:[\\/~]|[A-Za-z]:[\\/])/.test(text))
-      return void (waiting.length > 0 && valueAt(draft.values, waiting.at(-1)!) === text && waiting.pop());
-    // A pipe around a whole object reads all its keys first, and then checks them in order.
-    const index = waiting.findIndex((path) => valueAt(draft.values, path) === text);
-    const [key] = waiting.splice(index, 1);
-    if (key) return fileOf(draft.layerAt(key));
-    // The shape does not show a `path()` that a transform calls itself. Only the string can identify its key.
-    if (!byValue) {
-      const found = (byValue = new Map());
-      walk(
-        draft.values,
-        (value, path) => typeof value === "string" && !found.has(value.trim()) && found.set(value.trim(), path),
-      );
-    }
-    return fileOf(draft.layerAt(byValue.get(text.trim()) ?? []));
-  };
 }

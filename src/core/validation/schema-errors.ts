@@ -18,10 +18,11 @@ const QUOTED_INPUT =
 /** Turns a schema's issues into errors that name the key, its origin and its variable, and hold no secret. */
 export function reportSchemaIssues(
   context: Context,
-  issues: readonly LibraryIssue[],
+  given: readonly LibraryIssue[],
   secrets: ReadonlySet<string>,
 ): void {
   const { draft, root, settings } = context;
+  const issues = given.length > 0 ? Array.from(given) : [{ message: "the schema rejected it" }];
   const failed = context.issues.failedKeys();
   const mappings = mappingsByPrefix(draft.mappings.all);
   let scrub: ((message: string) => string) | undefined;

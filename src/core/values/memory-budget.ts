@@ -30,7 +30,11 @@ export class MemoryBudget {
   }
 
   reserve(bytes: number): void {
-    if ((this.#reserved += bytes) < this.#available) return;
+    this.#reserved += bytes;
+    if (this.#reserved >= this.#available) this.#checkHeap();
+  }
+
+  #checkHeap(): void {
     this.#available = this.heapSize() * 0.8;
     if (this.#reserved < this.#available) return;
     const hint = "keep bulk data out of the configuration, or raise Node's --max-old-space-size";

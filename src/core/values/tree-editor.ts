@@ -22,7 +22,7 @@ export class TreeEditor {
   #mergeKey(parent: Tree, key: string, upper: unknown): void {
     const lower = childOf(parent, key);
     if (typeof upper !== "object" || !isObject(lower) || !isObject(upper)) return void (parent[key] = upper);
-    if (!this.#copies.has(lower)) this.#copies.add((parent[key] = { ...lower }));
+    if (!this.#copies.has(lower)) this.#copies.add((parent[key] = shallowCopy(lower)));
     for (const inner of Object.keys(upper)) this.#mergeKey(parent[key] as Tree, inner, upper[inner]);
   }
 
@@ -31,9 +31,17 @@ export class TreeEditor {
     for (let depth = 0; depth < path.length; depth++) {
       const key = path[depth - 1] ?? "root";
       const child = parent[key] as Tree;
-      if (!this.#copies.has(child)) this.#copies.add((parent[key] = Array.isArray(child) ? [...child] : { ...child }));
+      if (!this.#copies.has(child)) this.#copies.add((parent[key] = shallowCopy(child)));
       parent = parent[key] as Tree;
     }
     return parent;
   }
+}
+
+function shallowCopy(container: Tree): unknown {
+  if (Array.isArray(container)) return container.slice();
+  // For an object with thousands of keys, this loop is several times as quick as `{ ...container }`.
+  const copy: Tree = {};
+  for (const key of Object.keys(container)) copy[key] = container[key];
+  return copy;
 }

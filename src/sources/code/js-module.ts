@@ -5,7 +5,7 @@ import { absolutePath } from "../../io/paths";
 import { builtInSource } from "../built-in-source";
 import { checkExists } from "../files/source-file";
 import type { Source } from "../source";
-import { readModule } from "./run-module";
+import { readModule } from "./import-module";
 import { upperCaseOnly } from "./values";
 
 /**

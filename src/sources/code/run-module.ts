@@ -1,40 +1,16 @@
 import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname } from "node:path";
-import { pathToFileURL } from "node:url";
 import type { ReadContext } from "../../core/context";
 import { fail, readingFrom } from "../../core/issues/error";
 import type { Layer } from "../../core/layers/layer";
 import { describeThrown } from "../../core/secrets/scrub";
-import { failSynchronousCall } from "../../core/task";
 import { checkedCopy } from "../../core/values/copy";
 import { isObject, walk, type Tree } from "../../core/values/tree";
 import { isVisible, showText, statOf } from "../../io/disk";
 import { copyWithComputed, isComputed, sampleOf } from "./computed/computed-value";
 import { fileHelpers } from "./computed/file-helpers";
 import { runTypeScript } from "./run-typescript";
-
-/** Runs a module, and gives its default export or else its named ones. */
-export function readModule(context: ReadContext, file: string): Layer | Promise<Layer> {
-  // Node keeps an ES module for good, so a watcher asks for it by a URL that changes with the file.
-  const importAnew = (): Promise<Layer> =>
-    import(`${pathToFileURL(pathToRun(context, file)).href}?${statOf(file)?.mtimeMs}-${statOf(file)?.ctimeMs}`)
-      .then(
-        (exported) => moduleLayer(file, exported),
-        (error) => failed(context, file, error),
-      )
-      .finally(() => showText(file, context.observer));
-  let exported: unknown;
-  try {
-    exported = observed(context, file, () => requireAnew(context, file));
-  } catch (error) {
-    if (!/^ERR_REQUIRE_(?:ASYNC_MODULE|ESM)$/.test(String((error as { code?: string })?.code)))
-      failed(context, file, error);
-    if (!context.isAsync) failSynchronousCall(`the module ${file} can only be loaded asynchronously`);
-    return importAnew();
-  }
-  return context.observer && isNamespace(exported) ? importAnew() : moduleLayer(file, exported);
-}
 
 /** A code file in node-config's layout. Unless `isEager`, its getters and deferred values wait for the merge. */
 export function nodeConfigModule(context: ReadContext, file: string, isEager = false): Layer {
@@ -67,7 +43,7 @@ function runCodeFile(context: ReadContext, file: string): unknown {
 }
 
 /** Node reads a module itself, so a watcher gets its text before and after, and sees if a writer came between. */
-function observed(context: ReadContext, file: string, run: () => unknown): unknown {
+export function observed(context: ReadContext, file: string, run: () => unknown): unknown {
   showText(file, context.observer);
   try {
     return run();
@@ -77,18 +53,18 @@ function observed(context: ReadContext, file: string, run: () => unknown): unkno
 }
 
 /** Node remembers where a link led, so a watcher resolves it each time. */
-function pathToRun({ observer }: ReadContext, file: string): string {
+export function pathToRun({ observer }: ReadContext, file: string): string {
   return observer ? realpathSync(file) : file;
 }
 
-function requireAnew(context: ReadContext, file: string): unknown {
+export function requireAnew(context: ReadContext, file: string): unknown {
   const path = pathToRun(context, file);
   const requireHere = createRequire(path);
   delete requireHere.cache[requireHere.resolve(path)];
   return requireHere(path);
 }
 
-function isNamespace(exported: unknown): boolean {
+export function isNamespace(exported: unknown): boolean {
   return Object.prototype.toString.call(exported) === "[object Module]";
 }
 
@@ -96,7 +72,7 @@ function isEsModule(exported: unknown): boolean {
   return isNamespace(exported) || !!(exported as Tree | undefined)?.__esModule;
 }
 
-function moduleLayer(file: string, exported: unknown, copy: (values: Tree) => Tree = checkedCopy): Layer {
+export function moduleLayer(file: string, exported: unknown, copy: (values: Tree) => Tree = checkedCopy): Layer {
   const origin = { kind: "file", name: file } as const;
   const { default: main, __esModule: _, ...named } = isEsModule(exported) ? (exported as Tree) : { default: exported };
   const values = main ?? named;
@@ -104,7 +80,7 @@ function moduleLayer(file: string, exported: unknown, copy: (values: Tree) => Tr
   return { origin, values: readingFrom(origin, () => copy(values)), expands: true };
 }
 
-function failed(context: ReadContext, file: string, error: unknown, wasCompiled = false): never {
+export function failed(context: ReadContext, file: string, error: unknown, wasCompiled = false): never {
   const origin = { kind: "file", name: file } as const;
   const isTypeScript =
     !wasCompiled && /\.[cm]?ts$/.test(file) && !(process.features as { typescript?: unknown }).typescript;

@@ -16,7 +16,10 @@ export interface Listing {
 
 /** Two files for one layer, such as default.yml and default.json, are an error. */
 export function singleFile(names: readonly string[] | undefined, pathOf: (name: string) => string): string | undefined {
-  if (!names || names.length < 2) return names?.[0];
+  return names && names.length > 1 ? failForTwoFiles(names, pathOf) : names?.[0];
+}
+
+function failForTwoFiles(names: readonly string[], pathOf: (name: string) => string): never {
   const origin = { kind: "file", name: pathOf(names[1]!) } as const;
   return fail("ambiguous", `${names.join(" and ")} are files for the same layer`, { origin, hint: "keep one of them" });
 }

@@ -1,5 +1,6 @@
 import type { Context, Settings } from "../../core/context";
 import type { StringType } from "../../core/convert/from-string";
+import type { Issue } from "../../core/issues/error";
 import { whereIs, type Layer } from "../../core/layers/layer";
 import type { Mapping } from "../../core/layers/mappings";
 import { BYTES_PER } from "../../core/values/memory-budget";
@@ -20,21 +21,13 @@ export function readMappings({ draft, issues, settings }: Context, written: Laye
       const leaf = object[key];
       const path = above.concat(key);
       if (leaf === null || leaf === "") continue;
-      if (isObject(leaf) && !Object.keys(leaf).some((field) => field.startsWith("__") && !field.endsWith("__"))) {
+      if (isObject(leaf) && !Object.keys(leaf).some(isField)) {
         visit(leaf, path);
         continue;
       }
       const read = isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings);
-      if (typeof read !== "string") mappings.push(Object.assign(read, { path, layer }));
-      else {
-        const hint = "a value here must be a variable's name, an array of names, or an object with __name";
-        issues.warn({
-          code: "bad-mapping",
-          message: `this mapping is ignored: ${read}`,
-          ...whereIs(layer, path),
-          hint,
-        });
-      }
+      if (typeof read === "string") issues.warn(badMapping(read, layer, path));
+      else mappings.push(Object.assign(read, { path, layer }));
     }
   }
 
@@ -42,6 +35,15 @@ export function readMappings({ draft, issues, settings }: Context, written: Laye
   draft.memory.reserve(mappings.length * BYTES_PER.mapping);
   for (const mapping of mappings) draft.mappings.add(mapping);
   return mappings;
+}
+
+function isField(key: string): boolean {
+  return key.startsWith("__") && !key.endsWith("__");
+}
+
+function badMapping(reason: string, layer: Layer, path: Path): Issue {
+  const hint = "a value here must be a variable's name, an array of names, or an object with __name";
+  return { code: "bad-mapping", message: `this mapping is ignored: ${reason}`, ...whereIs(layer, path), hint };
 }
 
 /** Gives the variables that a leaf names, or a string that says what is wrong with it. */

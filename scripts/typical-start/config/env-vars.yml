@@ -1,0 +1,2 @@
+db:
+  host: DB_HOST

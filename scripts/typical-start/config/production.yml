@@ -1,0 +1,2 @@
+db:
+  ssl: true

@@ -1,0 +1,7 @@
+import { isContainer } from "./tree";
+
+/** Whether a value, or one inside it, has a `${`. */
+export function mayExpand(value: unknown): boolean {
+  if (typeof value === "string") return value.includes("${");
+  return typeof value === "object" && isContainer(value) && Object.values(value).some(mayExpand);
+}
