@@ -63,7 +63,7 @@ function chunkAssigner() {
   const roots = {
     core: source("index"),
     ...Object.fromEntries(
-      ["yaml-more", "from-string", "convert", "options", "schema", "keys", "rare"].map((name) => [
+      ["yaml-more", "from-string", "convert", "options", "schema", "keys", "rare", "encrypted"].map((name) => [
         name,
         `\0group:${name}`,
       ]),
@@ -123,7 +123,15 @@ async function buildForNode() {
   for (const { name, fileName, code } of chunks)
     write(fileName, name === "cli" ? `#!/usr/bin/env node\n${code}` : code);
   for (const [file, ends] of Object.entries(functionsOfTypicalStart()))
-    write(file, withEagerFunctions(read(file), ends));
+    write(
+      file,
+      withEagerFunctions(read(file), (end) => ends.includes(end)),
+    );
+  // Nearly all of this file runs whenever it is loaded.
+  write(
+    "late-encrypted.cjs",
+    withEagerFunctions(read("late-encrypted.cjs"), () => true),
+  );
 
   const fileOf = (files, name) => files.find(({ fileName }) => fileName === `${name}.cjs`);
   // `z` must be the copy of zod that the application's own imports get.

@@ -10,9 +10,9 @@ export function functionsOfTypicalStart() {
   return JSON.parse(execFileSync(process.execPath, [program], { encoding: "utf8" }));
 }
 
-/** The same code, with the functions that end at these offsets in parentheses. */
-export function withEagerFunctions(code, ends) {
-  const isEager = (node) => ends.includes(node.end);
+/** The same code, with some functions in parentheses. `isChosen` gets the offset at which a function ends. */
+export function withEagerFunctions(code, isChosen) {
+  const isEager = (node) => isChosen(node.end);
   const isEagerDeclaration = (node) => node.type === "FunctionDeclaration" && isEager(node);
 
   function print(node, parent) {

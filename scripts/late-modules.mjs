@@ -19,6 +19,8 @@ const GROUPS = {
     "sources/variables/dotenv-references",
   ],
   encrypted: ["sources/encrypted/decrypt-file", "sources/encrypted/read-sops"],
+  "sops-dotenv": ["sources/encrypted/read-dotenv"],
+  "sops-program": ["sources/encrypted/decrypt-errors", "sources/encrypted/sops-program"],
   encodings: ["io/encodings"],
   "node-config": ["layouts/node-config", "sources/code/run-module", "sources/code/computed/compute-values"],
   import: ["sources/code/dynamic-import"],

@@ -1,6 +1,6 @@
 import type { DraftView } from "../layers/draft";
 import { INSPECT, inspectHook } from "../secrets/redact";
-import { isContainer, type Tree } from "../values/tree";
+import { childrenOf, isContainer, type Tree } from "../values/tree";
 
 /** Makes `console.log` redact each object and array of a configuration, and freezes them. */
 export function finishConfig(config: unknown, draft: DraftView, freeze: boolean): void {
@@ -8,7 +8,7 @@ export function finishConfig(config: unknown, draft: DraftView, freeze: boolean)
   const hook = { value: inspectHook(config, draft) };
 
   function visit(container: Tree): void {
-    const children: unknown[] = Array.isArray(container) ? container : Object.values(container);
+    const children = childrenOf(container);
     for (let index = 0; index < children.length; index++) {
       const child = children[index];
       if (typeof child !== "object" || child === null) continue;

@@ -1,4 +1,4 @@
-import { isContainer } from "./tree";
+import { childrenOf, isContainer } from "./tree";
 
 /** How every value that SOPS encrypted starts. */
 export const SOPS_MARK = "ENC[AES256_GCM";
@@ -6,5 +6,5 @@ export const SOPS_MARK = "ENC[AES256_GCM";
 /** A quick test for what SOPS or dotenvx encrypted, in a file's text or in values. It is true of a little more. */
 export function mayHoldCiphertext(value: unknown): boolean {
   if (typeof value === "string") return value.includes(SOPS_MARK) || value.includes("encrypted:");
-  return isContainer(value) && Object.values(value).some(mayHoldCiphertext);
+  return isContainer(value) && childrenOf(value).some(mayHoldCiphertext);
 }

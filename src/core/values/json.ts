@@ -1,6 +1,6 @@
 import { MAX_DEPTH } from "./limits";
 import { exactNumber } from "./numbers";
-import type { Tree } from "./tree";
+import { childrenOf, type Tree } from "./tree";
 
 const MAY_BE_DAMAGED = /\d{16}|\d[eE][-+]?\d{3}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
@@ -23,5 +23,5 @@ function quoteIfDamaged(token: string): string {
 function isSound(value: unknown, depth: number): boolean {
   if (typeof value !== "object" || value === null) return true;
   if (depth > MAX_DEPTH || Object.hasOwn(value, "__proto__")) return false;
-  return Object.values(value as Tree).every((child) => typeof child !== "object" || isSound(child, depth + 1));
+  return childrenOf(value as Tree).every((child) => typeof child !== "object" || isSound(child, depth + 1));
 }

@@ -1,7 +1,7 @@
-import { isContainer } from "./tree";
+import { childrenOf, isContainer } from "./tree";
 
 /** Whether a value, or one inside it, has a `${`. */
 export function mayExpand(value: unknown): boolean {
   if (typeof value === "string") return value.includes("${");
-  return typeof value === "object" && isContainer(value) && Object.values(value).some(mayExpand);
+  return typeof value === "object" && isContainer(value) && childrenOf(value).some(mayExpand);
 }

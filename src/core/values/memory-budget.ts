@@ -1,5 +1,5 @@
 import { fail } from "../issues/error";
-import { isContainer, type Tree } from "./tree";
+import { childrenOf, isContainer, type Tree } from "./tree";
 
 /** Every heap has room for this much, so a smaller load never asks for the heap's size. */
 const ALWAYS_FITS = 64 * 1024 * 1024;
@@ -44,7 +44,7 @@ export class MemoryBudget {
 
 /** The estimated size of a tree in bytes. With `perValue`, each value counts for that much instead. */
 export function sizeOf(tree: Tree, perValue?: number): number {
-  const children: unknown[] = Array.isArray(tree) ? tree : Object.values(tree);
+  const children = childrenOf(tree);
   let bytes =
     BYTES_PER.container + children.length * (perValue ?? (Array.isArray(tree) ? BYTES_PER.item : BYTES_PER.key));
   for (let index = 0; index < children.length; index++) {

@@ -13,6 +13,8 @@ export interface AgeKeys {
 
 const PREFIX = "AGE-SECRET-KEY-1";
 const BECH32_DIGITS = "QPZRY9X8GF2TVDW0S3JN54KHCE6MUA7L";
+/** Bech32's checksum after `age-secret-key-`, with which every key starts. */
+const PREFIX_CHECKSUM = 0x305c2c3d;
 const BECH32_GENERATOR = [0x3b6a57b2, 0x26508e6d, 0x1ea119fa, 0x3d4233dd, 0x2a1462b3];
 
 /** The keys in all of the places where SOPS looks. */
@@ -54,16 +56,20 @@ function userConfigDirectory(env: Environment): string | undefined {
 
 /** The 32 bytes of `AGE-SECRET-KEY-1...`, which is Bech32: 52 digits of five bits, and 6 of a checksum. */
 export function decodeSecretKey(text: string): Buffer | undefined {
-  const digits = [...text.slice(PREFIX.length)].map((digit) => BECH32_DIGITS.indexOf(digit));
-  if (!text.startsWith(PREFIX) || digits.length !== 58 || digits.includes(-1)) return undefined;
-  const name = [...Buffer.from(PREFIX.slice(0, -1).toLowerCase())];
-  let checksum = 1;
-  for (const digit of [...name.map((code) => code >> 5), 0, ...name.map((code) => code & 31), ...digits]) {
+  if (!text.startsWith(PREFIX) || text.length !== PREFIX.length + 58) return undefined;
+  const key = Buffer.alloc(32);
+  let checksum = PREFIX_CHECKSUM;
+  let pending = 0;
+  for (let index = 0; index < 58; index++) {
+    const digit = BECH32_DIGITS.indexOf(text[PREFIX.length + index]!);
+    if (digit === -1) return undefined;
     const top = checksum >> 25;
     checksum = ((checksum & 0x1ffffff) << 5) ^ digit;
-    for (const [bit, term] of BECH32_GENERATOR.entries()) if ((top >> bit) & 1) checksum ^= term;
+    for (let bit = 0; bit < 5; bit++) if ((top >> bit) & 1) checksum ^= BECH32_GENERATOR[bit]!;
+    // A byte is written once its last bit has come.
+    const bits = (index + 1) * 5;
+    pending = ((pending & 0xff) << 5) | digit;
+    if (bits % 8 < 5 && bits < 264) key[(bits >> 3) - 1] = pending >> (bits % 8);
   }
-  if (checksum !== 1) return undefined;
-  const bits = digits.slice(0, 52).reduce((sum, digit) => (sum << 5n) | BigInt(digit), 0n);
-  return Buffer.from((bits >> 4n).toString(16).padStart(64, "0"), "hex");
+  return checksum === 1 ? key : undefined;
 }

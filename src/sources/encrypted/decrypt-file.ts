@@ -1,26 +1,14 @@
 import type { FileText, ReadContext } from "../../core/context";
-import { fail } from "../../core/issues/error";
 import type { Parsed } from "../../core/layers/layer";
-import { canDecryptAge, decryptAge, removeArmor } from "./age";
+import { canDecryptAge, decryptAge, removeArmor, type AgeFailure } from "./age";
 import { findAgeKeys } from "./age-keys";
+import { failToDecrypt, type Declined } from "./decrypt-errors";
 import { decryptValues } from "./decrypt-values";
 import { encryptionRule } from "./encryption-rule";
 import { readSopsFile } from "./read-sops";
 import { keyGroups } from "./recipients";
 import type { Leaf, SopsDocument } from "./sops-document";
-import { runSops, type ProgramFailure } from "./sops-program";
-
-/** Why a file was not decrypted in this process. */
-interface Declined {
-  readonly reason: string;
-  /** The key fits, and the file failed verification. */
-  readonly isChanged?: boolean;
-  /** The sops program could do no better. */
-  readonly isFinal?: boolean;
-  readonly problems?: readonly string[];
-}
-
-const CHANGED = "the file was changed after sops encrypted it: its MAC or one of its values cannot be verified";
+import { runSops } from "./sops-program";
 
 /** Decrypts a SOPS file: in this process where that is sure to agree with the sops program, and else by running it. */
 export function decryptFile(context: ReadContext, file: FileText): Parsed | undefined {
@@ -33,38 +21,40 @@ export function decryptFile(context: ReadContext, file: FileText): Parsed | unde
 }
 
 function decryptInProcess(context: ReadContext, document: SopsDocument): Map<Leaf, unknown> | Declined {
-  const [recipients = [], ...otherGroups] = keyGroups(document.metadata);
-  if (recipients.length + otherGroups.length === 0) return { reason: CHANGED, isChanged: true, isFinal: true };
-  if (otherGroups.length > 0) return { reason: "it has several key groups" };
+  const groups = keyGroups(document.metadata);
+  if (groups.length > 1) return { reason: "it has several key groups" };
+  const recipients = groups[0] ?? [];
+  if (recipients.length === 0) return { isFinal: true };
   const messages = recipients.flatMap(({ ageMessage }) => ageMessage ?? []);
   if (messages.length === 0) return { reason: "it has no age X25519 recipient" };
-  if (!canDecryptAge()) return { reason: "this runtime lacks a cipher that age needs" };
-  const { secretKeys, problems, hasOthers } = findAgeKeys(context);
-  const attempts = messages.map(removeArmor).map((message) => (message ? decryptAge(message, secretKeys) : "damaged"));
-  const dataKey = attempts.find((attempt) => typeof attempt !== "string");
-  if (!dataKey) {
-    if (attempts.every((attempt) => attempt === "damaged")) return { reason: CHANGED, isChanged: true };
-    const reason = secretKeys.length > 0 ? "no age key that was found fits" : "no age key was found";
-    return { reason, problems, isFinal: !hasOthers && messages.length === recipients.length };
-  }
+  const dataKey = findDataKey(context, messages, messages.length === recipients.length);
+  if (!Buffer.isBuffer(dataKey)) return dataKey;
   const rule = encryptionRule(document.metadata);
   if (!rule) return { reason: "it has a rule for what to encrypt that only sops can follow" };
-  return decryptValues(document, dataKey, rule) ?? { reason: CHANGED, isChanged: true, isFinal: !document.isUnusual() };
+  return decryptValues(document, dataKey, rule) ?? { isFinal: !document.isUnusual() };
 }
 
-function failToDecrypt({ metadata }: SopsDocument, declined: Declined, program: ProgramFailure | undefined): never {
-  if (declined.isChanged || program === "changed") {
-    fail("unreadable", CHANGED, { hint: "restore it from version control, and make the change with `sops edit`" });
+/** Each age message holds the same data key, for one recipient. */
+function findDataKey(context: ReadContext, messages: readonly string[], isOnlyAge: boolean): Buffer | Declined {
+  const { secretKeys, problems, hasOthers } = findAgeKeys(context);
+  let isDamaged = true;
+  for (const message of messages) {
+    const attempt = tryAge(message, secretKeys);
+    if (typeof attempt !== "string") return attempt;
+    isDamaged &&= attempt === "damaged";
   }
-  const names = keyGroups(metadata).flatMap((group) => group.map(({ name }) => name));
-  const cause = program === "absent" ? "the sops program is not on PATH" : program?.cause;
-  const hints = [
-    ...(declined.problems ?? []),
-    `it is encrypted for ${names.join(", ")}`,
-    "for age, set SOPS_AGE_KEY to the secret key, or SOPS_AGE_KEY_FILE to a file that holds it",
-    program && (program === "absent" ? "for anything else, install sops" : "run `sops decrypt` on the file to see why"),
-  ];
-  return fail("unavailable", `this SOPS file cannot be decrypted: ${declined.reason}${cause ? `, and ${cause}` : ""}`, {
-    hint: hints.filter(Boolean).join("\n"),
-  });
+  if (!canDecryptAge()) return { reason: "this runtime lacks a cipher that age needs" };
+  if (isDamaged) return {};
+  const reason = secretKeys.length > 0 ? "no age key that was found fits" : "no age key was found";
+  return { reason, problems, isFinal: isOnlyAge && !hasOthers };
+}
+
+function tryAge(armored: string, secretKeys: readonly Buffer[]): Buffer | AgeFailure {
+  const message = removeArmor(armored);
+  try {
+    return message ? decryptAge(message, secretKeys) : "damaged";
+  } catch {
+    // The runtime lacks a primitive, which `canDecryptAge` then shows.
+    return "no-match";
+  }
 }
