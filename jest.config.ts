@@ -1,4 +1,5 @@
 /** @jest-config-loader esbuild-register */
+import { availableParallelism } from "node:os";
 import type { Config } from "jest";
 
 const config: Config = {
@@ -6,8 +7,8 @@ const config: Config = {
   testMatch: ["<rootDir>/test/**/*.test.ts"],
   // `npm run test:runtimes` runs these two, which install packages.
   testPathIgnorePatterns: ["/test/runtimes/", "/test/package/"],
-  // Much of the time is spent waiting for processes and servers, so no core is kept free.
-  maxWorkers: "100%",
+  // Much of the time is spent waiting for processes and servers, so there are more workers than cores.
+  maxWorkers: Math.min(availableParallelism() * 2, 8),
   setupFiles: ["confold/test-setup"],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
   // Some tests start processes and servers.

@@ -7,7 +7,9 @@ import fs from "node:fs";
 const GROUPS = {
   "yaml-more": ["formats/yaml/aliases", "formats/yaml/more-syntax"],
   "yaml-full": ["formats/yaml/full", "formats/yaml/documents"],
-  deployment: ["cli/deployment/find-container"],
+  against: ["cli/check/against", "cli/deployment/find-container"],
+  changes: ["cli/changes/index"],
+  generate: ["docs", "dotenv", "module", "public", "schema", "types"].map((name) => `cli/generate/${name}`),
   toml: ["formats/toml"],
   ini: ["formats/ini"],
   properties: ["formats/properties"],

@@ -42,7 +42,7 @@ test("the build is smaller than 1 MB", () => {
 });
 
 test("the build uses only the CommonJS variables that index.node.mjs gives to the files that it runs", () => {
-  const others = filesIn("dist", /^(?!cli).*\.cjs$/).filter((file) =>
+  const others = filesIn("dist", /^(?!cli|late-generate).*\.cjs$/).filter((file) =>
     /\b(?:module\.(?:exports|require|paths)|require\.\w+\b|__dirname(?!\) in))/.test(fs.readFileSync(file, "utf8")),
   );
   expect(others).toEqual([]);

@@ -7,6 +7,7 @@ import { isRequired } from "../core/layers/mappings";
 import { isContainer, valueAt, walk } from "../core/values/tree";
 import { packageInputs } from "../load/inputs";
 import { createJob, type Inputs } from "../load/job";
+import { computeValues } from "../sources/code/computed/compute-values";
 import { readWithPlaceholders } from "../sources/encrypted/read-sops";
 import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
@@ -29,6 +30,8 @@ export function committedInputs(project: Project, profile: string): Inputs {
     ...nodePlatform,
     args: [],
     hostname: () => "",
+    // An asynchronous value usually comes from a server, so it is left to the running service.
+    computeValues: (context) => computeValues(context, "skip"),
     openEncryptedFile: (_, file) => readWithPlaceholders(file),
   };
   const inputs = packageInputs(

@@ -3,6 +3,7 @@ import { join, relative, resolve } from "node:path";
 import { printable } from "../core/issues/error";
 import { layerStem } from "../formats/formats";
 import { listNames } from "../io/disk";
+import { layoutNamed } from "../layouts/index";
 import { VARIABLE_MAP_NAMES } from "../layouts/layer-names";
 import { locate } from "../load/locate";
 import { print } from "./terminal";
@@ -40,7 +41,7 @@ export function init(): void {
   for (const [name, content] of Object.entries(STARTER).filter(([other]) => !taken.includes(layerOf(other)))) {
     const file = join(
       dir,
-      location.options.layout === "node-config" ? name.replace(VARIABLE_MAP_NAMES[0]!, VARIABLE_MAP_NAMES[1]!) : name,
+      name.replace(VARIABLE_MAP_NAMES[0]!, layoutNamed(location.options.layout).names.variableMap),
     );
     writeFileSync(file, content, { flag: "wx" });
     print(`wrote ${shown(file)}`);

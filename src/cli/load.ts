@@ -9,9 +9,9 @@ import { packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";
 import { nodePlatform } from "../sources/node-platform";
 import { committedJob, withEncryptedNamed } from "./committed";
-import type { Project } from "./project";
-import { skippedStems, usesNodeConfigLayout } from "./skipped-files";
-import { hanging, printError } from "./terminal";
+import { layoutOf, type Project } from "./project";
+import { skippedStems } from "./skipped-files";
+import { printWarning } from "./terminal";
 
 /** What the service would get here and now. */
 export function liveJob({ location, options }: Project, profile = options.profile): Job {
@@ -33,7 +33,7 @@ export async function loadToShow(project: Project, profile?: string, committed?:
 }
 
 export function loadAndWarn(job: Job): Promise<Result> {
-  const onWarning = (warning: Issue): void => printError(hanging("warning: ", warningText(warning), process.stderr));
+  const onWarning = (warning: Issue): void => printWarning(warningText(warning));
   return loadAsync(withSettings(job, { onWarning }));
 }
 
@@ -62,7 +62,7 @@ export async function checkProfileNames(
 ): Promise<void> {
   const available = [...new Set([...(await allProfiles(project)), ...alsoKnown, ...skippedStems(project, names)])];
   const usual = available.length > 1 ? ["development", "test"] : ["development", "test", "staging", "production"];
-  const idOf = usesNodeConfigLayout(project) ? String : profileId;
+  const idOf = layoutOf(project).hasExactProfileNames ? String : profileId;
   const isKnown = (name: string): boolean => [...available, ...usual].map(idOf).includes(idOf(name.trim()));
   // As under `strict`, one profile with a file is enough, unless another looks like a typo.
   const unknown = names.find((name) => !isKnown(name) && (!names.some(isKnown) || closestProfile(name, available)));

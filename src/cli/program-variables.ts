@@ -12,7 +12,7 @@ import { isContainer, isObject, valueAt, type Path } from "../core/values/tree";
 import { readMappedVariables } from "../sources/variables/mapped-variables";
 import { asData } from "./literals";
 import { render } from "./render";
-import { hanging, printError } from "./terminal";
+import { printWarning } from "./terminal";
 
 export interface ProgramVariable {
   readonly name: string;
@@ -89,6 +89,6 @@ function oneForAll({ env }: Result, sharers: readonly ProgramVariable[]): Progra
   if (text !== undefined) return [{ ...first, text, isSecret: sharers.some(({ isSecret }) => isSecret) }];
   const keys = sharers.map(({ path }) => path!.join(".")).join(" and ");
   const message = `${first.name} is not set, because it is mapped to ${keys}, which have different values`;
-  printError(hanging("warning: ", printable(message), process.stderr));
+  printWarning(printable(message));
   return [];
 }

@@ -5,6 +5,8 @@ import type { Schema } from "../core/schema/standard-schema";
 import { maskCredentials } from "../core/secrets/credentials";
 import { isObject } from "../core/values/tree";
 import { statOf } from "../io/disk";
+import { layoutNamed } from "../layouts/index";
+import type { Layout } from "../layouts/layout";
 import { locate, type ConfigLocation } from "../load/locate";
 import { OPTION_RULES, type Options } from "../load/options";
 
@@ -44,6 +46,10 @@ export async function openProject(dir = process.cwd()): Promise<Project> {
   }
   // The options may name another directory.
   return { location: found.optionsFile === undefined ? found : locate(dir, options), options, schemaImport };
+}
+
+export function layoutOf({ options, location }: Project): Layout {
+  return layoutNamed(options.layout ?? location.options.layout);
 }
 
 /** What the module exports under `name`, or else as its default, and which of the two that is. */

@@ -4,7 +4,7 @@ import { originOf } from "../core/result/explain";
 import type { Result } from "../core/result/result";
 import { startsWith, type Path } from "../core/values/tree";
 import { programVariables } from "./program-variables";
-import { hanging, print, printError } from "./terminal";
+import { print, printWarning } from "./terminal";
 
 interface EnvFlags {
   readonly profile?: string;
@@ -17,11 +17,11 @@ const SHELL_NAME = /^[A-Za-z_]\w*$/;
 /** Prints the variables of the keys at and beneath `scope`, as assignments for `sh`. */
 export async function showEnv(result: Result, scope: Path, { profile, origins, reveal }: EnvFlags): Promise<void> {
   const variables = (await programVariables(result, profile)).filter(({ path }) => startsWith(path ?? [], scope));
-  if (variables.length === 0) printError("warning: env-vars.yml maps no variable to a value here");
+  if (variables.length === 0) printWarning("env-vars.yml maps no variable to a value here");
   for (const { name, text, path, isSecret } of variables) {
     if (!SHELL_NAME.test(name)) {
       const message = `${name} is left out, because sh cannot assign that name; confold exec can set it`;
-      printError(hanging("warning: ", message, process.stderr));
+      printWarning(message);
     } else if (isSecret && !reveal) {
       // A comment, so that a script does not take "[redacted]" for the value.
       print(`# ${name} is secret; add --reveal to print it`);

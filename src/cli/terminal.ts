@@ -15,6 +15,10 @@ export function printError(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
+export function printWarning(text: string): void {
+  printError(hanging("warning: ", text, process.stderr));
+}
+
 export function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {
   const wanted = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   return wanted ? styleText(style, text, { validateStream: false }) : text;

@@ -10,6 +10,7 @@ import { checkBase, ignoreBases, namesBases, takeBases } from "./profile-bases";
 
 /** The usual layout: default, the profiles with their bases, conf.d, and env-vars.yml. */
 export const confoldLayout: Layout = {
+  names: { variableMap: VARIABLE_MAP_NAMES[0]!, profileVariable: "ENV", dropIns: DROP_INS },
   selectProfiles,
   accepts: (stems) => stems.some((stem) => ["default", "default.sops"].includes(stem?.toLowerCase() ?? "")),
   isLocalFile: (name) => /\.local(?:\.sops)?\.[^.]+$/i.test(name),

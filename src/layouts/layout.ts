@@ -11,9 +11,26 @@ export interface DirectoryContent {
   readonly variableMaps: Layer[];
 }
 
+/** What things are called in a layout. */
+interface LayoutNames {
+  /** The stem of the file that maps keys to environment variables. */
+  readonly variableMap: string;
+  /** The environment variable that an image usually sets to choose the profile. */
+  readonly profileVariable: string;
+  /** The subdirectory whose files are all read. */
+  readonly dropIns?: string;
+  /** The environment variable that may hold a whole configuration. */
+  readonly inlineVariable?: string;
+}
+
 /** The rules for a config directory: what chooses the profile, and which files are read in which order. */
 export interface Layout {
   readonly settings?: Settings;
+  readonly names: LayoutNames;
+  /** `prod` is not `production` here, nor `Production`. */
+  readonly hasExactProfileNames?: boolean;
+  /** Files of other tools, such as webpack.config.js, may lie in the directory and look like profiles. */
+  readonly mayHoldOtherFiles?: boolean;
   /** Set if the layout cannot have base packages. It says what to do instead. */
   readonly insteadOfBases?: string;
   selectProfiles(env: Env, option: string | undefined, args: readonly string[]): Selection;

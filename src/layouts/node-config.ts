@@ -18,6 +18,9 @@ const MAP_NAME = "custom-environment-variables";
 export function nodeConfigLayout(): Layout {
   return {
     settings: { emptyIsUnset: true, namesMayStartWithDigit: true },
+    names: { variableMap: MAP_NAME, profileVariable: "NODE_ENV", inlineVariable: "NODE_CONFIG" },
+    hasExactProfileNames: true,
+    mayHoldOtherFiles: true,
     insteadOfBases: "in node-config's layout, list the directories in NODE_CONFIG_DIR instead",
     accepts: () => true,
     isLocalFile: (name) => /^local[.-]|\.local(?:\.sops)?\.[^.]+$/.test(name),

@@ -10,7 +10,7 @@ import { Outage } from "./http";
  */
 export type Token = string | (() => string | Promise<string>);
 
-export const ANY_STRING: Rule = ["text", (value) => typeof value === "string"];
+export const ANY_STRING: Rule = ["a string", (value) => typeof value === "string"];
 export const TOKEN = either(ANY_STRING, FUNCTION);
 
 /** The base URL of a server. Its tools take an address with no scheme, so this does too. */

@@ -1,8 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { ReadContext } from "../core/context";
 import { BOOLEAN, MILLISECONDS } from "../core/issues/arguments";
-import { ConfigError, fail, type Issue } from "../core/issues/error";
-import type { Origin } from "../core/issues/origin";
+import { ConfigError, fail, withOrigin, type Issue } from "../core/issues/error";
 import type { Layer, Parsed } from "../core/layers/layer";
 import { REDACTED } from "../core/secrets/names";
 import { scrubber } from "../core/secrets/scrub";
@@ -63,7 +62,7 @@ export function remoteSource(name: string, options: RemoteOptions, open: (contex
       layer = { values: {}, ...answer, origin };
       if (options.optional) observer?.responses.set(identity, layer);
     } catch (error) {
-      if (error instanceof ConfigError) throw new ConfigError(error.issues.map((issue) => placed(issue, origin)));
+      if (error instanceof ConfigError) throw new ConfigError(error.issues.map((issue) => withOrigin(issue, origin)));
       const issue = unavailable(context, store, error);
       if (!options.optional) throw new ConfigError([issue]);
       layer = observer?.responses.get(identity);
@@ -81,11 +80,6 @@ export function remoteSource(name: string, options: RemoteOptions, open: (contex
     if (!context.isAsync) failSynchronousCall(`the source ${name} is asynchronous`);
     return read(context, open(context));
   });
-}
-
-/** A fault in what a store holds has a line at most, and gets the store's name here. */
-function placed(issue: Issue, origin: Origin): Issue {
-  return issue.origin?.name ? issue : { ...issue, origin: { ...issue.origin, ...origin } };
 }
 
 function unavailable(context: ReadContext, { name, credentials }: Store, error: unknown): Issue {

@@ -211,3 +211,26 @@ test.each(["\r\n", "\r"])("a manifest whose lines end in %j keeps its line numbe
   const { issues } = piped(pod(`${LIVE}, { name: DB_PORT, value: x }`).replaceAll("\n", lineEnd));
   expect(issues).toMatchObject([{ code: "bad-value", origin: { line: 6 } }]);
 });
+
+describe("a code file in node-config's layout", () => {
+  const withCode = (code) =>
+    service(
+      { "default.js": `module.exports = ({ defer }) => (${code});` },
+      { "package.json": '{ "confold": { "layout": "node-config" } }' },
+    );
+
+  test("an asynchronous value is left to the running service", () => {
+    const { status, issues } = check(
+      withCode('{ token: Promise.reject(new Error("no server here")) }'),
+      ["-"],
+      pod(""),
+    );
+    expect(issues).toEqual([]);
+    expect(status).toBe(0);
+  });
+
+  test("a deferred value does not count as a variable that an unseen Secret supplies", () => {
+    const manifest = pod("", "envFrom: [{ secretRef: { name: elsewhere } }]");
+    expect(check(withCode("{ url: defer(() => 'a') }"), ["-"], manifest).issues).toEqual([]);
+  });
+});

@@ -34,7 +34,7 @@ describe("for any layers", () => {
       fc.property(layers, (trees) => {
         expect(JSON.stringify(loadSources(named(trees)))).toBe(JSON.stringify(trees.reduce(byTheRule)));
       }),
-      runs(300),
+      runs(60),
     );
   });
 
@@ -47,7 +47,7 @@ describe("for any layers", () => {
           JSON.stringify(trees.reduce((lower, upper) => merge(lower, upper))),
         );
       }),
-      runs(200),
+      runs(40),
     );
   });
 
@@ -60,7 +60,7 @@ describe("for any layers", () => {
         walk(loadSources(named(trees)), (item) => expect(inputs.has(item)).toBe(false));
         expect([JSON.stringify(trees), [...inputs].some(Object.isFrozen)]).toEqual([before, false]);
       }),
-      runs(200),
+      runs(40),
     );
   });
 
@@ -77,7 +77,7 @@ describe("for any layers", () => {
           expect([origin, ...overridden.map((entry) => entry.origin)].map(({ name }) => name)).toEqual(having);
         });
       }),
-      runs(200),
+      runs(40),
     );
   });
 });

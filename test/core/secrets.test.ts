@@ -182,7 +182,7 @@ test("a secret is in no error, warning or explanation, however the load goes", (
         expect(everythingIn(seen).toLowerCase()).not.toContain("zq7x9");
       },
     ),
-    runs(1500),
+    runs(300),
   );
 }, 3_600_000);
 

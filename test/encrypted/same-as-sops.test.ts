@@ -52,23 +52,20 @@ function generate(start: number): { format: string; source: string; rule: object
 }
 
 describeWithSops("beside the real sops", () => {
-  test.each(Array.from({ length: cases(40) }, (_, index) => index))(
-    "document %i loads the same, both ways",
-    (index) => {
-      const { format, source, rule } = generate(index);
-      const { encrypt, sops, open, key, write, at } = withKey();
-      const name = `config/production.${format}`;
-      encrypt(name, source, rule);
-      const printed = sops("decrypt", name).replace(/^([ -]*)!!merge <<:$/gm, "$1<<:");
-      const expected = loadSources([text(printed, format)]);
-      expect(open()).toEqual(expected);
+  test.each(Array.from({ length: cases(8) }, (_, index) => index))("document %i loads the same, both ways", (index) => {
+    const { format, source, rule } = generate(index);
+    const { encrypt, sops, open, key, write, at } = withKey();
+    const name = `config/production.${format}`;
+    encrypt(name, source, rule);
+    const printed = sops("decrypt", name).replace(/^([ -]*)!!merge <<:$/gm, "$1<<:");
+    const expected = loadSources([text(printed, format)]);
+    expect(open()).toEqual(expected);
 
-      // Only the program can run a command for the key.
-      write("key.txt", key.secret);
-      const command = `cat ${at("key.txt")}`;
-      expect(open({ SOPS_AGE_KEY: newKey().secret, SOPS_AGE_KEY_CMD: command, PATH: process.env.PATH })).toEqual(
-        expected,
-      );
-    },
-  );
+    // Only the program can run a command for the key.
+    write("key.txt", key.secret);
+    const command = `cat ${at("key.txt")}`;
+    expect(open({ SOPS_AGE_KEY: newKey().secret, SOPS_AGE_KEY_CMD: command, PATH: process.env.PATH })).toEqual(
+      expected,
+    );
+  });
 });

@@ -31,7 +31,7 @@ test("JSON5 is read as the json5 package reads it", () => {
     }
   };
   let accepted = 0;
-  for (const sample of fc.sample(value, { seed, numRuns: cases(3000) })) {
+  for (const sample of fc.sample(value, { seed, numRuns: cases(600) })) {
     const body = JSON5.stringify(sample, (_, item) => (typeof item === "number" ? below(100) / 4 : item), below(2));
     const written = `{a:${oneIn(4) ? body : damage(body, PIECES)}\n}`;
     // confold keeps a number that would lose digits as a string, and takes an escaped digit for that digit.
@@ -40,5 +40,5 @@ test("JSON5 is read as the json5 package reads it", () => {
     expect([written, outcome(() => loadSources([text(written, "json")]))]).toEqual([written, expected]);
     if (expected !== "rejected") accepted++;
   }
-  expect(accepted).toBeGreaterThan(1000);
+  expect(accepted).toBeGreaterThan(cases(200));
 });

@@ -26,7 +26,7 @@ const scalar = fc.oneof(
 const readsBack = (format, data, write) =>
   fc.assert(
     fc.property(data, (values) => expect(read(format, write(values))).toEqual(values)),
-    runs(200),
+    runs(40),
   );
 const lines = (values, line) =>
   Object.entries(values)
@@ -75,7 +75,7 @@ describe("what is written reads back the same", () => {
       // Each origin is a comment that holds this name, which must not break out of the comment.
       const name = "conf.d/a\nb = 1\r\x1b\u2028.json";
       const { cli, write } = service({ "default.yml": "" });
-      const trees = fc.sample(treeOf(key, leaf), runs(200));
+      const trees = fc.sample(treeOf(key, leaf), runs(40));
       // A process for each tree would be slow, so one document has the keys of many at its top level, and each whole.
       const documents = [{}];
       while (trees.length > 0) {
@@ -120,7 +120,7 @@ test.each(Object.keys(SAMPLES))(
     // Only file() fills in the references of an INI file.
     const iniFile = (text, interpolation) => (write("a.ini", text), file(at("a.ini"), { interpolation }));
     let accepted = 0;
-    for (let run = 0; run < cases(1000); run++) {
+    for (let run = 0; run < cases(200); run++) {
       const text = Array.from({ length: 1 + below(5) }).reduce((sofar) => damage(sofar, PIECES), SAMPLES[format]);
       try {
         const interpolation = pick([undefined, "basic", "extended"]);

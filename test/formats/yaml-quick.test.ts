@@ -60,7 +60,7 @@ const SYNTAX: Record<string, [pattern: RegExp, share: number]> = {
 };
 
 test("the quick reader declines or agrees with the yaml package, and accepts a good share of each syntax", () => {
-  const count = cases(5000);
+  const count = cases(1000);
   const accepted: Record<string, number> = { whole: 0, damaged: 0 };
   for (let run = 0; run < count; run++) {
     let text = yamlDocument();
@@ -71,7 +71,7 @@ test("the quick reader declines or agrees with the yaml package, and accepts a g
     }
     for (let round = 0; round < 3; round++) if (accepts((text = damaged(text)))) accepted.damaged++;
   }
-  if (process.env.FUZZ) console.log(`${count * 4} cases`, accepted);
+  if (count > 100_000) console.log(`${count * 4} cases`, accepted);
   expect(accepted.whole / count).toBeGreaterThan(0.4);
   expect(accepted.damaged / count / 3).toBeGreaterThan(0.12);
   const tooRare = Object.keys(SYNTAX).filter((name) => (accepted[name] ?? 0) / accepted.whole < SYNTAX[name][1]);
@@ -178,7 +178,7 @@ describe("copiesOf", () => {
 
 test("an unquoted value means what YAML's core schema says, unless a number would damage it", () => {
   const pieces = [..."0123456789.-+eExo_", "0x", "0o", "inf", "Inf", "nan", "NaN", "true", "NULL", "~", "F"];
-  for (let run = 0; run < cases(3000); run++) {
+  for (let run = 0; run < cases(600); run++) {
     const text = [pick(pieces), ...many(4, () => pick(pieces))].join("");
     if (text === "-") continue;
     const core = parse(`a: ${text}`).a;

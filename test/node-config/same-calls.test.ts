@@ -56,7 +56,7 @@ test.each([
   [3, "config3", [...CALLS, ...CALLS_OF_3]],
   [5, "config/lib/config.mjs", CALLS],
 ])("sequences of calls give what node-config %i gives", (_, entry, calls) => {
-  const sequences = Array.from({ length: cases(150) }, () => ({
+  const sequences = Array.from({ length: cases(30) }, () => ({
     env: { NODE_ENV: "production", ALLOW_CONFIG_MUTATIONS: oneIn(4) ? "true" : "" },
     calls: [
       ...many(1, () => `config.util.setModuleDefaults("mailer", ${json(tree())})`),

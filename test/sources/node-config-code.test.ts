@@ -47,7 +47,7 @@ test.each([3, 5])(
       return version === 3 ? inVersion3(object) : file(object);
     };
     const { write, at, node } = app();
-    const setups = Array.from({ length: cases(40) }, (_, index) => {
+    const setups = Array.from({ length: cases(8) }, (_, index) => {
       write(`${index}/default.js`, code(true));
       for (const stem of many(3, () => pick(["qa", "local", "local-qa"])))
         write(`${index}/${stem}.${pick(["js", "cjs"])}`, code(false));

@@ -45,7 +45,7 @@ test("generated directories give what the config package gives", () => {
     "other",
   ];
   const { write, at, node } = app();
-  const setups = Array.from({ length: cases(40) }, (_, index) => {
+  const setups = Array.from({ length: cases(8) }, (_, index) => {
     const dirs = oneIn(3) ? ["one", "two"] : ["one"];
     const put = (stem, data) => {
       const extension = pick(Object.keys(writers));

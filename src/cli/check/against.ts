@@ -59,7 +59,7 @@ function selectProfile(project: Project, variables: Map<string, Variable>, image
   const inputs = committedInputs(project, "default");
   const select = (env: DeployedEnvironment) =>
     createJob({ ...inputs, env, options: { ...inputs.options, profile: project.options.profile } }).selection;
-  const name = inputs.options.layout === "node-config" ? "NODE_ENV" : "ENV";
+  const name = inputs.layout.names.profileVariable;
   if (imageProfile !== undefined && variables.get(name)?.text === undefined)
     variables.set(name, { text: imageProfile, origin: { kind: "env", name } });
   return select(new DeployedEnvironment(variables, [])).names;

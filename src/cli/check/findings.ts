@@ -4,7 +4,8 @@ import { tryLoad } from "../../core/pipeline";
 import { committedJob } from "../committed";
 import { allProfiles, liveJob, withSettings } from "../load";
 import type { Project } from "../project";
-import { adviceOnExample, printSkippedFiles } from "../skipped-files";
+import { printSkippedFiles } from "../skipped-files";
+import { adviceOnExample } from "./example-advice";
 import { adviceOnFiles } from "./file-advice";
 import { withNearVariables } from "./near-variables";
 

@@ -21,7 +21,8 @@ export function deployedJob(project: Project, env: DeployedEnvironment, keys: Va
     platform: { ...inputs.platform, readSecretFile: () => "unknown", readConfigVariable: () => [] },
   });
   const wholeConfigs = [inputs.options.envPrefix && `${inputs.options.envPrefix}_CONFIG`];
-  if (inputs.options.layout === "node-config" && env.isSetAtRunTime("NODE_CONFIG")) wholeConfigs.push("NODE_CONFIG");
+  const { inlineVariable } = inputs.layout.names;
+  if (inlineVariable && env.isSetAtRunTime(inlineVariable)) wholeConfigs.push(inlineVariable);
 
   function placeholders(context: ReadContext): Layer[] {
     const prefixed = [...env.variables.keys()].filter((name) => env.isSetAtRunTime(name));

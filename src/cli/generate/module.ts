@@ -21,7 +21,7 @@ import type { Listing } from "../../sources/files/listing";
 import { committedInputs, committedJob } from "../committed";
 import { quoted } from "../literals";
 import type { Project } from "../project";
-import { hanging, printError } from "../terminal";
+import { printWarning } from "../terminal";
 import { notice } from "./survey";
 
 /** The module that `loadEmbedded` reads: the parsed directories, and the settings that are plain data. */
@@ -32,15 +32,14 @@ export async function generateModule(project: Project, out?: string): Promise<st
   const listings = inputs.list!({ ...result, issues: new Issues() });
   const options = withPackageOptions(project.options, project.location.options);
   const directories = listings.map((listing, index): EmbeddedDirectory => {
-    const dropIns =
-      options.layout === "node-config" ? [] : embed(result.draft, listing.subdirectory("conf.d"), "conf.d/");
+    const name = inputs.layout.names.dropIns;
+    const dropIns = name ? embed(result.draft, listing.subdirectory(name), `${name}/`) : [];
     const isOwnAbsolute = index === listings.length - 1 && isAbsolute(options.dir ?? "");
     const dir = isOwnAbsolute ? "config" : relative(inputs.root, listing.pathOf("")).replaceAll(sep, "/") || ".";
     return { dir, files: [...embed(result.draft, listing, ""), ...dropIns] };
   });
   warnOfSecrets(result.draft, directories);
-  if (options.dotenv)
-    printError("warning: the package sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
+  if (options.dotenv) printWarning("the package sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
   const kept = Object.entries(options).filter(
     ([name]) => name in PACKAGE_RULES && name !== "dir" && name !== "extends",
   );
@@ -82,7 +81,7 @@ function warnOfSecrets(draft: DraftView, directories: readonly EmbeddedDirectory
     files.filter(holdsSecrets).map(([path]) => (dir === directories.at(-1)!.dir ? path : `${dir}/${path}`)),
   );
   const message = `the module holds secrets from ${printable(names.join(", "))}; keep it as private as those files`;
-  if (names.length > 0) printError(hanging("warning: ", message, process.stderr));
+  if (names.length > 0) printWarning(message);
 }
 
 /** Single quotes spare JSON its backslashes, and a string with no escapes loads faster. */

@@ -117,10 +117,12 @@ export function mapIssues<T>(amend: (issue: Issue) => Issue, action: () => T): T
 
 /** Runs `read`, and puts the name of what was being read on its issues. */
 export function readingFrom<T>(origin: Origin, read: () => T): T {
-  return mapIssues(
-    (issue) => (issue.origin?.name ? issue : { ...issue, origin: { ...issue.origin, ...origin } }),
-    read,
-  );
+  return mapIssues((issue) => withOrigin(issue, origin), read);
+}
+
+/** A parser gives an issue a line at most. This adds the name of what it was reading. */
+export function withOrigin(issue: Issue, origin: Origin): Issue {
+  return issue.origin?.name ? issue : { ...issue, origin: { ...issue.origin, ...origin } };
 }
 
 /** Escapes control characters, so that a key or value cannot start a line, move the cursor or reverse text in a log. */

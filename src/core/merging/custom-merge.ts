@@ -6,17 +6,8 @@ import { derivedSecrecy, inputsAt, type SecrecyTest } from "../secrets/derived";
 import { isSecret, isSecretAt } from "../secrets/is-secret";
 import { describeThrown } from "../secrets/scrub";
 import { checkedCopy, copy } from "../values/copy";
-import {
-  childOf,
-  isContainer,
-  isObject,
-  leavesOf,
-  pathId,
-  prefixesOf,
-  valueAt,
-  type Path,
-  type Tree,
-} from "../values/tree";
+import { isEqual } from "../values/is-equal";
+import { childOf, isObject, leavesOf, pathId, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
 
 /**
  * Merges a layer with the user's `merge` function, and works out where each value of its result came from.
@@ -60,12 +51,6 @@ export function addWithCustomMerge(context: StageContext, layer: Layer): void {
 /** Whether the usual rule would replace the value at `path` with something from `upper`. */
 function sets(upper: Tree, path: Path): boolean {
   return path.reduce<unknown>((value, key) => (isObject(value) ? childOf(value, key) : value), upper) !== undefined;
-}
-
-function isEqual(a: unknown, b: unknown): boolean {
-  if (!isContainer(a) || !isContainer(b)) return Object.is(a, b);
-  const keys = Object.keys(a);
-  return keys.length === Object.keys(b).length && keys.every((key) => isEqual(a[key], childOf(b, key)));
 }
 
 function callMerge(context: StageContext, upper: Tree): Tree {

@@ -10,7 +10,7 @@ import { findDotted, isBlank, pathId, prefixesOf, valueAt, walk, type Path } fro
 import { includesPlaceholder, readWithPlaceholders } from "../../../sources/encrypted/read-sops";
 import { liveJob, withSettings } from "../../load";
 import type { Project } from "../../project";
-import { hanging, printError } from "../../terminal";
+import { printWarning } from "../../terminal";
 import { narrowSchema } from "./narrow-schema";
 
 /**
@@ -31,7 +31,7 @@ export async function loadForKeys(
     sources: [...live.sources, () => ((progress.hasReadAll = true), [])],
   };
   const whole = await tryLoad(job);
-  for (const warning of whole.warnings) printError(hanging("warning: ", warningText(warning), process.stderr));
+  for (const warning of whole.warnings) printWarning(warningText(warning));
   if (!progress.hasReadAll) throw errorOf(whole);
   const faults = whole.errors.filter((error) => !isGap(whole.draft, error, progress.hasPlaceholders));
   if (faults.length > 0) throw errorOf({ ...whole, errors: faults });

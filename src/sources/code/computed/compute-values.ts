@@ -18,7 +18,7 @@ import {
 } from "../../../core/values/tree";
 import { copyWithComputed, copyWithGetters, isComputed, isGetter, type ComputedValue } from "./computed-value";
 import { LiveView } from "./live-view";
-import { Runs, type Run } from "./runs";
+import { Runs, type AsyncValues, type Run } from "./runs";
 
 /** A layer's value for a path, and the run that made it, if one did. */
 interface Part extends Entry {
@@ -26,9 +26,9 @@ interface Part extends Entry {
 }
 
 /** The stage that puts the results of getters and of deferred, asynchronous and raw values in their places. */
-export function computeValues(context: StageContext): MaybePromise<void> {
+export function computeValues(context: StageContext, asyncValues: AsyncValues = "wait"): MaybePromise<void> {
   const { draft } = context;
-  const runs = new Runs(context);
+  const runs = new Runs(context, asyncValues);
   const settled = new Set<string>();
   const rawValues = new Map<string, unknown>();
   /** A function that another one returned may have kept what that one read. */

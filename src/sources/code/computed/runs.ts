@@ -23,6 +23,9 @@ export interface Run {
   blockedBy?: Run;
 }
 
+/** What to do with an asynchronous value. One that is skipped counts as known only when the service runs. */
+export type AsyncValues = "wait" | "skip";
+
 /** `call` is the user's function. `take` copies its result, which may read more values. */
 interface Steps {
   call(): unknown;
@@ -38,7 +41,10 @@ export class Runs {
   /** It is kept, because the user's function may catch it on its way up. */
   #failure?: unknown;
 
-  constructor(private readonly context: Context) {}
+  constructor(
+    private readonly context: Context,
+    private readonly asyncValues: AsyncValues,
+  ) {}
 
   /** Gives the finished run of a value. If that has to wait for a promise, it sets `awaited` and throws. */
   finish(value: ComputedValue, path: Path, layer: Layer, prepare: (run: Run) => Steps): Run {
@@ -85,11 +91,10 @@ export class Runs {
         const taken = readingFrom(run.layer.origin, () => take(result));
         if (!run.blockedBy) run.outcome = { value: taken };
       };
-      // An asynchronous value usually comes from a server, so the committed view leaves it to the running service.
-      const isCommittedView = this.context.env.isSuppliedLater("");
-      const result = isCommittedView && value.kind === "async" ? Promise.resolve() : call();
+      const skipsAsync = this.asyncValues === "skip";
+      const result = skipsAsync && value.kind === "async" ? Promise.resolve() : call();
       if (value.kind === "raw" || !isPromise(result)) return keep(result);
-      if (isCommittedView) {
+      if (skipsAsync) {
         result.then(undefined, () => {});
         run.unknown = true;
         return keep(null);
