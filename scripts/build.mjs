@@ -11,7 +11,7 @@ import { rollup } from "rollup";
 import { minify } from "terser";
 import { functionsOfTypicalStart, withEagerFunctions } from "./eager-functions.mjs";
 import { ENTRIES } from "./entries.mjs";
-import { entryForNode, hintForTracers, mainEntryForNode, reexport } from "./esm-entries.mjs";
+import { entryForNode, mainEntryForNode, mentionNodeEntry, reexport } from "./esm-entries.mjs";
 import { lateModules } from "./late-modules.mjs";
 import { pruneTypes } from "./prune-types.mjs";
 
@@ -81,22 +81,18 @@ function chunkAssigner() {
   };
 }
 
+/** The licence notice, and the hints for bundlers. */
+const KEPT_COMMENTS = /^ Includes|Ignore: true|@vite-ignore/;
+
 /** Short local names parse faster. Functions keep theirs for stack traces, and statements their own lines. */
 const compact = {
   name: "compact",
   renderChunk(text, _, { format }) {
     const options = { keep_fnames: true, keep_classnames: true, toplevel: true, module: format === "es", ecma: 2022 };
-    const layout = {
-      beautify: true,
-      indent_level: 0,
-      ascii_only: true,
-      comments: /^ Includes|Ignore: true|@vite-ignore/,
-    };
-    return minify(text, {
-      ...options,
-      compress: { passes: 2, sequences: false, reduce_funcs: false, if_return: false },
-      format: layout,
-    });
+    // A function that is used once stays outside its caller. ASCII text is decoded faster.
+    const compress = { passes: 2, sequences: false, reduce_funcs: false, if_return: false };
+    const layout = { beautify: true, indent_level: 0, ascii_only: true, comments: KEPT_COMMENTS };
+    return minify(text, { ...options, compress, format: layout });
   },
 };
 
@@ -113,6 +109,13 @@ const output = {
       : "",
 };
 
+function compileEagerly() {
+  const rewrite = (file, isChosen) => write(file, withEagerFunctions(read(file), isChosen));
+  for (const [file, ends] of Object.entries(functionsOfTypicalStart())) rewrite(file, (end) => ends.includes(end));
+  // Nearly all of this file runs whenever it is loaded.
+  rewrite("late-encrypted.cjs", () => true);
+}
+
 async function buildForNode() {
   const { embedded: _, ...entries } = ENTRIES;
   const named = Object.entries({ ...entries, cli: "cli/main" }).map(([name, file]) => [name, source(file)]);
@@ -122,16 +125,7 @@ async function buildForNode() {
   const chunks = await generate("cjs");
   for (const { name, fileName, code } of chunks)
     write(fileName, name === "cli" ? `#!/usr/bin/env node\n${code}` : code);
-  for (const [file, ends] of Object.entries(functionsOfTypicalStart()))
-    write(
-      file,
-      withEagerFunctions(read(file), (end) => ends.includes(end)),
-    );
-  // Nearly all of this file runs whenever it is loaded.
-  write(
-    "late-encrypted.cjs",
-    withEagerFunctions(read("late-encrypted.cjs"), () => true),
-  );
+  compileEagerly();
 
   const fileOf = (files, name) => files.find(({ fileName }) => fileName === `${name}.cjs`);
   // `z` must be the copy of zod that the application's own imports get.
@@ -141,7 +135,7 @@ async function buildForNode() {
     const hasNodeEntry = "module-sync" in manifest.exports[name === "index" ? "." : `./${name}`].import;
     write(
       `${name}.mjs`,
-      (name === "zod" ? `${zod}\n` : reexport(name, exports)) + (hasNodeEntry ? hintForTracers(name) : ""),
+      (name === "zod" ? `${zod}\n` : reexport(name, exports)) + (hasNodeEntry ? mentionNodeEntry(name) : ""),
     );
     if (name === "index") write("index.node.mjs", await mainEntryForNode(read("shared-core.cjs"), exports));
     else if (hasNodeEntry) write(`${name}.node.mjs`, entryForNode(name, exports, name === "zod" ? ["zod"] : []));

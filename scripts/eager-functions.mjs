@@ -30,9 +30,10 @@ export function withEagerFunctions(code, isChosen) {
   function printParts(node) {
     const children = childrenOf(node);
     // A declaration can be called from above. A variable cannot, so it moves to the top of its block.
+    const keyword = node.type === "Program" ? "var" : "const";
     const hoisted = children
       .filter(isEagerDeclaration)
-      .map((child) => `var ${child.id.name}=(${printParts(child)});\n`);
+      .map((child) => `${keyword} ${child.id.name} = (${printParts(child)});\n`);
     let [text, done] = ["", node.start];
     for (const child of children) {
       // The key and the value of a shorthand property overlap.

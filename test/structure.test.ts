@@ -47,3 +47,9 @@ test("the build uses only the CommonJS variables that index.node.mjs gives to th
   );
   expect(others).toEqual([]);
 });
+
+test("the functions of a plain load are compiled at once, and those for errors are not", () => {
+  const core = fs.readFileSync(path.join(projectRoot, "dist/shared-core.cjs"), "utf8");
+  expect(core).toContain("(function readLines(");
+  expect(core).toContain("\nfunction refuseToRead(");
+});

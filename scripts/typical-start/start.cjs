@@ -1,6 +1,7 @@
 // Loads this directory in the usual ways, and prints where each function that ran ends, by the name of its file.
 const { Session } = require("node:inspector");
 const path = require("node:path");
+const { pathToFileURL } = require("node:url");
 const { z } = require("zod");
 
 const session = new Session();
@@ -8,11 +9,12 @@ session.connect();
 session.post("Profiler.enable");
 session.post("Profiler.startPreciseCoverage");
 
+const dist = pathToFileURL(path.join(__dirname, "../../dist/")).href;
 const ends = {};
 /** A file keeps the functions of the first load that needed it, so no load pays for those of a later one. */
 function record() {
   session.post("Profiler.takePreciseCoverage", (_, { result }) => {
-    for (const { url, functions } of result.filter(({ url }) => url.includes("/dist/"))) {
+    for (const { url, functions } of result.filter(({ url }) => url.startsWith(dist))) {
       const ran = functions.filter(({ ranges }) => ranges[0].count > 0);
       ends[path.basename(url)] ??= ran.map(({ ranges }) => ranges[0].endOffset);
     }

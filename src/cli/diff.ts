@@ -41,7 +41,7 @@ export async function diff(named: readonly string[], flags: DiffFlags): Promise<
   const nameOf = keyNames(paths);
   const rows = paths.flatMap((path) => {
     const values = configs.map((config) => valueAt(config, path));
-    // The keys of a map have rows of their own.
+    // The keys of an object have rows of their own.
     if (values.every(isObject) || values.every((value) => isDeepStrictEqual(value, values[0]))) return [];
     return [
       {

@@ -23,14 +23,19 @@ export async function explain(key: string, { profile, committed, json, reveal = 
   const value = valueAt(loaded.config, path);
   if (json)
     return print(toJson({ ...explainPath(loaded, path, reveal), variables: isObject(value) ? [] : variables(path) }));
-  // A map has no one origin, so each value in it tells its own story.
-  const stories = leavesOf(value, path).map(([leaf]) =>
-    story(loaded, leaf, explainPath(loaded, leaf, reveal), variables(leaf)),
+  // An object has no single origin, so each value in it is explained.
+  const explanations = leavesOf(value, path).map(([leaf]) =>
+    describe(loaded, leaf, explainPath(loaded, leaf, reveal), variables(leaf)),
   );
-  print(stories.join("\n\n"));
+  print(explanations.join("\n\n"));
 }
 
-function story({ root }: Result, path: Path, { value, origin, overridden }: Explanation, variables: string[]): string {
+function describe(
+  { root }: Result,
+  path: Path,
+  { value, origin, overridden }: Explanation,
+  variables: string[],
+): string {
   const [head, ...more] = hanging("", `${printable(path.join("."))} = ${inline(asData(value))}`).split("\n");
   const unused = variables.filter(
     (name) =>

@@ -32,7 +32,7 @@ export function variablesOf({ draft, settings: { envPrefix } }: Result): (path: 
   ];
 }
 
-/** Each path once, with the keys of a map together. */
+/** Each path once, with the keys of an object together. */
 export function inTreeOrder(paths: readonly Path[], depth = 0): Path[] {
   const own = paths.find(({ length }) => length === depth);
   const groups = groupBy(

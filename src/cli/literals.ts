@@ -25,7 +25,7 @@ export function toJson(value: unknown): string {
   return JSON.stringify(asData(value), null, 2).split("\n").map(printable).join("\n");
 }
 
-/** Text goes without quotes where no YAML reader, old or new, would take it for anything else. */
+/** A string goes without quotes where no YAML reader, old or new, would take it for anything else. */
 export function yamlText(text: string): string {
   const isAddress = /^\d+(?:\.\d+){3}$/.test(text);
   const isPlain = isAddress || (/^[\p{L}_/][\p{L}\p{N}_ ./@+=?&%~:()-]*$/u.test(text) && !/[: ]$|: /.test(text));
@@ -43,7 +43,7 @@ export function inline(value: unknown): string {
   return pairs.length > 0 ? `{ ${pairs.join(", ")} }` : "{}";
 }
 
-/** A value in a table of differences, where the keys of a map have rows of their own. */
+/** A value in a table of differences, where the keys of an object have rows of their own. */
 export function valueCell(value: unknown): string {
   if (value === undefined) return "-";
   return isObject(value) && Object.keys(value).length > 0
@@ -51,7 +51,7 @@ export function valueCell(value: unknown): string {
     : inline(value).replaceAll('"[redacted]"', "[redacted]");
 }
 
-/** A huge number keeps its exponent, or it would be read back as text. */
+/** A huge number keeps its exponent, or it would be read back as a string. */
 export function numberOrWord(value: unknown): string {
   const isHuge = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
   return isHuge ? value.toExponential() : Object.is(value, -0) ? "-0.0" : String(value);

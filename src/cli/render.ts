@@ -11,7 +11,7 @@ type Line = readonly [text: string, path?: Path];
 /** Comments line up, but one long value does not push them all off the screen. */
 const COMMENT_COLUMN = 44;
 
-/** Writes a map or list as a document. `comment` gives what to put beside each value. */
+/** Writes an object or array as a document. `comment` gives what to put beside each value. */
 export function render(value: Tree, format: OutputFormat, comment?: (path: Path) => string): string {
   const lines = { yaml: yamlLines, json: jsonLines, toml: tomlLines }[format](value, []);
   const column = lines.reduce(

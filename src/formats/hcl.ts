@@ -63,7 +63,7 @@ export function parseHcl(text: string): Parsed {
     offset++;
   }
 
-  /** Blocks with the same type and labels become a list, so that none is lost. */
+  /** Blocks with the same type and labels become an array, so that none is lost. */
   function openBlock(body: Branch, path: string[], start: number): Branch {
     const name = path.pop()!;
     const parent = path.reduce((branch, label) => {

@@ -57,7 +57,7 @@ export class TreeBuilder {
     if (doubt) this.#doubts.set(position, doubt);
   }
 
-  /** The container at `path`, with maps made on the way. */
+  /** The container at `path`, with objects made on the way. */
   enter(parent: Branch, path: Path, offset: number): Branch {
     return path.reduce((branch, key) => {
       const values = childOf(branch.values, key);

@@ -23,7 +23,7 @@ export function readText(file: string, observer?: FileObserver): string {
       text = decodeBytes(orUnreadable(file, () => readFileSync(file)));
     return text;
   } finally {
-    // A file that cannot be decoded may be half written, which the watcher tells by its text.
+    // A file that cannot be decoded may be half written, which the watcher can see in its text.
     observer?.fileRead(file, text);
   }
 }

@@ -32,7 +32,7 @@ type Instance =
   | { readonly [Symbol.toStringTag]: string }
   | { toJSON(...args: never[]): unknown };
 
-/** The options that can also stand under `"confold"` in package.json. */
+/** The options that can also be set under `"confold"` in package.json. */
 export interface PackageOptions {
   /** The config directory, absolute or relative to the package root. By default `"config"`. */
   readonly dir?: string;
@@ -128,7 +128,7 @@ export function withPackageOptions<T extends Options>(options: T | undefined, in
 }
 
 function isEnv(value: unknown): boolean {
-  // A worker runtime's variables stand beside bindings, which are objects.
+  // A worker runtime's `env` also holds bindings, which are objects.
   const isNoMistake = (item: unknown): boolean => typeof item !== "number" && typeof item !== "boolean";
   return (
     typeof value === "object" && value !== null && !Array.isArray(value) && Object.values(value).every(isNoMistake)

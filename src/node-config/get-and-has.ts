@@ -35,7 +35,7 @@ function keysOf(key: unknown): Path | undefined {
   return Array.isArray(key) && key.length > 0 ? key.map(String) : undefined;
 }
 
-/** Any property counts, such as the `length` of a list or a field of a class instance. */
+/** Any property counts, such as the `length` of an array or a field of a class instance. */
 function lookUp(owner: unknown, key: unknown): unknown {
   const step = (value: unknown, name: string): unknown =>
     typeof value === "object" && value !== null ? (value as Tree)[name] : undefined;

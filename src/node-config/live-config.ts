@@ -45,7 +45,7 @@ export class LiveConfig {
     });
   }
 
-  /** Gives each object the methods, and makes it print without secrets. As in node-config, list items get no methods. */
+  /** Gives each object the methods, and makes it print without secrets. As in node-config, array items get no methods. */
   adopt(value: unknown, path: Path = [], hasMethods = true, skipped = [...this.#raw]): void {
     if (!isContainer(value) || !Object.isExtensible(value) || skipped.includes(value)) return;
     const isRecord = hasMethods && !Array.isArray(value);

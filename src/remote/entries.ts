@@ -17,11 +17,11 @@ import type { Answer } from "./store";
  * consul({ key: "app/config", format: "yaml" });
  */
 export interface KeyValueOptions {
-  /** The keys beneath it nest at `/`, as untyped text. */
+  /** The keys beneath it nest at `/`, as strings that a schema or `coerce` converts. */
   readonly prefix?: string;
   /** One entry that is a whole document. */
   readonly key?: string;
-  /** The document's format, if the key's extension does not tell. */
+  /** The document's format, if the key's extension does not show it. */
   readonly format?: FormatOption;
 }
 

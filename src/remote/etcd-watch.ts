@@ -22,7 +22,7 @@ export function watchEtcd(
   changed: () => void,
   signal: AbortSignal,
 ): Promise<void> {
-  /** The revision that has been told of. When it is not known, the next watch starts from now and tells at once. */
+  /** The last revision that was reported. If it is not known, the next watch starts from now and reports a change at once. */
   let seen = revision;
 
   async function watch(member: URL, healthy: () => void): Promise<void> {

@@ -95,7 +95,7 @@ export async function readBody(response: IncomingMessage): Promise<string> {
   return Buffer.concat(pieces).toString();
 }
 
-/** The outage that an error status stands for. `reason` is the server's own word on it. */
+/** The outage that an error status stands for. `reason` is the server's own message. */
 export function refusedWith({ statusCode = 0, headers }: IncomingMessage, reason: unknown, advice = ""): Outage {
   const mayPass = [408, 412, 429].includes(statusCode) || (statusCode >= 500 && statusCode !== 501);
   // A proxy's page says nothing of use.

@@ -37,21 +37,21 @@ export async function withRetries<T>(
 
 /**
  * Runs `connect` again whenever it ends, until `signal` aborts. After a failure it waits, longer each time.
- * A failure that waiting will not mend calls `changed`, once: the load that follows meets it too, and reports it.
+ * A failure that waiting will not fix calls `changed`, once: the load that follows meets it too, and reports it.
  */
 export async function keepConnected(
   signal: AbortSignal,
   changed: () => void,
   connect: (healthy: () => void) => Promise<void>,
 ): Promise<void> {
-  let [failures, hasTold] = [0, false];
+  let [failures, hasReported] = [0, false];
   while (!signal.aborted) {
     try {
-      await connect(() => ([failures, hasTold] = [0, false]));
+      await connect(() => ([failures, hasReported] = [0, false]));
     } catch (error) {
       const mayPass = error instanceof Outage && error.mayPass;
-      if (!mayPass && !hasTold) changed();
-      hasTold ||= !mayPass;
+      if (!mayPass && !hasReported) changed();
+      hasReported ||= !mayPass;
       const asked = mayPass ? Math.min(error.retryAfterMs, 60_000) : 0;
       await pause(Math.max(asked, backoffMs(failures++)), signal);
     }

@@ -25,7 +25,7 @@ type Client = InstanceType<Sdk["SSMClient"]>;
 
 /**
  * Parameters in AWS Systems Manager Parameter Store, through the optional package `@aws-sdk/client-ssm`.
- * A `StringList` is a list, and a `SecureString` is decrypted and secret.
+ * A `StringList` is an array, and a `SecureString` is decrypted and secret.
  *
  * @example
  * const config = await loadConfigAsync(import.meta.url, { sources: [ssm({ path: "/services/api" })] });

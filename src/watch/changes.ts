@@ -15,11 +15,11 @@ export interface Change {
   readonly after: unknown;
 }
 
-/** Maps are compared key by key and lists as a whole. What is secret in either version is redacted in both. */
+/** Objects are compared key by key, and arrays as a whole. What is secret in either version is redacted in both. */
 export function changesBetween(old: Result, fresh: Result): Change[] {
   const hide = (value: unknown, path: Path): unknown => redactAt(old.draft, redactAt(fresh.draft, value, path), path);
 
-  // An instance may keep its state private, and then only what it was made from tells.
+  // An instance may keep its state private, so its input is compared too.
   const inputDiffers = (path: Path): boolean =>
     !isDeepStrictEqual(valueAt(old.draft.values, path), valueAt(fresh.draft.values, path));
 

@@ -107,9 +107,9 @@ export async function watchConfig(
   async function notify(changes: readonly Change[]): Promise<void> {
     isNotifying = true;
     while (changes.length > 0 && !reloader.closed) {
-      const told = last!;
-      await guarded("onChange", () => onChange?.(told.config as never, changes));
-      changes = last === told ? [] : changesBetween(told, last!);
+      const published = last!;
+      await guarded("onChange", () => onChange?.(published.config as never, changes));
+      changes = last === published ? [] : changesBetween(published, last!);
     }
     isNotifying = false;
   }

@@ -16,7 +16,7 @@ export interface Listeners {
   warn(warning: Issue): void;
 }
 
-/** A load that nobody has been told of yet. It has a result, or else what it threw. */
+/** A load that has not been published yet. It has a result, or else what it threw. */
 interface Attempt {
   readonly snapshot: Snapshot;
   readonly warnings: readonly Issue[];

@@ -46,11 +46,11 @@ export async function project(files) {
 }
 
 /** Runs the `sh` blocks of a section in a project. */
-export function runCommands(root, page, heading, env = {}) {
+export function runCommands(root, page, heading, env = {}, change = (script) => script) {
   const script = blocksUnder(page, heading).flatMap(({ language, code }) => (language === "sh" ? code : []));
   const PATH = [path.join(root, "node_modules/.bin"), projectTool(".bin"), process.env.PATH].join(path.delimiter);
   // Without npx, a missing tool is an error and not a download.
-  const args = ["-ec", script.join("").replace(/^npx /gm, "")];
+  const args = ["-ec", change(script.join("")).replace(/^npx /gm, "")];
   return run("sh", args, { cwd: root, env: { PATH, NEXT_TELEMETRY_DISABLED: "1", ...env } });
 }
 

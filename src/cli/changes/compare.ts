@@ -82,7 +82,7 @@ function changedKeys(sides: readonly (Side | undefined)[]): { key: string; path:
   const nameOf = keyNames(paths);
   return paths.flatMap((path) => {
     const values = configs.map((config) => valueAt(config, path));
-    // The keys of a map have rows of their own.
+    // The keys of an object have rows of their own.
     if (values.every(isObject)) return [];
     const [before, after] = sides.map((side, index) => [values[index], fingerprintsAt(side?.ciphertexts, path)]);
     return isDeepStrictEqual(before, after) ? [] : [{ key: nameOf(path), path, values }];

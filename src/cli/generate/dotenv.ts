@@ -5,7 +5,7 @@ import { asData, quoted } from "../literals";
 import type { Project } from "../project";
 import { loadEveryProfile, notice, requirement, surveyKeys, type KeyFacts } from "./survey";
 
-/** A `.env.example`. Only what is required is uncommented, since an empty variable would override a file's text. */
+/** A `.env.example`. Only what is required is uncommented, since an empty variable would override a file's string. */
 export async function generateDotenv(project: Project): Promise<string> {
   const loads = await loadEveryProfile(project);
   const byVariable = new Map<string, KeyFacts[]>();

@@ -5,9 +5,9 @@ import { isComputed } from "../../sources/code/computed/computed-value";
 export interface Observed {
   /** `string`, `number`, `boolean` and `null`; or `unknown`, for anything at all. */
   readonly scalars: Set<string>;
-  /** How many values, and how many of them maps. A field that was seen less often than its map is optional. */
+  /** How many values, and how many of them were objects. A field that was seen less often than its object is optional. */
   values: number;
-  maps: number;
+  objects: number;
   readonly fields: Map<string, Observed>;
   items?: Observed;
 }
@@ -16,7 +16,7 @@ export interface Observed {
 export const UNKNOWN = Symbol("unknown");
 
 export function nothingObserved(): Observed {
-  return { scalars: new Set(), values: 0, maps: 0, fields: new Map() };
+  return { scalars: new Set(), values: 0, objects: 0, fields: new Map() };
 }
 
 export function fieldOf(observed: Observed, key: string): Observed {
@@ -31,7 +31,7 @@ export function observe(observed: Observed, value: unknown, counts = true): void
     observed.items ??= nothingObserved();
     for (const item of value) observe(observed.items, item);
   } else if (isObject(value)) {
-    observed.maps++;
+    observed.objects++;
     for (const key of Object.keys(value)) observe(fieldOf(observed, key), value[key]);
   } else
     observed.scalars.add(value === UNKNOWN || isComputed(value) ? "unknown" : value === null ? "null" : typeof value);

@@ -5,7 +5,10 @@ import type { Project } from "../project";
 import { nothingObserved, observe, type Observed } from "./observed";
 import { inputJsonSchema, loadEveryProfile, notice, surveyKeys } from "./survey";
 
-/** What holds for a value in any one file. `required` and the like hold only for the merge, and a text's length or pattern perhaps only once it is trimmed. */
+/**
+ * The keywords that hold for a value in any one file. `required` and the like hold only for the merged files, and a
+ * length or pattern may hold only once a string is trimmed.
+ */
 const KEPT = "const enum minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minItems maxItems".split(" ");
 const BY_FORMAT: Record<string, string | undefined> = {
   number: "number",
@@ -33,9 +36,9 @@ export async function generateSchema(project: Project): Promise<string> {
     path: Path,
     ancestors: readonly unknown[],
   ): Tree {
-    const { mapping, description: told } = facts.get(pathId(path)) ?? {};
+    const { mapping, description: written } = facts.get(pathId(path)) ?? {};
     const options = alternatives(schema, root);
-    const description = told ?? options.find((option) => option.description)?.description;
+    const description = written ?? options.find((option) => option.description)?.description;
     const isOpen =
       options.length === 0 ||
       options.some((option) => typesOf(option).length === 0 || option["x-confold"] === "preprocessed");
@@ -97,6 +100,6 @@ const EXTENDS = {
 
 function typesSeen(seen: Observed | undefined): string[] {
   return seen
-    ? [...(seen.maps > 0 ? ["object"] : []), ...(seen.items ? ["array"] : []), ...[...seen.scalars].sort().reverse()]
+    ? [...(seen.objects > 0 ? ["object"] : []), ...(seen.items ? ["array"] : []), ...[...seen.scalars].sort().reverse()]
     : [];
 }

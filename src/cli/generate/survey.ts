@@ -31,7 +31,7 @@ export async function loadEveryProfile(project: Project): Promise<Result[]> {
   return Promise.all((await allProfiles(project)).map((profile) => loadCommitted(project, profile)));
 }
 
-/** Every key that a file, the map of variables or the schema has, with each map's keys together. */
+/** Every key that a file, the map of variables or the schema has, with each object's keys together. */
 export function surveyKeys(loads: readonly Result[]): KeyFacts[] {
   const { draft, settings } = loads[0]!;
   const described = settings.schema && inputJsonSchema(settings.schema);

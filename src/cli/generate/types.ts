@@ -83,7 +83,7 @@ function sampleOf(load: Result, { path, format }: Pick<Mapping, "path" | "format
   return Array.isArray(replaced) ? replaced : BY_FORMAT[kindOf(replaced) ?? "string"];
 }
 
-/** Where the profile has no map on the way, the variable makes one that has only its own key. */
+/** Where the profile has no object on the way, the variable makes one that has only its own key. */
 function observeAt(observed: Observed, value: unknown, path: Path, sample: unknown): void {
   const [key, ...rest] = path;
   if (key !== undefined && isObject(value)) observeAt(fieldOf(observed, key), childOf(value, key), rest, sample);
@@ -93,16 +93,16 @@ function observeAt(observed: Observed, value: unknown, path: Path, sample: unkno
 }
 
 function typeOfObserved(observed: Observed, path: Path, descriptions: Map<string, string | undefined>): string {
-  const { scalars, items, maps } = observed;
+  const { scalars, items, objects } = observed;
   const fields = [...observed.fields].map(([key, field]) => ({
     key,
     type: typeOfObserved(field, [...path, key], descriptions),
-    optional: field.values < maps,
+    optional: field.values < objects,
     description: descriptions.get(pathId([...path, key])),
   }));
   const list = items && listType(typeOfObserved(items, [...path, "0"], descriptions));
   return union([
-    maps > 0 ? mapType(fields, fields.length === 0 ? "unknown" : undefined) : undefined,
+    objects > 0 ? mapType(fields, fields.length === 0 ? "unknown" : undefined) : undefined,
     list,
     ...[...scalars].sort().reverse(),
   ]);

@@ -152,8 +152,8 @@ export function warningText({ message, hint }: Issue): string {
 }
 
 function render(issues: readonly Issue[], { title, root }: Subject): string {
-  const told = issues.map((issue) => issueLines(issue, root).join("\n    "));
-  if (title === undefined && told.length === 1) return told[0]!;
-  const count = `${told.length} problem${told.length === 1 ? "" : "s"}`;
-  return [`${count} in ${printable(title ?? "the configuration")}`, ...told].join("\n  ");
+  const described = issues.map((issue) => issueLines(issue, root).join("\n    "));
+  if (title === undefined && described.length === 1) return described[0]!;
+  const count = `${described.length} problem${described.length === 1 ? "" : "s"}`;
+  return [`${count} in ${printable(title ?? "the configuration")}`, ...described].join("\n  ");
 }

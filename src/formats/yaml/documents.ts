@@ -8,7 +8,7 @@ export const QUOTE_IT = "if the value is a string, put it in quotes";
 /** Measured, on files of short keys and values. */
 const BYTES_PER_LEXEME = 260;
 
-// The package's own messages quote the source, so each is told again by its code.
+// The package's own messages quote the source, so each code has a message here.
 const MESSAGES: Partial<Record<YAMLError["code"], readonly [message: string, hint?: string]>> = {
   TAB_AS_INDENT: ["a tab is used as indentation", "indent with spaces"],
   BAD_INDENT: ["wrong indentation, or a bracket that is not closed"],
@@ -41,11 +41,11 @@ export function parseDocuments(text: string): Document.Parsed[] {
   keepFirstErrors(composer);
   const documents = withoutDebugOutput(() => [...composer.compose(tokens(text), true, text.length)]);
   const [error] = documents.flatMap(({ errors }) => errors).sort((a, b) => a.pos[0] - b.pos[0]);
-  if (error) throw retell(text, error);
+  if (error) throw describeYamlError(text, error);
   return documents;
 }
 
-/** Only the first is told, and a million Error objects would fill the heap. Warnings are not used at all. */
+/** Only the first is reported, and a million Error objects would fill the heap. Warnings are not used at all. */
 function keepFirstErrors(composer: Composer): void {
   const hooked = composer as unknown as {
     onError(source: unknown, code: string, message: string, isWarning?: boolean): void;
@@ -79,7 +79,7 @@ function* tokens(text: string): Generator<CST.Token> {
   yield* parser.end();
 }
 
-function retell(text: string, { code, pos: [start] }: YAMLError): Error {
+function describeYamlError(text: string, { code, pos: [start] }: YAMLError): Error {
   // What is still open at the end of the text is reported on its last line.
   const offset = Math.min(start, text.length - 1);
   const line = text.slice(text.lastIndexOf("\n", offset - 1) + 1, text.indexOf("\n", offset));

@@ -13,7 +13,7 @@ import { checkExists, readSourceFile } from "./source-file";
  * file("pyproject.toml", { section: "tool.app", optional: true });
  */
 export interface FileOptions {
-  /** For a file whose extension does not tell. */
+  /** For a file whose extension does not show its format. */
   readonly format?: FormatOption;
   /** An absent file or section gives nothing. A syntax error in the file is still an error. */
   readonly optional?: boolean;

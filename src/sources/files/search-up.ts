@@ -19,7 +19,7 @@ export interface SearchUpOptions {
   readonly from?: string;
   /** The last directory to look in. */
   readonly stopAt?: string;
-  /** Read only this map of each file, as the top level. */
+  /** Read only this object of each file, as the top level. */
   readonly section?: string;
 }
 

@@ -7,7 +7,7 @@ import path from "node:path";
 import { test } from "node:test";
 import vm from "node:vm";
 import { deploy, filesUnder, project, runCommands } from "../recipes.mjs";
-import { home, run, writeFiles } from "../support.mjs";
+import { app, expectJob, home, run, testOnEachNode, tool, writeFiles } from "../support.mjs";
 
 const FRAMEWORKS = "frameworks.md";
 const BUNDLING = "bundling.md";
@@ -77,11 +77,42 @@ function next() {
     }
   });
 
+  test("Next.js: with webpack and confold as an external package, the standalone folder has every file that Node picks", async (t) => {
+    const files = { ...filesUnder(FRAMEWORKS, "Frameworks"), ...filesUnder(FRAMEWORKS, "Next.js") };
+    const root = await project({
+      ...files,
+      "next.config.mjs": files["next.config.mjs"].replace("output:", 'serverExternalPackages: ["confold"], output:'),
+      "app/health/route.js": `import "confold/sources";\n${files["app/health/route.js"]}`,
+    });
+    await runCommands(root, FRAMEWORKS, "Next.js", {}, (script) =>
+      script.replace("next build", "next build --webpack"),
+    );
+    const dir = writeFiles(deploy(root, ".next/standalone"), { "config/staging.toml": '[db]\nhost = "db.staging"\n' });
+    const get = await startNext(t, dir, { ENV: "staging" });
+    assert.deepEqual(JSON.parse(await get("/health")), { database: "db.staging" });
+  });
+
   test("Next.js: the client assets and the page have the public value and no secret", async (t) => {
     const dir = await standalone();
     const get = await startNext(t, dir, SECRET_ENV);
     assertOnlyPublicValues(textOfAllFiles(path.join(dir, ".next/static")));
     assertOnlyPublicValues(await get("/"));
+  });
+}
+
+/** Next.js, Vercel and Netlify deploy only the files that this tracer finds. What it picks depends on the Node version. */
+function tracer() {
+  testOnEachNode("@vercel/nft finds every file that a load needs", async (program) => {
+    const root = app();
+    const base = path.dirname(root);
+    const script = `require(process.env.NFT).nodeFileTrace(["src/by-import.mjs"], { base: process.env.BASE, mixedModules: true })
+      .then(({ fileList }) => console.log(JSON.stringify([...fileList])))`;
+    const env = { NFT: tool("next/dist/compiled/@vercel/nft"), BASE: base };
+    const traced = JSON.parse((await run(program, ["-e", script], { cwd: root, env })).stdout);
+    const target = fs.mkdtempSync(path.join(home, "traced-"));
+    for (const file of [...traced, path.basename(root)])
+      fs.cpSync(path.join(base, file), path.join(target, file), { recursive: true });
+    await expectJob(program, [path.join(target, path.basename(root), "src/by-import.mjs")]);
   });
 }
 
@@ -167,6 +198,7 @@ function servers() {
 
 export function frameworks() {
   next();
+  tracer();
   bundlers();
   vite();
   servers();
