@@ -159,9 +159,9 @@ function buildTypes() {
 
 fs.rmSync(at("dist"), { recursive: true, force: true });
 write("deepmerge-ts.LICENSE", fs.readFileSync(at("node_modules/deepmerge-ts/LICENSE")));
-await buildForNode();
-
+// This comes first, since `compileEagerly` runs it too.
 await buildEmbedded();
+await buildForNode();
 if (!process.argv.includes("--no-types")) buildTypes();
 
 // The examples are packages of their own, and find this one as if it were installed.

@@ -9,6 +9,7 @@ import { ENTRIES } from "./entries.mjs";
 
 const at = (...parts) => path.join(fileURLToPath(new URL("..", import.meta.url)), ...parts);
 const files = Object.keys(ENTRIES).map((name) => at("dist", `${name}.d.cts`));
+if (!fs.existsSync(files[0])) throw new Error("dist/ has no type declarations: run `npm run build` first");
 const program = ts.createProgram(files, { module: ts.ModuleKind.NodeNext, types: [] });
 const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true });

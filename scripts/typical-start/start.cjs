@@ -1,4 +1,5 @@
 // Loads this directory in the usual ways, and prints where each function that ran ends, by the name of its file.
+const { execFileSync } = require("node:child_process");
 const { Session } = require("node:inspector");
 const path = require("node:path");
 const { pathToFileURL } = require("node:url");
@@ -34,4 +35,11 @@ getConfig(__filename, { envPrefix: "APP", coerce: true, expand: true, strict: tr
 getConfig(__filename, { profile: "staging" });
 record();
 
-console.log(JSON.stringify(ends));
+const command = [require.resolve("../../dist/cli.cjs"), "-C", __dirname, "generate", "module"];
+const generated = execFileSync(process.execPath, command, { encoding: "utf8", stdio: "pipe" });
+import(`data:text/javascript,${encodeURIComponent(generated)}`).then(({ default: embedded }) => {
+  require("../../dist/embedded.cjs").loadEmbedded(embedded);
+  require("../../dist/embedded.mjs").loadEmbedded(embedded);
+  record();
+  console.log(JSON.stringify(ends));
+});
