@@ -2,11 +2,12 @@
 //
 //   EXTRA_NODES       paths of more node programs, separated as in PATH
 //   CHROMIUM          the browser's path, if it is not on PATH
-//   REQUIRE_RUNTIMES  fail, rather than skip, when a Node version or the browser is missing
+//   REQUIRE_RUNTIMES  fail, rather than skip, when a Node version, the browser, sops or age is missing
 import { after, before, describe } from "node:test";
 import { browser } from "./suites/browser.mjs";
 import { bundles } from "./suites/bundles.mjs";
 import { dropIn } from "./suites/drop-in.mjs";
+import { encrypted } from "./suites/encrypted.mjs";
 import { engines } from "./suites/engines.mjs";
 import { frameworks } from "./suites/frameworks.mjs";
 import { sideBySide } from "./suites/side-by-side.mjs";
@@ -20,6 +21,7 @@ describe("the packed package", { concurrency: 2 }, () => {
   before(setUp);
   after(tearDown);
   describe("runtimes", { concurrency: 1 }, engines);
+  describe("an encrypted file", { concurrency: 1 }, encrypted);
   describe("test runners", { concurrency: 1 }, testRunners);
   describe("TypeScript", { concurrency: 1 }, types);
   describe("pnpm", { concurrency: 1 }, workspace);

@@ -13,6 +13,18 @@ export let tarball;
 
 /** A program that this folder's package.json pins. */
 export const tool = (...parts) => path.join(here, "node_modules", ...parts);
+/** Each is a program and the arguments that come before a script. */
+export const BUN = [tool(".bin/bun"), "--no-install"];
+export const DENO = [
+  tool(".bin/deno"),
+  "run",
+  "--no-prompt",
+  "--allow-read",
+  "--allow-env",
+  "--allow-write",
+  "--allow-net=127.0.0.1",
+];
+export const ENGINE_ENV = { DENO_DIR: path.join(home, "deno"), DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" };
 /** A file of one of the project's own development tools. */
 export const projectTool = (file) => path.join(projectRoot, "node_modules", file);
 
@@ -40,6 +52,11 @@ export function app(files = {}) {
   const root = fs.mkdtempSync(path.join(home, "apps/app-"));
   fs.cpSync(path.join(here, "app"), root, { recursive: true });
   return writeFiles(root, { "package.json": { name: "service", private: true }, ...files });
+}
+
+export function findOnPath(...names) {
+  const candidates = process.env.PATH.split(path.delimiter).flatMap((dir) => names.map((name) => path.join(dir, name)));
+  return candidates.find((file) => fs.existsSync(file));
 }
 
 /** A test that needs a program which this machine may lack. */

@@ -9,7 +9,8 @@ export interface Declined {
   readonly reason?: string;
   /** The sops program could do no better. */
   readonly isFinal?: boolean;
-  readonly problems?: readonly string[];
+  /** Present if a key is all that is missing. It says what is wrong with the places that hold keys. */
+  readonly keyProblems?: readonly string[];
 }
 
 const CHANGED = "the file was changed after sops encrypted it: its MAC or one of its values cannot be verified";
@@ -24,11 +25,12 @@ export function failToDecrypt(
   }
   const names = keyGroups(metadata).flatMap((group) => group.map(({ name }) => name));
   const cause = program === "absent" ? "the sops program is not on PATH" : program?.cause;
+  const install = declined.keyProblems ? "for any other kind of key, install sops" : "install sops to read this file";
   const hints = [
-    ...(declined.problems ?? []),
+    ...(declined.keyProblems ?? []),
     `it is encrypted for ${names.join(", ")}`,
     "for age, set SOPS_AGE_KEY to the secret key, or SOPS_AGE_KEY_FILE to a file that holds it",
-    program && (program === "absent" ? "for anything else, install sops" : "run `sops decrypt` on the file to see why"),
+    program && (program === "absent" ? install : "run `sops decrypt` on the file to see why"),
   ];
   return fail("unavailable", `this SOPS file cannot be decrypted: ${declined.reason}${cause ? `, and ${cause}` : ""}`, {
     hint: hints.filter(Boolean).join("\n"),

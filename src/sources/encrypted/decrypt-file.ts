@@ -46,7 +46,7 @@ function findDataKey(context: ReadContext, messages: readonly string[], isOnlyAg
   if (!canDecryptAge()) return { reason: "this runtime lacks a cipher that age needs" };
   if (isDamaged) return {};
   const reason = secretKeys.length > 0 ? "no age key that was found fits" : "no age key was found";
-  return { reason, problems, isFinal: isOnlyAge && !hasOthers };
+  return { reason, keyProblems: problems, isFinal: isOnlyAge && !hasOthers };
 }
 
 function tryAge(armored: string, secretKeys: readonly Buffer[]): Buffer | AgeFailure {

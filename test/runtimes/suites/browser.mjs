@@ -4,7 +4,7 @@ import fs from "node:fs";
 import http from "node:http";
 import path from "node:path";
 import { build } from "esbuild";
-import { app, run, testWith } from "../support.mjs";
+import { app, findOnPath, run, testWith } from "../support.mjs";
 
 const FLAGS = [
   "--headless",
@@ -42,10 +42,8 @@ const SCHEMA = `import { z } from "zod";
 export const schema = z.object({ db: z.object({ host: z.string(), port: z.number() }) });`;
 
 function findChromium() {
-  const onPath = process.env.PATH.split(path.delimiter).flatMap((dir) =>
-    ["chromium", "chromium-browser"].map((name) => path.join(dir, name)),
-  );
-  return (process.env.CHROMIUM ? [process.env.CHROMIUM] : onPath).find((file) => fs.existsSync(file));
+  const { CHROMIUM } = process.env;
+  return CHROMIUM ? fs.existsSync(CHROMIUM) && CHROMIUM : findOnPath("chromium", "chromium-browser");
 }
 
 async function bundled(root, entry) {

@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
 import path from "node:path";
 import { test } from "node:test";
-import { app, expectJob, home, run, testOnEachNode, tool } from "../support.mjs";
-
-const ENV = { DENO_DIR: path.join(home, "deno"), DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" };
+import { app, BUN, DENO, ENGINE_ENV as ENV, expectJob, run, testOnEachNode } from "../support.mjs";
 
 const CHECKS = {
   "every entry by import": (program, args) => expectJob(program, [...args, path.join(app(), "src/by-import.mjs")], ENV),
@@ -31,10 +29,9 @@ const CHECKS = {
 };
 
 export function engines() {
-  const deno = ["run", "--no-prompt", "--allow-read", "--allow-env", "--allow-write", "--allow-net=127.0.0.1"];
   for (const [name, check] of Object.entries(CHECKS)) {
     testOnEachNode(name, (node) => check(node, []));
-    test(`${name}, Bun`, () => check(tool(".bin/bun"), ["--no-install"]));
-    test(`${name}, Deno`, () => check(tool(".bin/deno"), deno));
+    test(`${name}, Bun`, () => check(BUN[0], BUN.slice(1)));
+    test(`${name}, Deno`, () => check(DENO[0], DENO.slice(1)));
   }
 }
