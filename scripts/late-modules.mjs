@@ -51,6 +51,7 @@ const GROUPS = {
     "core/secrets/derived",
     "core/secrets/scrub",
     "core/stages/check-ciphertext",
+    "core/stages/check-companion-files",
     "core/stages/check-profiles",
     "formats/json5",
     "formats/positions",

@@ -13,6 +13,7 @@ import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
 import { asData } from "./literals";
 import type { Project } from "./project";
+import { runSchemaOnPlaceholders } from "./schema-on-placeholders";
 import { isSkipped } from "./skipped-files";
 
 /**
@@ -33,6 +34,7 @@ export function committedInputs(project: Project, profile: string): Inputs {
     // An asynchronous value usually comes from a server, so it is left to the running service.
     computeValues: (context) => computeValues(context, "skip"),
     openEncryptedFile: (_, file) => readWithPlaceholders(file),
+    runSchema: runSchemaOnPlaceholders,
   };
   const inputs = packageInputs(
     location,

@@ -5,8 +5,8 @@ import type { Issue } from "./issues/error";
 import type { Issues } from "./issues/issues";
 import type { Draft, DraftView } from "./layers/draft";
 import type { Layer, Parsed } from "./layers/layer";
-import type { Schema } from "./schema/standard-schema";
-import type { MaybePromise } from "./task";
+import type { Schema, Verdict } from "./schema/standard-schema";
+import type { MaybePromise, Task } from "./task";
 import type { Tree } from "./values/tree";
 
 /**
@@ -76,9 +76,13 @@ export interface Platform {
   openEncryptedFile(context: ReadContext, file: FileText): Parsed | undefined;
   /** The stage for layers that have computed values. It is absent where no code file can be run. */
   readonly computeValues?: Stage;
+  /** Takes the place of `run(input)` where some values are only placeholders. */
+  runSchema?(context: Context, input: Tree, run: RunSchema): Task<Verdict>;
   /** Where a warning goes when no `onWarning` is given. */
   warn(warning: Issue): void;
 }
+
+export type RunSchema = (input: Tree) => Task<Verdict>;
 
 /** How a load tells a watcher what it depends on. */
 export interface Observer extends FileObserver {

@@ -39,7 +39,7 @@ export interface EmbeddedFile {
   /** JSON; or an object, if there is a number that JSON cannot write. */
   readonly values: string | Tree;
   readonly untyped?: boolean;
-  /** The paths that an alias has copied a secret to. */
+  /** The paths of the secrets that neither their key nor their value shows. */
   readonly secrets?: readonly Path[];
   /** SOPS encrypted the file, and the module has none of its values. */
   readonly encrypted?: boolean;
@@ -57,14 +57,7 @@ export function packLayer(layer: Layer, draft: DraftView): EmbeddedFile {
     places.push(
       line ? [line, column, ...(written === undefined || written === String(value) ? [] : [written])].join(":") : "",
     );
-    const withoutAliases = { ...layer, copiesOf: undefined };
-    if (
-      layer.copiesOf &&
-      !isContainer(value) &&
-      isSecret(draft, path, value, layer) &&
-      !isSecret(draft, path, value, withoutAliases)
-    )
-      secrets.push(path);
+    if (!isContainer(value) && isSecretOnlyInFile(layer, draft, path, value)) secrets.push(path);
     fitsJson &&= typeof value !== "number" || (Number.isFinite(value) && !Object.is(value, -0));
   });
   return {
@@ -73,6 +66,13 @@ export function packLayer(layer: Layer, draft: DraftView): EmbeddedFile {
     secrets: secrets.length > 0 ? secrets : undefined,
     places: places.join(),
   };
+}
+
+/** Whether the value is secret for a reason that the module would lose: a YAML alias, or the file's name. */
+function isSecretOnlyInFile(layer: Layer, draft: DraftView, path: Path, value: unknown): boolean {
+  if (!layer.copiesOf && !layer.isSecret) return false;
+  const bare = { ...layer, copiesOf: undefined, isSecret: undefined };
+  return isSecret(draft, path, value, layer) && !isSecret(draft, path, value, bare);
 }
 
 export function unpackLayer({ values: stored, untyped, secrets, places }: EmbeddedFile, name: string): Layer {

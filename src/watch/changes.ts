@@ -27,7 +27,11 @@ export function changesBetween(old: Result, fresh: Result): Change[] {
   const becameSecret = (value: unknown, path: Path): boolean =>
     !isDeepStrictEqual(hide(value, path), redactAt(old.draft, redactAt(old.draft, value, path), path));
 
+  let hasSameInput: boolean | undefined;
+
   function compare(before: unknown, after: unknown, path: Path): Change[] {
+    // A transform makes a new function in each load, which may have read any key.
+    if (typeof before === "function" && typeof after === "function" && (hasSameInput ??= !inputDiffers([]))) return [];
     const isSame = isDeepStrictEqual(before, after) && !(hasInstance(after) && inputDiffers(path));
     if (isSame && !becameSecret(after, path)) return [];
     const sides = [before, after].filter((side) => side !== undefined);

@@ -4,7 +4,7 @@ import type { Job } from "../core/context";
 import { checkOptions, FUNCTION, MILLISECONDS, type Rule } from "../core/issues/arguments";
 import { atBoundary, toConfigError } from "../core/issues/boundary";
 import type { ConfigError } from "../core/issues/error";
-import type { Result } from "../core/result/result";
+import { registerResult, type Result } from "../core/result/result";
 import type { Schema } from "../core/schema/standard-schema";
 import { describeThrown } from "../core/secrets/scrub";
 import type { ModuleUrl } from "../io/paths";
@@ -119,7 +119,8 @@ export async function watchConfig(
     {
       loaded(fresh) {
         const changes = last && changesBetween(last, fresh);
-        if (changes?.length === 0) return;
+        // The object stays, but its values may now come from other lines or files.
+        if (changes?.length === 0) return registerResult({ ...fresh, config: last!.config });
         last = fresh;
         if (changes && !isNotifying) void notify(changes);
       },

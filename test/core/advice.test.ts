@@ -195,3 +195,23 @@ describe("confold check", () => {
     expect(stdout).toContain("0 errors, 1 warning.");
   });
 });
+
+describe("a string over a ${self:...}", () => {
+  test.each([
+    ["b: false", "false", {}],
+    ["b: [x]", "x,y", {}],
+    ["b: 1", "2", { coerce: true }],
+  ])("gets advice where the reference was to %s", (target, text, options) => {
+    const config = mapped(`a: \${self:b}\n${target}`, text, { expand: true, ...options });
+    expect(config.a).toBe(text);
+    expect(places(config)).toEqual(["a A"]);
+  });
+
+  test.each([
+    ["b: x", { coerce: true }],
+    ["b: 1", {}],
+    ["b: false", { schema: z.object({ a: z.boolean(), b: z.boolean() }) }],
+  ])("gets none where it was to %s, and nothing is lost", (target, options) => {
+    expect(places(mapped(`a: \${self:b}\n${target}`, "false", { expand: true, ...options }))).toEqual([]);
+  });
+});

@@ -1,6 +1,6 @@
 import { explain, redact } from "confold";
 import { env, text, values } from "confold/sources";
-import { z } from "confold/zod";
+import { secret, z } from "confold/zod";
 import { failure, loadSources, warningCodes } from "../support/app";
 
 const expand = (yaml, variables = {}, options = {}) =>
@@ -114,4 +114,12 @@ test("a secret inside an object that a reference copied stays hidden when it is 
 
 test("the fallback of a variable with a secret name is hidden", () => {
   expect(redact(expand("login: ${DB_PASSWORD:-quince}"))).toEqual({ login: "[redacted]" });
+});
+
+test("a variable that is a secret key's whole value is secret in other strings too", () => {
+  const yaml = "run: psql ${PG}\nlogin: as ${APP_PIN}\nwho: as ${U}\npassword: ${PG}\nuser: ${U}\npin: ''";
+  const schema = z.looseObject({ pin: z.string().pipe(secret()) });
+  const variables = { PG: "plum", APP_PIN: "tart", U: "ann" };
+  const config = loadSources([text(yaml, "yaml"), env({ prefix: "APP" })], { expand: true, env: variables, schema });
+  expect(redact(config)).toMatchObject({ run: "[redacted]", login: "[redacted]", who: "as ann" });
 });

@@ -82,6 +82,12 @@ describeWithSops("decrypted values", () => {
     expect(redact(config)).toEqual({ login: "[redacted]", pin: "[redacted]" });
   });
 
+  test("a .env file that had a byte order mark loads", () => {
+    const { encrypt, open } = withKey({ "default.yml": "a: ''", "env-vars.yml": "a: A" });
+    encrypt(".env", `\ufeffA=${WORD}\n`);
+    expect(open({}, { dotenv: true })).toEqual({ a: WORD });
+  });
+
   test("a checkout with CRLF line ends still loads", () => {
     const { encrypt, open, read, write } = withKey();
     encrypt(SECRETS, "a: 1");
@@ -164,6 +170,15 @@ describeWithSops("keys and the sops program", () => {
     expect(error.code).toBe("unavailable");
     expect(error.message).toMatch(new RegExp(`${name} (?:holds something|names does not exist)`));
     expect(everythingIn(error)).not.toContain(key.secret.slice(20, 40));
+  });
+
+  test("a public key, quotes or a path in SOPS_AGE_KEY is named as such", () => {
+    const { encrypt, open, key } = withKey();
+    encrypt(SECRETS, "a: 1");
+    const messageFor = (SOPS_AGE_KEY: string): string => failure(() => open({ SOPS_AGE_KEY })).message;
+    expect(messageFor(key.recipient)).toContain("holds a public key");
+    expect(messageFor(`"${key.secret}"`)).toContain("holds quotes");
+    expect(messageFor("/run/secrets/key")).toContain("holds a path");
   });
 
   test("key groups need the program", () => {
@@ -281,4 +296,106 @@ describe.each([
 test("strings that only mention encryption are ordinary", () => {
   const { load } = service({ "default.yml": 'a: "encrypted:yes"\nb: "ENC[AES256_GCM,...]"\nsops: { version: 3 }' });
   expect(load()).toEqual({ a: "encrypted:yes", b: "ENC[AES256_GCM,...]", sops: { version: 3 } });
+});
+
+describeWithSops("a schema whose code reads encrypted values", () => {
+  function checked(schema: string, plain = ""): { status: number; issues: object[] } {
+    const { encrypt, cli } = withKey(
+      { "default.yml": plain },
+      {
+        "package.json": '{ "type": "module", "confold": { "schema": "./schema.mjs", "expand": true } }',
+        "schema.mjs": `import { z } from "confold/zod"; export default ${schema};`,
+      },
+    );
+    encrypt("config/default.sops.yml", "db: { url: 'pg://h/d', min: 1, max: 2 }");
+    const { status, stdout } = cli(["check", "--strict", "--json"]);
+    return { status, issues: JSON.parse(stdout).issues };
+  }
+
+  test("check passes if a transform throws on a placeholder, and still finds a wrong plain value", () => {
+    const url = "z.string().transform((text) => new URL(text))";
+    const schema = `z.object({ db: z.looseObject({ url: ${url} }), site: ${url}, port: z.number() })`;
+    expect(checked(schema, "site: ${SITE}\nport: x").issues).toMatchObject([{ code: "bad-value", path: "port" }]);
+  });
+
+  test("a rule that a placeholder breaks is advice, and a rule on plain values is an error", () => {
+    const range = 'z.looseObject({ min: z.number(), max: z.number() }).refine((r) => r.min < r.max, "no range")';
+    expect(checked(`z.object({ db: ${range}, pool: ${range} })`, "pool: { min: 2, max: 1 }").issues).toMatchObject([
+      { severity: "error", path: "pool" },
+      { code: "advice", path: "db", message: expect.stringContaining("no range") },
+    ]);
+  });
+
+  test("a union that no placeholder fits is no error", () => {
+    expect(
+      checked("z.object({ db: z.union([z.null(), z.looseObject({ url: z.url(), min: z.literal(1) })]) })").status,
+    ).toBe(0);
+  });
+
+  test("a schema that throws whatever the values are is an error", () => {
+    const { issues } = checked("z.object({ db: z.any(), a: z.string().transform(JSON.parse) })", "a: x");
+    expect(issues).toMatchObject([{ code: "invalid", message: expect.stringContaining("the schema threw") }]);
+  });
+});
+
+describeWithSops("a file that was edited without sops", () => {
+  test.each([
+    [SECRETS, "a: x\nb: y\n", /^b: .*/m, `b: ${WORD}`],
+    ["config/production.sops.json", '{ "a": "x", "b": "y" }', /"a": "ENC.*?",\n\t"b": .*/, `"a": "",\n"b": "${WORD}",`],
+  ])("check and the load name the value that was typed into %s", (name, text, line, typed) => {
+    const { encrypt, read, write, cli, open } = withKey();
+    encrypt(name, text);
+    write(name, read(name).replace(line, typed));
+    const expected = { code: "unreadable", path: "b", origin: { line: name === SECRETS ? 2 : 3 } };
+    const { stdout } = cli(["check", "--json"]);
+    expect(JSON.parse(stdout).issues).toMatchObject([expected]);
+    expect(failure(open).issues).toMatchObject([expected]);
+    expect(stdout).not.toContain(WORD);
+  });
+
+  test("check finds a lost MAC", () => {
+    const { encrypt, read, write, cli } = withKey();
+    encrypt(SECRETS, "a: x");
+    write(SECRETS, read(SECRETS).replace(/ +mac: .*\n/, ""));
+    expect(JSON.parse(cli(["check", "--json"]).stdout).issues).toMatchObject([{ code: "unreadable" }]);
+  });
+});
+
+describe("a .sops file that is not encrypted", () => {
+  const made = service({ "default.yml": "a: 1\nb: ''", "production.sops.yml": `b: ${WORD}`, "test.sops.yml": "" });
+
+  test("loads without a warning, and its values are secret", () => {
+    const config = made.load({ ENV: "production" });
+    expect(redact(config)).toEqual({ a: 1, b: "[redacted]" });
+    expect(report(config).warnings).toEqual([]);
+  });
+
+  test("gets advice from check, unless it is empty", () => {
+    const { issues } = JSON.parse(made.cli(["check", "--json"]).stdout);
+    expect(issues).toMatchObject([{ code: "advice", profile: "production" }]);
+  });
+
+  test("stays secret in a generated module, which warns of it", () => {
+    expect(made.cli(["generate", "module", "--out", "made.cjs"]).stderr).toContain("secrets from production.sops.yml");
+    expect(everythingIn(redact(loadEmbedded(require(made.at("made.cjs")), { profile: "production" })))).not.toContain(
+      WORD,
+    );
+  });
+});
+
+describe("a file such as production.enc.yml", () => {
+  const { load, at } = service({ "default.yml": "", "production.yml": "a: 1", "production.enc.yml": "b: 2" });
+  const warnings = (profile: string, sources = []) => report(load({ ENV: profile }, { sources })).warnings;
+
+  test("gets advice while its profile is loaded without it", () => {
+    expect(warnings("production")).toMatchObject([
+      { code: "advice", hint: expect.stringContaining("production.sops.yml") },
+    ]);
+  });
+
+  test("gets none in another profile, or if it is loaded", () => {
+    expect(warnings("test")).toEqual([]);
+    expect(warnings("production,production.enc")).toEqual([]);
+    expect(warnings("production", [file(at("config/production.enc.yml"))])).toEqual([]);
+  });
 });

@@ -9,6 +9,13 @@ import { port, z } from "confold/zod";
 import { app, failure, loadSources, projectRoot, service } from "../support/app";
 
 describe("a real variable wins over a .env file", () => {
+  test("through a ${NAME} that is the whole value", () => {
+    const { load } = service({ "default.yml": "port: ${PORT:-3000}" }, { ".env": "APP_PORT=1" });
+    const options = { dotenv: true, envPrefix: "APP", expand: true };
+    expect(load({ PORT: "80" }, options).port).toBe("80");
+    expect(load({ PORT: "" }, options).port).toBe("1");
+  });
+
   const load = (map, dotenv, variables, options) =>
     service({ "default.yml": "db: { url: x, port: 1 }", "env-vars.yml": map }, { ".env": dotenv }).load(variables, {
       dotenv: true,

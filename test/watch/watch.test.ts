@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { explain } from "confold";
 import { file, secretFiles } from "confold/sources";
 import { watchConfig } from "confold/watch";
 import { z } from "confold/zod";
@@ -286,4 +287,21 @@ test("code in node-config's layout is run again after an edit or a swapped link,
     },
   );
   expect(node(["main.mjs"])).toMatchObject({ stdout: '["2,3","2,3","2,3","2,3"]\n', stderr: "" });
+});
+
+test("explain gives a value's new line after a reload that changed no value", async () => {
+  const { watcher, write } = await watching({ "default.yml": "n: 1" });
+  const before = watcher.current;
+  write("config/default.yml", "# a comment\nn: 1");
+  expect(await watcher.reload()).toBe(before);
+  expect(explain(before, "n").origin.line).toBe(2);
+});
+
+test("a function that a transform makes changes only when its input does", async () => {
+  const schema = z.object({ n: z.number() }).transform(({ n }) => ({ get: () => n }));
+  const { watcher, write, changes } = await watching({ "default.yml": "n: 1" }, {}, () => ({ schema }));
+  await watcher.reload();
+  expect(changes).toEqual([]);
+  write("config/default.yml", "n: 2");
+  expect((await watcher.reload()).get()).toBe(2);
 });

@@ -1,7 +1,8 @@
 import type { Issue } from "../../core/issues/error";
-import { whereIs } from "../../core/layers/layer";
+import { expandsAt, whereIs } from "../../core/layers/layer";
 import type { Result } from "../../core/result/result";
-import { walk } from "../../core/values/tree";
+import { isNamedForSops } from "../../core/values/ciphertext";
+import { leavesOf, walk } from "../../core/values/tree";
 
 const REFERENCE = /(?<!\$)\$\{(?:self:|[A-Z_][A-Z\d_]*(?:\}|:[-?]))/;
 
@@ -15,9 +16,16 @@ export function adviceOnFiles({ draft, settings }: Result): Issue[] {
       advice.push({ code: "advice", message, ...whereIs(layer, path), hint: "keep one of the two" });
     }
   }
+  for (const { origin, values, hasEncrypted } of draft.layers) {
+    if (hasEncrypted || origin.kind !== "file" || !isNamedForSops(origin.name) || leavesOf(values).length === 0)
+      continue;
+    const hint =
+      "run `sops encrypt --in-place` on it; if it was committed like this, replace the secrets with new ones";
+    advice.push({ code: "advice", message: "the file is named for SOPS, but it is not encrypted", origin, hint });
+  }
   walk(settings.expand ? undefined : draft.values, (value, path) => {
     const layer = typeof value === "string" && REFERENCE.test(value) ? draft.layerAt(path) : undefined;
-    if (!layer?.expands || layer.variable || layer.hasEncrypted?.(path)) return;
+    if (!expandsAt(layer, path) || layer!.variable) return;
     const hint = 'if confold is to fill it in, set "expand": true under "confold" in package.json';
     advice.push({
       code: "advice",

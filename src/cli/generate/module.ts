@@ -75,7 +75,7 @@ function warnOfSecrets(draft: DraftView, directories: readonly EmbeddedDirectory
   const holdsSecrets = ([path, file]: EmbeddedDirectory["files"][number]): boolean => {
     if (!file || VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "")) return false;
     const { values } = unpackLayer(file, path);
-    return !isDeepStrictEqual(redactAt(draft, values, []), values);
+    return !!file.secrets || !isDeepStrictEqual(redactAt(draft, values, []), values);
   };
   const names = directories.flatMap(({ dir, files }) =>
     files.filter(holdsSecrets).map(([path]) => (dir === directories.at(-1)!.dir ? path : `${dir}/${path}`)),

@@ -29,13 +29,30 @@ function objectProblem({ draft, settings }: Context, { layer, path, lower, upper
   const message = "this key replaces a ${...} that referred to a whole object, so that object's other keys are lost";
   const hint = "write the object out, or refer to each of its keys";
   if (layer.at && layer.at.length > path.length) return { code: "surprising-value", message, hint };
-  const target = findDotted(draft.values, /^\$\{self:([^}]+)\}$/.exec(lower as string)?.[1] ?? "");
-  const [meant, now] = [target && valueAt(draft.values, target), valueAt(draft.values, path)];
+  const [meant, now] = [referredTo(draft, lower), valueAt(draft.values, path)];
   const losesKeys = isObject(meant) && isObject(now) && Object.keys(meant).some((key) => !Object.hasOwn(now, key));
   return losesKeys ? { code: "advice", message, hint } : undefined;
 }
 
-function stringProblem({ draft, settings }: Context, { layer, path, lower, upper }: Replacement): Issue | undefined {
+/** The value that a `${self:key}` would have copied. */
+function referredTo(draft: DraftView, reference: unknown): unknown {
+  const key = typeof reference === "string" ? /^\$\{self:([^}]+)\}$/.exec(reference)?.[1] : undefined;
+  const target = key === undefined ? undefined : findDotted(draft.values, key);
+  return target && valueAt(draft.values, target);
+}
+
+/** `coerce` takes a key's type from the value that was overridden, and a reference is only a string. */
+function referenceProblem({ settings }: Context, meant: unknown, value: string): Issue | undefined {
+  if (!settings.expand || settings.schema || meant === null || typeof meant === "string") return undefined;
+  const isMisleading = typeof meant === "boolean" ? looksFalse(value) : isContainer(meant);
+  if (!isMisleading && !settings.coerce) return undefined;
+  const kind = Array.isArray(meant) ? "an array" : isObject(meant) ? "an object" : `a ${typeof meant}`;
+  const message = `a string replaces a \${self:...} that referred to ${kind}, and stays a string`;
+  return { code: "advice", message, hint: "convert it with __format or a schema" };
+}
+
+function stringProblem(context: Context, { layer, path, lower, upper }: Replacement): Issue | undefined {
+  const { draft, settings } = context;
   if (isObject(lower) && layer.expands && Object.hasOwn(lower, /^([\w-]+)[:=]/.exec(upper as string)?.[1] ?? "")) {
     const message = "a string replaces the whole object, and it starts like one of that object's keys";
     return { code: "surprising-value", message, hint: 'write "key: value", with a space' };
@@ -55,6 +72,8 @@ function stringProblem({ draft, settings }: Context, { layer, path, lower, upper
     return { code: "surprising-value", message, hint, ...draft.where(path) };
   }
   if (write.layer !== layer || !isUntyped(write)) return undefined;
+  const meant = referredTo(draft, lower);
+  if (meant !== undefined) return referenceProblem(context, meant, value);
   if (!isContainer(lower)) {
     return isServiceAddress(value) && lower !== ""
       ? { code: "advice", message: "an address replaces a number", hint: SERVICE_LINK_HINT }

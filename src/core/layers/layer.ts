@@ -103,6 +103,11 @@ export function whereIs(layer: Layer | undefined, path: Path): { path: string; o
   return { path: path.join("."), origin: layer && originAt(layer, path) };
 }
 
+/** Whether `${...}` in this value of the layer may be filled in. An encrypted value is taken as it is. */
+export function expandsAt(layer: Layer | undefined, path: Path): boolean {
+  return !!layer?.expands && !layer.hasEncrypted?.(path);
+}
+
 /** The file that a relative path in this layer counts from. */
 export function fileOf(layer: Layer | undefined): string | undefined {
   return layer?.origin.kind === "file" ? layer.origin.name : undefined;

@@ -43,7 +43,7 @@ function addSingleKey(context: StageContext, layer: Layer, path: Path): void {
       return reportNoItem(context, layer, key, value);
     value = childOf(value, key);
   }
-  const ranked = layer.fromDotenv ? belowRealVariables(draft, converted) : converted;
+  const ranked = layer.fromDotenv ? belowRealVariables(context, converted) : converted;
   if (ranked) draft.add(ranked);
 }
 

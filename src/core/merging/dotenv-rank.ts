@@ -1,13 +1,20 @@
-import type { DraftView } from "../layers/draft";
-import type { Layer } from "../layers/layer";
+import type { Context } from "../context";
+import { variableIn } from "../environment/environment";
+import { expandsAt, type Layer } from "../layers/layer";
+import { soleReference } from "../values/references";
 import { isContainer, isObject, leavesOf, nest, prefixesOf, valueAt, type Path } from "../values/tree";
 
 /**
  * What is left of a `.env` variable's layer once everything that a real variable has set is taken out. The real one
- * may have another name, or set an enclosing object, and so have been merged earlier.
+ * may have another name or set an enclosing object, and so have been merged earlier. Or a file has `${NAME}` for it.
  */
-export function belowRealVariables(draft: DraftView, layer: Layer): Layer | undefined {
-  const isReal = (path: Path): boolean => draft.layerAt(path)?.origin.kind === "env";
+export function belowRealVariables({ draft, env, settings }: Context, layer: Layer): Layer | undefined {
+  function isReal(path: Path): boolean {
+    const lower = draft.layerAt(path);
+    if (lower?.origin.kind === "env") return true;
+    const name = settings.expand && expandsAt(lower, path) ? soleReference(valueAt(draft.values, path)) : undefined;
+    return name !== undefined && !!variableIn(env.real, name);
+  }
 
   function rest(value: unknown, path: Path): unknown {
     const current = valueAt(draft.values, path);

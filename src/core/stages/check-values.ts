@@ -37,6 +37,7 @@ function wasComputed(draft: DraftView, { path, lower }: Replacement): boolean {
 
 function mayBeUnconverted(values: Tree, { path, lower, upper }: Replacement): boolean {
   if (typeof lower === "boolean") return looksFalse(valueAt(values, path));
+  if (typeof lower === "string" && lower.startsWith("${self:")) return typeof valueAt(values, path) === "string";
   return typeof lower === "object"
     ? typeof valueAt(values, path) === "string" && lower !== null
     : (upper as string).includes("p://") && !isNaN(Number(lower));

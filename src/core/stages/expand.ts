@@ -2,7 +2,9 @@ import type { StageContext } from "../context";
 import { asWritten } from "../convert/key-type";
 import { fail, type ErrorCode } from "../issues/error";
 import { closestPath, didYouMean } from "../issues/suggestions";
+import { expandsAt } from "../layers/layer";
 import { isSecretAt, isSecretVariable } from "../secrets/is-secret";
+import { variablesOfSecretKeys } from "../secrets/secret-references";
 import { copy } from "../values/copy";
 import { MAX_BYTES, MAX_COPIED_VALUES, MAX_DEPTH, TOO_DEEP } from "../values/limits";
 import { mayExpand } from "../values/may-expand";
@@ -24,6 +26,7 @@ export function expand({ draft, env, issues }: StageContext): void {
   const outcomes = new Map<string, boolean>();
   const inProgress: Path[] = [];
   const made = { characters: 0, values: 0 };
+  const fillsSecretKey = variablesOfSecretKeys(draft);
 
   const report = (code: ErrorCode, path: Path, message: string, hint?: string): undefined =>
     void issues.error({ code, message, ...draft.where(path), hint });
@@ -38,7 +41,7 @@ export function expand({ draft, env, issues }: StageContext): void {
       const worked = Object.keys(value).map((key) => !mayExpand(value[key]) || expandAt([...path, key]));
       return outcomes.set(id, !worked.includes(false)).get(id)!;
     }
-    if (!write!.layer.expands || write!.layer.hasEncrypted?.(path)) return true;
+    if (!expandsAt(write!.layer, path)) return true;
     const start = inProgress.findIndex((other) => pathId(other) === id);
     if (start !== -1) {
       const loop = [...inProgress.slice(start), path].map((step) => step.join(".")).join(" -> ");
@@ -87,7 +90,7 @@ export function expand({ draft, env, issues }: StageContext): void {
     if (doubt) issues.warn({ code: "advice", ...doubt, origin: env.originOf(name) });
     filling.secret ||= target
       ? isSecretAt(draft, target, value)
-      : isSecretVariable(draft, name, value) || file?.isSecret?.([name]);
+      : isSecretVariable(draft, name, value) || file?.isSecret?.([name]) || fillsSecretKey(name, value);
     return (target && asWritten(draft, value, target)) ?? value;
   }
 

@@ -3,6 +3,7 @@ import { isProfileInDoubt } from "../environment/profiles";
 import { mayHoldCiphertext } from "../values/ciphertext";
 import { mayExpand } from "../values/may-expand";
 import { checkCiphertext } from "./check-ciphertext";
+import { checkCompanionFiles } from "./check-companion-files";
 import { checkMappings } from "./check-mappings";
 import { checkProfiles } from "./check-profiles";
 import { checkRequired } from "./check-required";
@@ -17,6 +18,7 @@ export function stagesFor({ settings, profiles, env, draft, platform }: Context)
   const { expand: expands, coerce, schema, findUnknownKeys } = settings;
   return [
     isProfileInDoubt(profiles, env.real) && checkProfiles,
+    Array.from(profiles.available).join().includes(".") && checkCompanionFiles,
     draft.layers.some((layer) => layer.hasComputedValues) && platform.computeValues,
     draft.mappings.all.some((mapping) => mapping.required) && checkRequired,
     findUnknownKeys && checkMappings,

@@ -1,4 +1,4 @@
-import type { Context } from "../context";
+import type { Context, RunSchema } from "../context";
 import { ConfigError, fail } from "../issues/error";
 import { runningValidation } from "../schema/helper-hooks";
 import type { Schema, Verdict } from "../schema/standard-schema";
@@ -17,7 +17,12 @@ export interface Validation {
 }
 
 /** Runs the schema on `input`, a copy of the draft's values. */
-export function* runSchema(context: Context, input: Tree, { secrets, withheld }: Validation): Task<Verdict> {
+export function runSchema(context: Context, input: Tree, state: Validation): Task<Verdict> {
+  const run: RunSchema = (values) => verdictOn(context, values, state);
+  return context.platform.runSchema?.(context, input, run) ?? run(input);
+}
+
+function* verdictOn(context: Context, input: Tree, { secrets, withheld }: Validation): Task<Verdict> {
   withheld.forEach((path) => delete (valueAt(input, path.slice(0, -1)) as Tree | undefined)?.[path.at(-1)!]);
   let verdict: unknown;
   try {

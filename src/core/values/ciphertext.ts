@@ -8,3 +8,8 @@ export function mayHoldCiphertext(value: unknown): boolean {
   if (typeof value === "string") return value.includes(SOPS_MARK) || value.includes("encrypted:");
   return isContainer(value) && childrenOf(value).some(mayHoldCiphertext);
 }
+
+/** Whether a file's name says that it is encrypted, as `production.sops.yml` does. */
+export function isNamedForSops(file: string): boolean {
+  return file.toLowerCase().includes(".sops.") && /[^\\/]\.sops\.\w+$/i.test(file);
+}

@@ -11,6 +11,12 @@ export type Part = string | Reference;
 
 const OPENING = /\$\{(self:(?:[^:}$]|:(?![-?])){1,1000}|[A-Za-z_][\w.]*)(?:\}|:([-?]))/y;
 
+/** The name in a value that is one `${...}` and nothing else: a variable's, or `self:key`. */
+export function soleReference(value: unknown): string | undefined {
+  const [first, second] = (typeof value === "string" && value.startsWith("${") && parseReferences(value)) || [];
+  return typeof first === "object" && second === undefined ? first.name : undefined;
+}
+
 /** Splits a string at its `${...}`. Gives `undefined` if one is not well formed. */
 export function parseReferences(text: string): Part[] | undefined {
   const open: Part[][] = [[]];

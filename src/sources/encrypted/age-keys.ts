@@ -27,7 +27,7 @@ export function findAgeKeys({ env, observer }: ReadContext): AgeKeys {
     keys.secretKeys.push(...decoded.filter((key) => key !== undefined));
     if (!decoded.includes(undefined)) return;
     keys.hasOthers = true;
-    keys.problems.push(`${place} holds something that is not an age X25519 key`);
+    keys.problems.push(`${place} holds ${describeOther(words[decoded.indexOf(undefined)]!)}`);
   }
 
   function addFile(file: string, place: string, isOptional: boolean): void {
@@ -46,6 +46,13 @@ export function findAgeKeys({ env, observer }: ReadContext): AgeKeys {
   if (named) addFile(resolve(named), "the file that SOPS_AGE_KEY_FILE names", false);
   if (dir) addFile(resolve(dir, "sops/age/keys.txt"), "sops/age/keys.txt", true);
   return keys;
+}
+
+function describeOther(word: string): string {
+  if (word.startsWith("age1")) return `a public key; the secret key starts with ${PREFIX}`;
+  if (/^["']/.test(word)) return "quotes, which are no part of a key";
+  if (/^[~.]*\//.test(word)) return "a path, and not a key; SOPS_AGE_KEY_FILE takes a path";
+  return "something that is not an age X25519 key";
 }
 
 function userConfigDirectory(env: Environment): string | undefined {

@@ -1,4 +1,5 @@
 import { fail } from "../../core/issues/error";
+import { rejectHandEdits } from "./hand-edits";
 import { keyGroups } from "./recipients";
 import type { SopsDocument } from "./sops-document";
 import type { ProgramFailure } from "./sops-program";
@@ -15,15 +16,12 @@ export interface Declined {
 
 const CHANGED = "the file was changed after sops encrypted it: its MAC or one of its values cannot be verified";
 
-export function failToDecrypt(
-  { metadata }: SopsDocument,
-  declined: Declined,
-  program: ProgramFailure | undefined,
-): never {
+export function failToDecrypt(document: SopsDocument, declined: Declined, program: ProgramFailure | undefined): never {
   if (declined.reason === undefined || program === "changed") {
+    rejectHandEdits(document);
     fail("unreadable", CHANGED, { hint: "restore it from version control, and make the change with `sops edit`" });
   }
-  const names = keyGroups(metadata).flatMap((group) => group.map(({ name }) => name));
+  const names = keyGroups(document.metadata).flatMap((group) => group.map(({ name }) => name));
   const cause = program === "absent" ? "the sops program is not on PATH" : program?.cause;
   const install = declined.keyProblems ? "for any other kind of key, install sops" : "install sops to read this file";
   const hints = [

@@ -5,7 +5,7 @@ import { hashedText, parseCiphertext, typedValue, type Ciphertext } from "./sops
 
 /** Decrypts every value and verifies the MAC. It gives `undefined` if anything is not as SOPS left it. */
 export function decryptValues(
-  { metadata, leaves }: SopsDocument,
+  { type, metadata, leaves }: SopsDocument,
   dataKey: Buffer,
   isEncrypted: (keys: Path) => boolean,
 ): Map<Leaf, unknown> | undefined {
@@ -21,7 +21,10 @@ export function decryptValues(
       values.set(leaf, value);
       continue;
     }
-    const bytes = decrypt(ciphertext, dataKey, `${keys.join(":")}:`);
+    const name = `${keys.join(":")}:`;
+    let bytes = decrypt(ciphertext, dataKey, name);
+    // To SOPS, a byte order mark is part of the first name in a `.env` file.
+    if (!bytes && type === "dotenv" && leaf === leaves[0]) bytes = decrypt(ciphertext, dataKey, `\ufeff${name}`);
     const decrypted = bytes && typedValue(bytes.toString(), ciphertext!.type);
     if (decrypted === undefined) return undefined;
     if (!isComment(leaf)) hash.update(bytes!);

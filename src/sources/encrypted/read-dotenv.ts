@@ -29,6 +29,7 @@ export function readSopsDotenv(text: string): SopsDocument | undefined {
     type: "dotenv",
     metadata,
     leaves: [...lineOf.keys()],
+    locate: (leaf) => ({ line: lineOf.get(leaf)!, column: 1 }),
     isUnusual: () => text.includes("\r"),
     assemble: (values) => assemble(lineOf, values),
   };

@@ -2,6 +2,7 @@ import type { FileText, Format } from "../../core/context";
 import type { Parsed } from "../../core/layers/layer";
 import type { FormatName } from "../../formats/formats";
 import { parseDocument } from "../../formats/parse";
+import { rejectHandEdits } from "./hand-edits";
 import { readSopsDotenv } from "./read-dotenv";
 import { readSopsTree } from "./read-tree";
 import type { Leaf, SopsDocument } from "./sops-document";
@@ -50,7 +51,10 @@ const PLACEHOLDERS = new Map<string, unknown>([
 export function readWithPlaceholders(file: FileText): Parsed | undefined {
   const placeholder = ({ ciphertext, value }: Leaf): unknown =>
     ciphertext ? (PLACEHOLDERS.get(ciphertext.type) ?? PLACEHOLDER) : value;
-  const parsed = readSopsFile(file, ({ leaves }) => new Map(leaves.map((leaf) => [leaf, placeholder(leaf)])));
+  const parsed = readSopsFile(file, (document) => {
+    rejectHandEdits(document);
+    return new Map(document.leaves.map((leaf) => [leaf, placeholder(leaf)]));
+  });
   if (parsed?.hasEncrypted!(["$extends"])) delete parsed.values.$extends;
   return parsed && { ...parsed, isUnknown: parsed.isSecret };
 }

@@ -23,10 +23,12 @@ export function readSopsTree(text: string, type: "yaml" | "json"): SopsDocument 
   const metadata = childOf(parsed.values, "sops");
   if (!isMetadata(metadata)) return undefined;
   const leaves: Leaf[] = [];
+  const writtenPaths: Path[] = [];
 
   function read(value: unknown, written: Path, path: Path, keys: Path): Place {
     if (!isContainer(value)) {
       leaves.push({ path, keys, value: restored(value), ciphertext: parseCiphertext(value) });
+      writtenPaths.push(written);
       return { written, leaf: leaves.at(-1) };
     }
     const [children, isArray] = [new Map<string, Place>(), Array.isArray(value)];
@@ -48,6 +50,10 @@ export function readSopsTree(text: string, type: "yaml" | "json"): SopsDocument 
     type,
     metadata,
     leaves,
+    locate(leaf) {
+      const place = parsed.locate!(writtenPaths[leaves.indexOf(leaf)]!);
+      return place && { line: place.line, column: place.column };
+    },
     isUnusual: () =>
       /^[ -]*<<:/m.test(text) || !!parsed.repeatedKeys?.().length || (type === "yaml" && leaves.some(mayBeNumber)),
     assemble: (values) => assemble(parsed, root, values),

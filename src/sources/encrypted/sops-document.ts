@@ -1,4 +1,4 @@
-import type { Parsed } from "../../core/layers/layer";
+import type { Location, Parsed } from "../../core/layers/layer";
 import { isObject, type Path, type Tree } from "../../core/values/tree";
 import type { Ciphertext } from "./sops-value";
 
@@ -20,6 +20,7 @@ export interface SopsDocument {
   readonly metadata: Tree;
   /** In the written order, which the MAC depends on. */
   readonly leaves: readonly Leaf[];
+  locate(leaf: Leaf): Pick<Location, "line" | "column"> | undefined;
   /** Whether SOPS may read the text in another way than confold does. */
   isUnusual(): boolean;
   /** The file's content with these values in the place of the leaves' own. */

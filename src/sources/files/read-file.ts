@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { Format, ReadContext } from "../../core/context";
 import { readingFrom } from "../../core/issues/error";
 import type { Layer, Parsed } from "../../core/layers/layer";
-import { mayHoldCiphertext, SOPS_MARK } from "../../core/values/ciphertext";
+import { isNamedForSops, mayHoldCiphertext, SOPS_MARK } from "../../core/values/ciphertext";
 import type { FormatName, ParseOptions } from "../../formats/formats";
 import { parseDocument } from "../../formats/parse";
 import { readText } from "../../io/disk";
@@ -37,6 +37,7 @@ export function readFileLayer(
       text.includes(SOPS_MARK) && context.platform.openEncryptedFile(context, { name: file, text, format });
     const parsed = opened || (templates ? templates.read(context, basename(file), text, parse) : parse(text));
     context.draft.memory.reserveParsed(parsed.values, parsed.copiesOf || templates ? Infinity : text.length);
-    return { origin, expands: true, ...parsed };
+    // A deployment may have decrypted the file in place, or someone forgot to encrypt it.
+    return { origin, expands: true, ...parsed, ...(!opened && isNamedForSops(file) && { isSecret: () => true }) };
   });
 }
