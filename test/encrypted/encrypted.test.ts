@@ -299,16 +299,20 @@ test("strings that only mention encryption are ordinary", () => {
 });
 
 describeWithSops("a schema whose code reads encrypted values", () => {
-  function checked(schema: string, plain = ""): { status: number; issues: object[] } {
-    const { encrypt, cli } = withKey(
+  function withSchema(schema: string, plain = ""): ReturnType<typeof withKey> {
+    const made = withKey(
       { "default.yml": plain },
       {
         "package.json": '{ "type": "module", "confold": { "schema": "./schema.mjs", "expand": true } }',
         "schema.mjs": `import { z } from "confold/zod"; export default ${schema};`,
       },
     );
-    encrypt("config/default.sops.yml", "db: { url: 'pg://h/d', min: 1, max: 2 }");
-    const { status, stdout } = cli(["check", "--strict", "--json"]);
+    made.encrypt("config/default.sops.yml", "db: { url: 'pg://h/d', min: 1, max: 2 }");
+    return made;
+  }
+
+  function checked(schema: string, plain?: string): { status: number; issues: object[] } {
+    const { status, stdout } = withSchema(schema, plain).cli(["check", "--strict", "--json"]);
     return { status, issues: JSON.parse(stdout).issues };
   }
 
@@ -324,6 +328,14 @@ describeWithSops("a schema whose code reads encrypted values", () => {
       { severity: "error", path: "pool" },
       { code: "advice", path: "db", message: expect.stringContaining("no range") },
     ]);
+  });
+
+  test("generate public needs no key for a plain value beside such a transform", () => {
+    const { cli } = withSchema(
+      "z.object({ a: z.number(), db: z.object({ url: z.string().transform((text) => new URL(text)) }) })",
+      "a: 7",
+    );
+    expect(cli(["generate", "public", "a"])).toMatchObject({ status: 0, stdout: expect.stringContaining("7") });
   });
 
   test("a union that no placeholder fits is no error", () => {

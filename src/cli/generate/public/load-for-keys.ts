@@ -10,6 +10,7 @@ import { findDotted, isBlank, pathId, prefixesOf, valueAt, walk, type Path } fro
 import { includesPlaceholder, readWithPlaceholders } from "../../../sources/encrypted/read-sops";
 import { liveJob, withSettings } from "../../load";
 import type { Project } from "../../project";
+import { runSchemaOnPlaceholders } from "../../schema-on-placeholders";
 import { printWarning } from "../../terminal";
 import { narrowSchema } from "./narrow-schema";
 
@@ -30,7 +31,7 @@ export async function loadForKeys(
     platform: decryptingIfPossible(live.platform, () => (progress.hasPlaceholders = true)),
     sources: [...live.sources, () => ((progress.hasReadAll = true), [])],
   };
-  const whole = await tryLoad(job);
+  const whole = await tryLoad({ ...job, platform: { ...job.platform, runSchema: runSchemaOnPlaceholders } });
   for (const warning of whole.warnings) printWarning(warningText(warning));
   if (!progress.hasReadAll) throw errorOf(whole);
   const faults = whole.errors.filter((error) => !isGap(whole.draft, error, progress.hasPlaceholders));
