@@ -28,7 +28,12 @@ const GROUPS = {
   import: ["sources/code/dynamic-import"],
   bases: ["load/bases"],
   "config-variable": ["sources/files/config-variable"],
-  advice: ["core/advice/replacements", "core/advice/spelling", "core/advice/written-values"],
+  advice: [
+    "core/advice/replacements",
+    "core/advice/spelling",
+    "core/advice/unreachable-keys",
+    "core/advice/written-values",
+  ],
   json5: ["core/values/json5"],
   keys: ["sources/variables/flags", "sources/variables/named-values"],
   "other-schemas": ["core/schema/other-libraries"],

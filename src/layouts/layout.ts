@@ -31,6 +31,8 @@ export interface Layout {
   readonly hasExactProfileNames?: boolean;
   /** Files of other tools, such as webpack.config.js, may lie in the directory and look like profiles. */
   readonly mayHoldOtherFiles?: boolean;
+  /** `production.sops.yml` is no layer here. */
+  readonly skipsSopsFiles?: boolean;
   /** Set if the layout cannot have base packages. It says what to do instead. */
   readonly insteadOfBases?: string;
   selectProfiles(env: Env, option: string | undefined, args: readonly string[]): Selection;

@@ -21,6 +21,7 @@ export function nodeConfigLayout(): Layout {
     names: { variableMap: MAP_NAME, profileVariable: "NODE_ENV", inlineVariable: "NODE_CONFIG" },
     hasExactProfileNames: true,
     mayHoldOtherFiles: true,
+    skipsSopsFiles: true,
     insteadOfBases: "in node-config's layout, list the directories in NODE_CONFIG_DIR instead",
     accepts: () => true,
     isLocalFile: (name) => /^local[.-]|\.local(?:\.sops)?\.[^.]+$/.test(name),

@@ -215,3 +215,21 @@ describe("a string over a ${self:...}", () => {
     expect(places(mapped(`a: \${self:b}\n${target}`, "false", { expand: true, ...options }))).toEqual([]);
   });
 });
+
+describe("a prefixed variable that names a part of a value that is made after the merge", () => {
+  const prefixed = (yaml, env, options) => service({ "default.yml": yaml }).load(env, { envPrefix: "APP", ...options });
+
+  test("gets advice for an object that ${self:...} copies", () => {
+    const config = prefixed("db: { host: a }\nreplica: ${self:db}", { APP_REPLICA_HOST: "b" }, { expand: true });
+    expect(places(config)).toEqual(["replica_host APP_REPLICA_HOST"]);
+  });
+
+  test("gets advice for an array that only the schema has", () => {
+    const schema = z.object({ peers: z.array(z.object({ host: z.string() })).default([{ host: "a" }]) });
+    expect(places(prefixed("", { APP_PEERS_0_HOST: "b" }, { schema }))).toEqual(["peers_0_host APP_PEERS_0_HOST"]);
+  });
+
+  test("gets none if the reference is to a string", () => {
+    expect(places(prefixed("a: x\nurl: ${self:a}", { APP_URL_TIMEOUT: "1" }, { expand: true }))).toEqual([]);
+  });
+});

@@ -395,6 +395,15 @@ describe("a .sops file that is not encrypted", () => {
   });
 });
 
+test("check gives advice on a .sops file in node-config's layout, which does not read it", () => {
+  const { cli } = service(
+    { "default.json": "{}", "production.sops.yml": "a: 1" },
+    { "package.json": '{ "confold": { "layout": "node-config" } }' },
+  );
+  const { issues } = JSON.parse(cli(["check", "--json"]).stdout);
+  expect(issues).toMatchObject([{ code: "advice", hint: expect.stringContaining("encrypt production.yml itself") }]);
+});
+
 describe("a file such as production.enc.yml", () => {
   const { load, at } = service({ "default.yml": "", "production.yml": "a: 1", "production.enc.yml": "b: 2" });
   const warnings = (profile: string, sources = []) => report(load({ ENV: profile }, { sources })).warnings;

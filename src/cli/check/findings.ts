@@ -5,7 +5,7 @@ import { committedJob } from "../committed";
 import { allProfiles, liveJob, withSettings } from "../load";
 import type { Project } from "../project";
 import { printSkippedFiles } from "../skipped-files";
-import { adviceOnExample } from "./example-advice";
+import { adviceOnDirectory } from "./directory-advice";
 import { adviceOnFiles } from "./file-advice";
 import { withNearVariables } from "./near-variables";
 
@@ -31,7 +31,7 @@ export async function checkPackage(
   pathsFrom?: string,
 ): Promise<Checked> {
   const profiles = new Map<string, readonly string[]>();
-  const findings = adviceOnExample(project).map((issue): Finding => ({
+  const findings = adviceOnDirectory(project).map((issue): Finding => ({
     profile: "default",
     severity: "warning",
     ...issue,

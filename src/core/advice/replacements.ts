@@ -35,7 +35,7 @@ function objectProblem({ draft, settings }: Context, { layer, path, lower, upper
 }
 
 /** The value that a `${self:key}` would have copied. */
-function referredTo(draft: DraftView, reference: unknown): unknown {
+export function referredTo(draft: DraftView, reference: unknown): unknown {
   const key = typeof reference === "string" ? /^\$\{self:([^}]+)\}$/.exec(reference)?.[1] : undefined;
   const target = key === undefined ? undefined : findDotted(draft.values, key);
   return target && valueAt(draft.values, target);

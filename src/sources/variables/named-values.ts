@@ -1,3 +1,4 @@
+import { checkUnreachableKey } from "../../core/advice/unreachable-keys";
 import type { Context, ReadContext } from "../../core/context";
 import { fail, type Issue } from "../../core/issues/error";
 import { ambiguity, KeyIndex, type KnownKey } from "../../core/keys/key-index";
@@ -85,6 +86,8 @@ function place(context: ReadContext, index: KeyIndex, value: NamedValue, name: s
   const layer = path.length > 0 ? value.layerAt(path) : undefined;
   const meant = layer && closest();
   if (meant) context.issues.warn(nearMiss(layer, path, meant));
+  else if (layer && (context.settings.expand || context.draft.outline))
+    checkUnreachableKey(context, index, name, layer);
   return layer;
 }
 
