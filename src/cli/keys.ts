@@ -4,7 +4,7 @@ import { variableName } from "../core/keys/key-index";
 import { setVariableHint } from "../core/layers/mappings";
 import type { Result } from "../core/result/result";
 import { groupBy } from "../core/values/group-by";
-import { findDotted, leavesOf, pathId, type Path } from "../core/values/tree";
+import { findDotted, leavesOf, type Path } from "../core/values/tree";
 
 /** The path that an argument names. */
 export function pathFor({ config, draft, profiles, root }: Result, key: string): Path {
@@ -26,10 +26,13 @@ export function pathFor({ config, draft, profiles, root }: Result, key: string):
 
 /** Gives a function that lists the variables which can set a key, the strongest first. */
 export function variablesOf({ draft, settings: { envPrefix } }: Result): (path: Path) => string[] {
-  const mapped = new Map(draft.mappings.all.map(({ path, names }) => [pathId(path), names]));
-  return (path) => [
-    ...new Set([...(mapped.get(pathId(path)) ?? []), ...(envPrefix ? [variableName(path, envPrefix)] : [])]),
-  ];
+  // The nearest package's mapping is the last.
+  const mapped = (path: Path): string[] =>
+    draft.mappings
+      .at(path)
+      .toReversed()
+      .flatMap(({ names }) => names);
+  return (path) => [...new Set([...mapped(path), ...(envPrefix ? [variableName(path, envPrefix)] : [])])];
 }
 
 /** Each path once, with the keys of an object together. */

@@ -234,3 +234,26 @@ describe("a code file in node-config's layout", () => {
     expect(check(withCode("{ url: defer(() => 'a') }"), ["-"], manifest).issues).toEqual([]);
   });
 });
+
+test("files that are mounted into the config directory get advice, and other mounts get none", () => {
+  const mounts = ["/app/config/conf.d", "/app/config/production.yml", "/etc/nginx/conf.d", "/etc/config", "/data"];
+  const inPod = pod(LIVE, `volumeMounts: ${JSON.stringify(mounts.map((mountPath) => ({ mountPath })))}`);
+  const volumes = JSON.stringify(mounts.map((target) => `./x:${target}:ro`));
+  const inCompose = `services: { api: { environment: [ENV=production, DB_PASSWORD], volumes: ${volumes} } }`;
+  expect(piped(inPod).codes).toEqual(["advice", "advice"]);
+  expect(piped(inCompose).codes).toEqual(["advice", "advice"]);
+});
+
+test.each(["null", '""'])(
+  "a string that refers to a run-time value is not checked, if a file has %s for it",
+  (blank) => {
+    const made = service(
+      { "default.yml": `host: ${blank}\nurl: https://\${self:host}`, "env-vars.yml": "host: HOST" },
+      {
+        "package.json": '{ "confold": { "expand": true, "schema": "./schema.mjs" } }',
+        "schema.mjs": 'import { z } from "confold/zod"; export default z.object({ host: z.string(), url: z.url() });',
+      },
+    );
+    expect(check(made, ["-"], "services: { api: { environment: [HOST] } }").codes).toEqual([]);
+  },
+);

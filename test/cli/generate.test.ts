@@ -143,3 +143,17 @@ test("under envPrefix, what is inside a list may be text too", () => {
   );
   expect(compile(made, 'export const config: Config = { replicas: [{ port: "7" }] };')).toBe("");
 });
+
+test("the types from a schema name the items of an array and the values of a record", () => {
+  const shape = "{ a: z.array(z.string()), b: z.record(z.string(), z.number()), c: z.array(z.array(z.boolean())) }";
+  const { stdout } = service(
+    { "default.yml": "a: []\nb: {}\nc: []" },
+    {
+      "package.json": '{ "confold": { "schema": "./schema.mjs" } }',
+      "schema.mjs": `import { z } from "confold/zod"; export default z.object(${shape});`,
+    },
+  ).cli(["generate", "types"]);
+  expect(stdout).toMatch(
+    /a: readonly string\[\];[^]*\[key: string\]: number;[^]*c: ReadonlyArray<readonly boolean\[\]>;/,
+  );
+});

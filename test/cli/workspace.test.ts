@@ -81,3 +81,24 @@ describe("check --workspaces", () => {
     });
   });
 });
+
+describe("check --workspaces, with a typo", () => {
+  const { cli } = app({
+    "package.json": '{ "workspaces": ["p/*"] }',
+    "p/api/package.json": '{ "name": "api" }',
+    "p/api/config/default.yml": "a: 1",
+    "p/api/config/production.yml": "a: 2",
+    "p/web/package.json": '{ "name": "web", "dependencies": { "confold": "*" } }',
+    "p/web/config/defaults.yml": "a: 1",
+  });
+
+  test("in a default file's name gives advice", () => {
+    expect(JSON.parse(cli(["check", "--workspaces", "--json"]).stdout).issues).toMatchObject([
+      { package: "web", code: "advice" },
+    ]);
+  });
+
+  test("in the profile exits 1", () => {
+    expect(cli(["check", "--workspaces", "--profile", "prodution"]).status).toBe(1);
+  });
+});

@@ -123,3 +123,8 @@ test("a variable that is a secret key's whole value is secret in other strings t
   const config = loadSources([text(yaml, "yaml"), env({ prefix: "APP" })], { expand: true, env: variables, schema });
   expect(redact(config)).toMatchObject({ run: "[redacted]", login: "[redacted]", who: "as ann" });
 });
+
+test("a schema's error names the variable that was filled in", () => {
+  const schema = z.object({ region: z.enum(["eu", "us"]) });
+  expect(failure(() => expand("region: ${REGION}", { REGION: "xx" }, { schema })).message).toContain("variable REGION");
+});

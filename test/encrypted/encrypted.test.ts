@@ -230,6 +230,15 @@ describeWithSops("the committed view", () => {
     expect(cli(["check", "--strict"])).toMatchObject({ status: 0, stderr: "" });
   });
 
+  test("check still finds a wrong string that was made from plain values", () => {
+    const { encrypt, cli } = withKey(
+      { "default.yml": "password: x\nurl: no ${self:password}" },
+      withSchema("{ a: z.number(), password: z.string(), url: z.url() }"),
+    );
+    encrypt("config/default.sops.yml", "a: 1");
+    expect(JSON.parse(cli(["check", "--json"]).stdout).issues).toMatchObject([{ path: "url" }]);
+  });
+
   test("check still finds a wrong plain value beside it", () => {
     const { encrypt, cli } = withKey({}, withSchema("{ a: z.number(), b_unencrypted: z.number() }"));
     encrypt("config/default.sops.yml", "a: 1\nb_unencrypted: x");

@@ -104,3 +104,24 @@ test("a watcher follows a base's files, and a directory that the package gets la
   await until(() => watcher.current.traces === "moved" && watcher.current.db === "new");
   await watcher.close();
 });
+
+test("a key in a base's profile that is close to one of the schema's gets advice, unless the base declares it", () => {
+  const { load } = withBase({
+    "../store/base/settings/default.yml": "host: a\nhosts: [a]",
+    "../store/base/settings/production.yml": "hosts: [b]\nhots: b\nother: 1",
+  });
+  const config = load({ ENV: "production" }, { strict: true, schema: z.object({ host: z.string() }) });
+  expect(report(config).warnings).toMatchObject([{ code: "advice", path: "hots" }]);
+});
+
+test("generate dotenv keeps what a base says of a remapped key, and leaves out the keys that the schema drops", () => {
+  const { stdout } = withBase({
+    "package.json": manifest("app", { extends: "base", schema: "./schema.mjs", envPrefix: "APP" }),
+    "schema.mjs": 'import { z } from "confold/zod"; export default z.object({ traces: z.string() });',
+    "../store/base/settings/env-vars.yml": "traces: { __name: TRACES, __required: true, __description: Where to. }",
+    "config/default.yml": "",
+    "config/env-vars.yml": "traces: OWN",
+  }).cli(["generate", "dotenv"]);
+  expect(stdout).toContain("# Where to.\n# Sets traces. Required. Also TRACES, APP_TRACES.\nOWN=\n");
+  expect(stdout).not.toContain("APP_LOG");
+});

@@ -11,13 +11,13 @@ import { deployedJob, mayComeByPrefix, withMountedSecrets } from "../deployment/
 import { VariableKeys } from "../deployment/variable-keys";
 import { checkProfileNames, withSettings } from "../load";
 import type { Project } from "../project";
-import { assumedVariables, misspeltVariables, profileInDoubt } from "./deployment-warnings";
+import { assumedVariables, misspeltVariables, mountedFiles, profileInDoubt } from "./deployment-warnings";
 import { adviceOnFiles } from "./file-advice";
 import type { Checked, Finding } from "./findings";
 
 /** Loads the configuration as the container would. `imageProfile` is the profile that its image sets. */
 export async function checkContainer(project: Project, container: Container, imageProfile?: string): Promise<Checked> {
-  const { variables, unseen, errors: manifestErrors } = container.readEnvironment();
+  const { variables, unseen, mounts, errors: manifestErrors } = container.readEnvironment();
   if (imageProfile !== undefined) await checkProfileNames(project, imageProfile.split(","));
   const selection = selectProfile(project, variables, imageProfile);
   if (project.options.sources?.length) unseen.push({ label: "a source of the options module", prefix: "" });
@@ -37,6 +37,7 @@ export async function checkContainer(project: Project, container: Container, ima
     ...misspeltVariables(result, env, keys),
     ...profileInDoubt(result, env, container),
     ...assumedVariables(env),
+    ...mountedFiles(project, mounts),
   ];
 
   const hide = profileHider(result, env);

@@ -1,10 +1,13 @@
+import { basename } from "node:path";
 import type { Issue } from "../../core/issues/error";
 import { closestAmong, didYouMean } from "../../core/issues/suggestions";
 import { variableName } from "../../core/keys/key-index";
 import type { Result } from "../../core/result/result";
-import type { Container } from "../deployment/container";
+import { layerStem } from "../../formats/formats";
+import type { Container, ContainerEnvironment } from "../deployment/container";
 import type { DeployedEnvironment } from "../deployment/deployed-environment";
 import type { VariableKeys } from "../deployment/variable-keys";
+import type { Project } from "../project";
 
 /** Warns of variables that nothing reads, and whose names are close to one that is read. */
 export function misspeltVariables(
@@ -83,4 +86,21 @@ export function assumedVariables({ unseen, assumed }: DeployedEnvironment): Issu
     const message = `${label} is not among the input, and is trusted to supply ${names.join(", ")}`;
     return names.length > 0 ? [{ code: "advice", message, origin }] : [];
   });
+}
+
+/** Advice on each mount that puts files into the config directory, since the check does not read those. */
+export function mountedFiles({ location }: Project, mounts: ContainerEnvironment["mounts"]): Issue[] {
+  const dirName = basename(location.dir ?? "config");
+  const isLayer = (path: string): boolean => {
+    const [parent, name] = /\/([^/]+)\/(conf\.d)(?:\/|$)/.exec(path)?.slice(1) ?? path.split("/").slice(-2);
+    return parent === dirName && (name === "conf.d" || layerStem(name ?? "") !== undefined);
+  };
+  return mounts
+    .filter(({ path }) => isLayer(path))
+    .map(({ path, origin }) => ({
+      code: "advice",
+      message: `what is mounted at ${path} is not checked, and the keys that it sets count as unset`,
+      origin,
+      hint: "run `confold check --live` in the container to check it",
+    }));
 }

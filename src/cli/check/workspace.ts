@@ -2,18 +2,20 @@ import { dirname, join, relative } from "node:path";
 import { profileId } from "../../core/environment/profiles";
 import { toConfigError } from "../../core/issues/boundary";
 import { fail, readingFrom } from "../../core/issues/error";
-import { childOf } from "../../core/values/tree";
+import { childOf, type Tree } from "../../core/values/tree";
 import { parseDocument } from "../../formats/parse";
 import { readText, statOf } from "../../io/disk";
 import { upwards } from "../../io/paths";
 import { locate } from "../../load/locate";
 import { readManifest } from "../../load/package";
-import { openProject } from "../project";
+import { checkProfileNames } from "../load";
+import { openProject, type Project } from "../project";
 import { checkPackage, type Checked, type Finding } from "./findings";
 
 /** Checks every package of the workspace that has a configuration. One that cannot be opened does not stop the rest. */
 export async function checkWorkspace(live?: boolean, profile?: string): Promise<Checked[]> {
   const packages = new Map<string, Checked>();
+  const projects: Project[] = [];
   for (const dir of workspacePackages(process.cwd())) {
     let name = relative(process.cwd(), dir) || ".";
     let checked: Checked | undefined;
@@ -21,8 +23,13 @@ export async function checkWorkspace(live?: boolean, profile?: string): Promise<
       const manifest = readManifest(dir);
       if (typeof manifest.name === "string" && !packages.has(manifest.name)) name = manifest.name;
       const location = locate(dir);
-      if (location.root !== dir || (location.dir === undefined && manifest.confold === undefined)) continue;
-      checked = await checkPackage(await openProject(dir), live, profile, process.cwd());
+      if (location.root !== dir) continue;
+      if (location.dir === undefined && manifest.confold === undefined) {
+        checked = adviceOnUnusedDirectory(dir, manifest);
+      } else {
+        projects.push(await openProject(dir));
+        checked = await checkPackage(projects.at(-1)!, live, profile, process.cwd());
+      }
     } catch (error) {
       const findings = toConfigError(error).issues.map((issue): Finding => ({
         profile: "default",
@@ -31,14 +38,38 @@ export async function checkWorkspace(live?: boolean, profile?: string): Promise<
       }));
       checked = { profiles: new Map(), findings };
     }
-    packages.set(name, checked);
+    if (checked) packages.set(name, checked);
   }
   if (packages.size === 0) fail("no-config", "no package of the workspace has a config directory");
+  if (profile !== undefined) await checkAnyHasProfile(projects, profile);
   if (!live) adviseOnMissingProfiles(packages);
   return [...packages].map(([name, { profiles, findings }]) => ({
     profiles,
     findings: findings.map((one) => ({ package: name, ...one })),
   }));
+}
+
+/** A package that uses confold, and whose config directory has no default file, probably has a typo in that name. */
+function adviceOnUnusedDirectory(dir: string, manifest: Tree): Checked | undefined {
+  const origin = { kind: "file", name: join(dir, "config") } as const;
+  if (childOf(manifest.dependencies, "confold") === undefined || !statOf(origin.name)?.isDirectory()) return undefined;
+  const message = "the package depends on confold, but this directory has no default file, so it is not checked";
+  const hint = 'add default.yml; or, if the directory is node-config\'s, set layout: "node-config"';
+  const finding: Finding = { profile: "default", severity: "warning", code: "advice", message, origin, hint };
+  return { profiles: new Map(), findings: [finding] };
+}
+
+/** One package may lack a profile. If all of them do, its name is a typo. */
+async function checkAnyHasProfile(projects: readonly Project[], profile: string): Promise<void> {
+  const errors: unknown[] = [];
+  for (const project of projects) {
+    try {
+      return await checkProfileNames(project, profile.split(","));
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  if (errors.length > 0) throw errors[0];
 }
 
 /** Under `ENV=preview`, a package with only a production file runs on its defaults, while its sibling runs as production. */

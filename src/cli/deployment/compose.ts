@@ -39,13 +39,20 @@ function inEffect(fields: readonly Field[]): Field[] {
 }
 
 function serviceEnvironment(definitions: readonly Field[], dir: string): ContainerEnvironment {
-  const environment: ContainerEnvironment = { variables: new Map(), unseen: [], errors: [] };
+  const environment: ContainerEnvironment = { variables: new Map(), unseen: [], mounts: [], errors: [] };
   const merged = (key: string): Field[] => inEffect(definitions.map((service) => service.at(key)));
   merged("extends")[0]?.reject("is not followed", RENDER);
   for (const entry of merged("env_file").flatMap((files) => (files.isArray ? files.items() : files)))
     readEnvFileEntry(environment, entry, dir);
   for (const [name, variable] of new Map(merged("environment").flatMap(variablesIn)))
     if (variable) environment.variables.set(name, variable);
+  for (const mount of [...merged("volumes"), ...merged("configs")].flatMap((list) =>
+    list.isArray ? list.items() : [],
+  )) {
+    // The short form is `source:target:mode`.
+    const path = mount.isObject ? mount.at("target").text() : /:(\/[^:]*)(?::[\w,]+)?$/.exec(mount.text() ?? "")?.[1];
+    if (path) environment.mounts.push({ path, origin: mount.origin });
+  }
   return environment;
 }
 

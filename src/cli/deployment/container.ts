@@ -21,6 +21,8 @@ export interface UnseenSource {
 export interface ContainerEnvironment {
   readonly variables: Map<string, Variable>;
   readonly unseen: UnseenSource[];
+  /** The paths in the container at which a volume or a file is mounted. */
+  readonly mounts: { readonly path: string; readonly origin: Origin }[];
   /** What would stop the container before the service runs. */
   readonly errors: Issue[];
 }

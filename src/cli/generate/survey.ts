@@ -6,7 +6,8 @@ import type { Schema } from "../../core/schema/standard-schema";
 import { isPreprocess, type ZodSchema } from "../../core/schema/zod";
 import { isSecretAt } from "../../core/secrets/is-secret";
 import { redactAt, redactWith } from "../../core/secrets/redact";
-import { isObject, leavesOf, pathId, valueAt, type Path, type Tree } from "../../core/values/tree";
+import { findDroppedKeys } from "../../core/validation/dropped-keys";
+import { isObject, leavesOf, pathId, prefixesOf, valueAt, type Path, type Tree } from "../../core/values/tree";
 import { inTreeOrder, variablesOf } from "../keys";
 import { allProfiles, loadCommitted } from "../load";
 import type { Project } from "../project";
@@ -36,36 +37,56 @@ export function surveyKeys(loads: readonly Result[]): KeyFacts[] {
   const { draft, settings } = loads[0]!;
   const described = settings.schema && inputJsonSchema(settings.schema);
   const shape = described && shapeOfJsonSchema(described);
-  const mappings = new Map(draft.mappings.all.map((mapping) => [pathId(mapping.path), mapping]));
   const variables = variablesOf(loads[0]!);
   const inFiles = loads.flatMap((loaded) => leavesOf(loaded.draft.values).map(([path]) => path));
   const paths = [...inFiles, ...draft.mappings.all.map(({ path }) => path), ...schemaLeaves(shape)];
-  return inTreeOrder(paths).map((path) => {
-    const mapping = mappings.get(pathId(path));
-    const options = shape?.at(path).options ?? [];
-    const fromFile = valueAt(draft.values, path);
-    const value = fromFile === undefined ? options.find((option) => "default" in option)?.default : fromFile;
-    const secret = isSecretAt(draft, path, value ?? "");
-    const defaultValue = secret
-      ? redactWith((_, leaf) => (leaf ?? null) !== null, value, path)
-      : redactAt(draft, value, path);
-    const bySchema = path.every((key, depth) => shape?.at(path.slice(0, depth)).requires(key));
-    const lacking = loads.filter((other) => bySchema && valueAt(other.draft.values, path) === undefined);
-    const required =
-      lacking.length === loads.length ||
-      mapping?.required ||
-      lacking.map((other) => other.profiles.selection.names[0]!);
-    const description = mapping?.description ?? options.find((option) => option.description)?.description;
-    return {
-      path,
-      defaultValue,
-      secret,
-      variables: isObject(value) && !mapping ? [] : variables(path),
-      mapping,
-      required,
-      description,
-    };
-  });
+  const unused = new Set(loads.flatMap(unusedBaseKeys).map(pathId));
+  return inTreeOrder(paths.filter((path) => !prefixesOf(path).some((prefix) => unused.has(pathId(prefix))))).map(
+    (path) => {
+      const mapping = nearestMapping(draft.mappings.at(path));
+      const options = shape?.at(path).options ?? [];
+      const fromFile = valueAt(draft.values, path);
+      const value = fromFile === undefined ? options.find((option) => "default" in option)?.default : fromFile;
+      const secret = isSecretAt(draft, path, value ?? "");
+      const defaultValue = secret
+        ? redactWith((_, leaf) => (leaf ?? null) !== null, value, path)
+        : redactAt(draft, value, path);
+      const bySchema = path.every((key, depth) => shape?.at(path.slice(0, depth)).requires(key));
+      const lacking = loads.filter((other) => bySchema && valueAt(other.draft.values, path) === undefined);
+      const required =
+        lacking.length === loads.length ||
+        mapping?.required ||
+        lacking.map((other) => other.profiles.selection.names[0]!);
+      const description = mapping?.description ?? options.find((option) => option.description)?.description;
+      return {
+        path,
+        defaultValue,
+        secret,
+        variables: isObject(value) && !mapping ? [] : variables(path),
+        mapping,
+        required,
+        description,
+      };
+    },
+  );
+}
+
+/** The keys that only a base sets, and that this package's schema leaves out. */
+function unusedBaseKeys(load: Result): Path[] {
+  const dropped = load.draft.shape ? findDroppedKeys(load) : [];
+  return dropped.filter(({ path, parent }) => parent.shape && load.draft.isOnlyInBases(path)).map(({ path }) => path);
+}
+
+/** The last of one key's mappings, with what only a base's mapping says. */
+function nearestMapping(mappings: readonly Mapping[]): Mapping | undefined {
+  const nearest = mappings.findLast(({ names }) => names.length > 0) ?? mappings.at(-1);
+  return (
+    nearest && {
+      ...nearest,
+      required: mappings.findLast(({ required }) => required !== undefined)?.required,
+      description: mappings.findLast(({ description }) => description !== undefined)?.description,
+    }
+  );
 }
 
 /** The schema's input as its library describes it. Unlike a load's shape, that has descriptions, formats and ranges. */

@@ -68,10 +68,8 @@ function typeOfLoads(loads: readonly Result[]): string {
       else if (write.variables && load.settings.expand) possible(path, sampleOf(load, { path }, true));
     });
   }
-  const descriptions = new Map(
-    loads[0]!.draft.mappings.all.map(({ path, description }) => [pathId(path), description]),
-  );
-  return typeOfObserved(root, [], descriptions);
+  const described = loads[0]!.draft.mappings.all.filter(({ description }) => description !== undefined);
+  return typeOfObserved(root, [], new Map(described.map(({ path, description }) => [pathId(path), description])));
 }
 
 /** A value of the type that a variable gives for this key. */
@@ -110,15 +108,12 @@ function typeOfObserved(observed: Observed, path: Path, descriptions: Map<string
 
 function typeOfSchema(schema: JsonSchema | boolean, root: JsonSchema, ancestors: readonly unknown[]): string {
   const typeOfOption = (option: JsonSchema): string[] => {
-    const inner = (child: JsonSchema | boolean) =>
-      typeOfSchema(child, root, [...ancestors, option.properties ?? option.items ?? option.additionalProperties]);
+    const content = option.properties ?? option.items ?? option.additionalProperties;
+    const inner = (child: JsonSchema | boolean) => typeOfSchema(child, root, [...ancestors, content]);
     const choices = choicesOf(option);
     if (choices) return choices.map((choice) => printable(JSON.stringify(choice)));
     // A recursive schema is cut off where it repeats.
-    if (
-      typesOf(option).length === 0 ||
-      ancestors.includes(option.properties ?? option.items ?? option.additionalProperties ?? option)
-    )
+    if (typesOf(option).length === 0 || (typeof content === "object" && ancestors.includes(content)))
       return ["unknown"];
     return typesOf(option).map((type) => {
       if (type === "array")

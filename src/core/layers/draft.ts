@@ -167,10 +167,7 @@ export class Draft {
   isUnknown(path: Path): boolean {
     const write = this.#log.at(path);
     if (write?.unknown || write?.layer.isUnknown?.(path)) return true;
-    // A reference may have copied a placeholder, or put one into a string, which that makes secret.
-    if (write?.variables && this.layers.some((layer) => layer.isUnknown)) {
-      if (write.copyOf ? this.isUnknown(write.copyOf.concat(path.slice(write.path.length))) : write.secret) return true;
-    }
+    if (write?.copyOf && this.isUnknown(write.copyOf.concat(path.slice(write.path.length)))) return true;
     if (this.#placeholders.size === 0) return false;
     const kinds = [[], ...prefixesOf(path)].map((prefix) => this.#placeholders.get(pathId(prefix)));
     return kinds.includes("always") || (kinds.includes("if-blank") && isBlank(valueAt(this.values, path)));

@@ -24,6 +24,11 @@ export interface Write extends Notes {
   readonly byStage?: boolean;
 }
 
+/** The hint for an error about a value that `${NAME}` went into. */
+export function filledInHint(write: Write | undefined): string | undefined {
+  return write?.variables?.length ? `filled in from the variable ${write.variables.join(", ")}` : undefined;
+}
+
 /** A layer set a key that it did not merge into. `lower` is what was there, if anything. */
 export interface Replacement {
   readonly layer: Layer;

@@ -3,7 +3,7 @@ import { conversionError, convertString } from "../convert/convert-string";
 import { asWritten, emptyVariableAt } from "../convert/key-type";
 import { planConversion } from "../convert/plan-conversion";
 import { fileOf, type Layer } from "../layers/layer";
-import type { Write } from "../layers/write-log";
+import { filledInHint, type Write } from "../layers/write-log";
 import type { Shape } from "../schema/shape";
 import { isSecretInput } from "../secrets/is-secret";
 import { isContainer, valueAt, type Path, type Tree } from "../values/tree";
@@ -65,7 +65,6 @@ export function convert(context: StageContext): readonly Layer[] {
   return unset;
 }
 
-function conversionHint({ variables }: Write, shape: Shape | undefined): string | undefined {
-  if (variables?.length) return `filled in from the variable ${variables.join(", ")}`;
-  return shape?.choices.length ? `it may also be ${shape.choices.join(", ")}` : undefined;
+function conversionHint(write: Write, shape: Shape | undefined): string | undefined {
+  return filledInHint(write) ?? (shape?.choices.length ? `it may also be ${shape.choices.join(", ")}` : undefined);
 }

@@ -16,6 +16,8 @@ interface Filling {
   readonly path: Path;
   readonly variables: string[];
   secret?: boolean;
+  /** A part of it is a placeholder. */
+  unknown?: boolean;
   copyOf?: Path;
 }
 
@@ -54,7 +56,10 @@ export function expand({ draft, env, issues }: StageContext): void {
       ? fill(parts, filling, true)
       : report("syntax", path, "a ${...} is not well formed", SYNTAX_HINT);
     inProgress.pop();
-    draft.replace(path, result === undefined ? value : result, { ...filling, unknown: result === undefined });
+    draft.replace(path, result === undefined ? value : result, {
+      ...filling,
+      unknown: filling.unknown || result === undefined,
+    });
     return outcomes.set(id, result !== undefined).get(id)!;
   }
 
@@ -86,6 +91,9 @@ export function expand({ draft, env, issues }: StageContext): void {
     if (value === undefined || (operator && isBlank(value))) return reportMissing(reference, key, filling.path, whole);
     if (target && whole) return copyFrom(target, filling);
     const file = target ? undefined : env.fileOf(name);
+    const isUnknown = target ? draft.isUnknown(target) : file?.isUnknown?.([name]);
+    if (isUnknown && value === null) return undefined;
+    filling.unknown ||= isUnknown;
     const doubt = file?.doubtAt?.([name]);
     if (doubt) issues.warn({ code: "advice", ...doubt, origin: env.originOf(name) });
     filling.secret ||= target

@@ -9,7 +9,7 @@ export interface DroppedKey {
   readonly parent: { readonly output: unknown; readonly shape?: Shape };
 }
 
-export function findDroppedKeys({ draft }: Context): DroppedKey[] {
+export function findDroppedKeys({ draft }: Pick<Context, "draft">): DroppedKey[] {
   const dropped: DroppedKey[] = [];
 
   function visit(input: Tree, output: unknown, wanted: Shape | undefined, above: Path): void {

@@ -4,6 +4,7 @@ import type { Issue } from "../issues/error";
 import { closestAmong, didYouMean } from "../issues/suggestions";
 import { variableName } from "../keys/key-index";
 import { setVariableHint, type Mapping } from "../layers/mappings";
+import { filledInHint } from "../layers/write-log";
 import type { Shape } from "../schema/shape";
 import { issuePath, type LibraryIssue } from "../schema/standard-schema";
 import { isSecretAt } from "../secrets/is-secret";
@@ -62,12 +63,13 @@ export function reportSchemaIssues(
     const isMapped = mappings.get(pathId(path))?.some((mapping) => mapping.path.length === path.length);
     const needsVariable = isBlank(value) && isMapped && !draft.layerAt(path)?.variable;
     const closest = typeof value === "string" && !secret && shape ? closestAmong(shape.choices)(value) : undefined;
+    const hints = [filledInHint(draft.writeAt(path)), didYouMean(closest)];
     return [
       {
         code: "invalid",
         message: showsValue ? words : `${words}, ${scrub(describeValue(value, false))}`,
         ...(path.length > 0 && draft.where(path)),
-        hint: needsVariable ? howToSet(path, shape) : didYouMean(closest),
+        hint: needsVariable ? howToSet(path, shape) : hints.filter(Boolean).join("\n") || undefined,
       },
     ];
   }

@@ -14,11 +14,14 @@ export function* warnOfDroppedKeys(context: Context, dropped: readonly DroppedKe
   const closestKeys = new Map<DroppedKey, string | undefined>();
   for (const key of dropped) {
     const { path, parent } = key;
-    if ((parent.shape && !parent.shape.kinds.includes("map")) || draft.isOnlyInBases(path)) continue;
+    if (parent.shape && !parent.shape.kinds.includes("map")) continue;
+    // A base may have keys for other packages. One that is not among its defaults may also be a typo.
+    const isBaseKey = draft.isOnlyInBases(path);
+    if (isBaseKey && draft.history(path).some(({ layer }) => layer.role !== "committed")) continue;
     if (!finders.has(parent))
       finders.set(parent, closestAmong(parent.shape?.keys ?? Object.keys(parent.output as Tree)));
     const closest = finders.get(parent)!(path.at(-1)!);
-    if (closest !== undefined || settings.findUnknownKeys) closestKeys.set(key, closest);
+    if (closest !== undefined || (settings.findUnknownKeys && !isBaseKey)) closestKeys.set(key, closest);
   }
 
   // Where the schema does not list its keys, a transform may have renamed one. It cannot have if it never reads it.
@@ -34,6 +37,6 @@ export function* warnOfDroppedKeys(context: Context, dropped: readonly DroppedKe
   for (const [{ path }, closest] of closestKeys) {
     if (failed.has(path.join("."))) continue;
     const hint = unknownKeyHint(path, closest) ?? "remove it, or add it to the schema";
-    issues.warn({ code: "unknown-key", message, ...draft.where(path), hint });
+    issues.warn({ code: draft.isOnlyInBases(path) ? "advice" : "unknown-key", message, ...draft.where(path), hint });
   }
 }

@@ -1,10 +1,8 @@
 import { fail } from "../../core/issues/error";
 import { encryptionRule } from "./encryption-rule";
-import { keyGroups } from "./recipients";
 import type { SopsDocument } from "./sops-document";
-import { parseCiphertext } from "./sops-value";
 
-export const RESTORE_HINT = "restore the file from version control, and make the change with `sops edit`";
+const RESTORE_HINT = "restore the file from version control, and make the change with `sops edit`";
 
 /** Fails for the changes to a SOPS file that can be seen without a key, such as a value that was typed into it. */
 export function rejectHandEdits(document: SopsDocument): void {
@@ -20,6 +18,6 @@ export function rejectHandEdits(document: SopsDocument): void {
       hint: `${RESTORE_HINT}\nif this value is a secret and was committed, replace it with a new one`,
     });
   }
-  if (!parseCiphertext(metadata.mac) || keyGroups(metadata).every((group) => group.length === 0))
-    fail("unreadable", "the metadata that sops wrote has lost its MAC or its recipients", { hint: RESTORE_HINT });
+  if (metadata.mac === undefined)
+    fail("unreadable", "the metadata that sops wrote has lost its MAC", { hint: RESTORE_HINT });
 }
