@@ -29,6 +29,7 @@ const GROUPS = {
   bases: ["load/bases"],
   "config-variable": ["sources/files/config-variable"],
   advice: [
+    "core/advice/mapped-keys",
     "core/advice/replacements",
     "core/advice/spelling",
     "core/advice/unreachable-keys",
@@ -60,6 +61,7 @@ const GROUPS = {
     "core/stages/check-profiles",
     "formats/json5",
     "formats/positions",
+    "formats/yaml/comment-values",
     "formats/yaml/quick-positions",
     "layouts/ignored-files",
     "load/no-config",

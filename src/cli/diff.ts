@@ -20,7 +20,7 @@ export async function diff(named: readonly string[], flags: DiffFlags): Promise<
   const { base, json, markdown, reveal } = flags;
   if (markdown && json) throw new UsageError("pass either --json or --markdown");
   if (base !== undefined) return diffSince(base, named, flags);
-  if (markdown) throw new UsageError("--markdown goes with --base");
+  if (markdown) throw new UsageError("--markdown needs --base");
   const project = await openProject();
   await checkProfileNames(
     project,

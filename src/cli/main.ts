@@ -56,8 +56,8 @@ function createProgram(): Command {
     .option("--origins", "add where each value was set, as a comment")
     .option("--verbose", "list the layers on standard error")
     .option(...reveal)
-    .option("--app <name>", "show what appDirs(name) reads instead")
-    .option("--system <dir>", "with --app: in place of /etc/<name>")
+    .option("--app <name>", "show the configuration of a command-line tool, as appDirs(name) reads it")
+    .option("--system <dir>", "with --app: read this directory instead of /etc/<name>")
     .option("--user <dir>", "with --app: in place of ~/.config/<name>")
     .addHelpText(
       "after",
@@ -90,14 +90,14 @@ function createProgram(): Command {
   program
     .command("check")
     .description("load every profile, and list all problems")
-    .option("--profile <name>", "check only this profile; with --against, the one that the image selects")
+    .option("--profile <name>", "check only this profile; with --against, the profile that the Docker image sets")
     .option("--strict", "fail on warnings too")
     .option("--workspaces", "check every package of the npm, Yarn or pnpm workspace")
     .option("--live", "check the selected profile with the real environment variables")
     .addOption(
       new Option(
         "--against <file...>",
-        "check a container of Kubernetes manifests or Compose files; - is standard input",
+        "check a container's environment variables in Kubernetes manifests or Compose files; - is standard input",
       ).conflicts(["live", "workspaces"]),
     )
     .option("--container <name>", "with --against: the container or service to check")

@@ -32,7 +32,9 @@ export function parseDotenv(text: string): Parsed {
     while (offset < text.length && text[offset] !== quote) offset += quote === '"' && text[offset] === "\\" ? 2 : 1;
     const content = text.slice(from, offset++);
     if (offset > text.length || !take(BLANK_OR_COMMENT)) {
-      throw errorAt(text, start, "a quote is not closed, or text follows it");
+      throw errorAt(text, start, "a quote is not closed, or text follows it", {
+        hint: "put single quotes around a value that contains double quotes",
+      });
     }
     return quote === '"' ? content.replace(/\\([nr"\\])/g, (_, sign: string) => ESCAPES[sign]!) : content;
   }

@@ -8,8 +8,9 @@ const MAY_RESPELL_NUMBERS = /[:,[]\s*-?(?:[+.]\d|0x|\d+\.\d*0\b|[\d.]+[eE])/;
 /** Reads JSON5, of which JSON is a part. The engine's own parser is tried first. */
 export function parseJson(text: string): Parsed<unknown> {
   let locate: Parsed["locate"];
+  const values = readStrictJson(text);
   return {
-    values: readStrictJson(text) ?? readJson5File(text),
+    ...(values === undefined || values === null ? readJson5File(text) : { values }),
     locate: (path) => (locate ??= jsonLocator(text))(path),
     repeatedKeys: () => repeatedJsonKeys(text),
     hasRespelledNumbers: MAY_RESPELL_NUMBERS.test(text),

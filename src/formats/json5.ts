@@ -1,13 +1,26 @@
 // What a JSON file needs beyond JSON.parse: JSON5, errors with a position, and the positions of keys.
-import type { Location } from "../core/layers/layer";
+import type { Doubt, Location, Parsed } from "../core/layers/layer";
 import { readJson5, type Json5Options } from "../core/values/json5";
 import { TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
-import type { Path } from "../core/values/tree";
+import { pathId, type Path } from "../core/values/tree";
 import { errorAt, lineFinder } from "./positions";
 
-export function readJson5File(text: string): unknown {
-  const values = readJson5(text, { fail: failIn(text) });
-  return values === undefined ? {} : values;
+const LOST_BACKSLASH: Doubt = {
+  message: "a backslash in this string is not part of an escape, so it is dropped",
+  hint: "write \\\\ for each backslash",
+};
+
+export function readJson5File(text: string): Parsed<unknown> {
+  const damaged = new Set<string>();
+  const onString = (path: Path, written: string): void => void (losesBackslash(written) && damaged.add(pathId(path)));
+  const values = readJson5(text, { fail: failIn(text), onString: losesBackslash(text) ? onString : undefined });
+  const doubtAt = (path: Path): Doubt | undefined => (damaged.has(pathId(path)) ? LOST_BACKSLASH : undefined);
+  return { values: values === undefined ? {} : values, ...(damaged.size > 0 && { doubtAt }) };
+}
+
+/** In JSON5, the `\d` of a pattern or of `C:\data` is just `d`. */
+function losesBackslash(written: string): boolean {
+  return /\\[^bfnrtvux0"'/\s]/.test(written.replaceAll("\\\\", ""));
 }
 
 export function repeatedJsonKeys(text: string): Path[] {

@@ -60,6 +60,12 @@ function parseNodes(text: string): AST.TOMLTopLevelTable["body"] {
     if (!(error instanceof ParseError))
       fail("limit", "a string is too long, or values nest too deep, for the TOML parser");
     // The package's messages are fixed sentences, but for a code point that one of them quotes.
-    throw errorAt(text, error.index, `this is not valid TOML: ${error.message.replace(/ \S*\d.*/, "").toLowerCase()}`);
+    const message = `this is not valid TOML: ${error.message.replace(/ \S*\d.*/, "").toLowerCase()}`;
+    const isBareWord =
+      /=[ \t]*[a-z]*$/i.test(text.slice(Math.max(0, error.index - 20), error.index)) &&
+      /[a-z]/i.test(text.charAt(error.index));
+    throw errorAt(text, error.index, message, {
+      hint: isBareWord ? "put a string in quotes; TOML has no null" : undefined,
+    });
   }
 }

@@ -233,3 +233,61 @@ describe("a prefixed variable that names a part of a value that is made after th
     expect(places(prefixed("a: x\nurl: ${self:a}", { APP_URL_TIMEOUT: "1" }, { expand: true }))).toEqual([]);
   });
 });
+
+describe("a leaf of env-vars.yml that misses its key", () => {
+  const cases = [
+    ["db: { host: a }", "db.host: X", "db.host env-vars.yml:1"],
+    ["port: 1", "port: { env: X }", "port.env env-vars.yml:1"],
+  ];
+  const made = (defaults, map) => service({ "default.yml": defaults, "env-vars.yml": map });
+
+  test.each([...cases, ["poolSize: 1", "pool_size: X", "pool_size env-vars.yml:1"]])(
+    "gets advice over %s when the variable is set",
+    (defaults, map, place) => expect(places(made(defaults, map).load({ X: "1" }))).toEqual([place]),
+  );
+
+  test.each(cases)("gets advice over %s under strict, even if the variable is unset", (defaults, map, place) => {
+    expect(places(made(defaults, map).load({}, { strict: true }))).toEqual([place]);
+  });
+
+  test.each([
+    ["tls: false", "tls: { key: X }"],
+    ["db: null", "db: { name: X }"],
+    ["hosts: {}", "hosts: { a.example: X }"],
+  ])("gets none over %s", (defaults, map) => {
+    expect(places(made(defaults, map).load({ X: "1" }, { strict: true }))).toEqual([]);
+  });
+});
+
+test("a backslash that JSON5 drops gets advice, and an escape gets none", () => {
+  const json = String.raw`{ "a": "^\d+$", "b": ["C:\data"], "c": "\\d \n \u00e9 \" \/" }`;
+  expect(places(service({ "default.json": json }).load())).toEqual(["a default.json:1", "b.0 default.json:1"]);
+});
+
+test("a value that starts with an unquoted # gets advice, and a comment gets none", () => {
+  const yaml = "color: #fff\na: # later\nb: #TODO\nc: #section\n  d: 1\ne: null #x";
+  expect(places(service({ "default.yml": yaml }).load())).toEqual(["color default.yml:1"]);
+});
+
+test("${NAME:-false} gets advice only if nothing converts it", () => {
+  const options = { expand: true, coerce: true };
+  expect(places(layered("a: null", "a: ${A:-false}", options))).toEqual(["a test.yml:1"]);
+  expect(places(layered("a: true", "a: ${A:-false}", options))).toEqual([]);
+  expect(places(layered("", "a: ${A:-false}", { expand: true, schema: z.object({ a: z.boolean() }) }))).toEqual([]);
+});
+
+test.each([
+  ["pg://$H/app", 1],
+  ["${NONE-x}", 1],
+  ["${H:+on}", 1],
+  ["'$H'", 0],
+  ["pa$SW0rd", 0],
+])("%s in a .env file gets %d advice on shell syntax", (value, count) => {
+  const { load } = service({ "default.yml": "a: x", "env-vars.yml": "a: A" }, { ".env": `H=db\nA=${value}` });
+  expect(adviceOf(load({}, { dotenv: true, expand: true }))).toHaveLength(count);
+});
+
+test("NAME_FILE for a key that is not secret gets advice, unless it is plainly another variable", () => {
+  const { load } = service({ "default.yml": "url: x\nlog: y", "env-vars.yml": "url: DATABASE_URL\nlog: LOG" });
+  expect(places(load({ DATABASE_URL_FILE: "/a", LOG_FILE: "/var/log/a" }))).toEqual(["undefined DATABASE_URL_FILE"]);
+});

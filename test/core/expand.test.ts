@@ -128,3 +128,18 @@ test("a schema's error names the variable that was filled in", () => {
   const schema = z.object({ region: z.enum(["eu", "us"]) });
   expect(failure(() => expand("region: ${REGION}", { REGION: "xx" }, { schema })).message).toContain("variable REGION");
 });
+
+test.each([
+  ["${NONE:-/users/{id}/posts}", "/users/{id}/posts"],
+  ["${A:-/users/{id}/posts}", "1"],
+  ['${A:-{"a":{"b":1}}}!', "1!"],
+  ["${NONE:-{${NONE:-{x}}}}", "{{x}}"],
+  ["${NONE:-{}", "{"],
+  ["{${A}}}{", "{1}}{"],
+])("braces in %s give %s", (written, expected) => {
+  expect(expand(`a: '${written}'`, { A: "1" }).a).toBe(expected);
+});
+
+test("a key's name in ${...} gets a hint to write self:", () => {
+  expect(failure(() => expand("db: { host: a }\nurl: ${db.host}")).message).toContain("${self:db.host}");
+});

@@ -309,3 +309,36 @@ test("a string that fails a check is not converted to another type that the sche
   const schema = v.object({ v: v.union([v.pipe(v.string(), v.minLength(5)), v.number()]) });
   expect(failure(() => fromVariable(schema, "12")).code).toBe("invalid");
 });
+
+describe("a profile that changes to another member of a union, under strict", () => {
+  const member = (type, key) => z.object({ type: z.literal(type), [key]: z.string() });
+  const schema = z.object({ store: z.discriminatedUnion("type", [member("disk", "dir"), member("s3", "bucket")]) });
+  const load = (production) => () =>
+    service({ "default.yml": "store: { type: disk, dir: a }", "production.yml": production }).load(
+      { ENV: "production" },
+      { schema, strict: true },
+    );
+
+  test("loads, although the merge has the earlier member's key", () => {
+    expect(load("store: { type: s3, bucket: b }")()).toEqual({ store: { type: "s3", bucket: "b" } });
+  });
+
+  test("fails if it writes the other member's key itself", () => {
+    expect(failure(load("store: { type: s3, bucket: b, dir: c }")).issues).toMatchObject([{ path: "store.dir" }]);
+  });
+});
+
+test("coerce leaves a string alone where a valibot schema wants one", () => {
+  const options = { schema: v.object({ id: v.string() }), coerce: true, envPrefix: "APP" };
+  expect(service({ "default.yml": "id: 1" }).load({ APP_ID: "abc" }, options)).toEqual({ id: "abc" });
+});
+
+test("maxConnections is no typo of minConnections", () => {
+  const { load } = service({ "default.yml": "minConnections: 1", "env-vars.yml": "maxConnections: MAX" });
+  expect(load({ MAX: "2" }, { strict: true }).maxConnections).toBe("2");
+});
+
+test.each(['["a","b"', '["a" "b"]'])("%s is no list", (text) => {
+  const { load } = service({ "default.yml": "", "env-vars.yml": "a: { __name: A, __format: list }" });
+  expect(failure(() => load({ A: text })).code).toBe("bad-value");
+});

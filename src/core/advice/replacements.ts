@@ -1,4 +1,5 @@
 import type { Context } from "../context";
+import { typedValueAt } from "../convert/key-type";
 import { isServiceAddress, SERVICE_LINK_HINT } from "../environment/service-links";
 import type { Issue } from "../issues/error";
 import type { DraftView } from "../layers/draft";
@@ -67,7 +68,7 @@ function stringProblem(context: Context, { layer, path, lower, upper }: Replacem
     const shape = draft.shape?.at(path);
     if (!looksFalse(value) || (shape ? shape.takesAnyString || shape.choices.includes(value) : settings.schema))
       return undefined;
-    const message = "a string that reads as false replaces a boolean, but JavaScript counts that string as true";
+    const message = "the value is a string and not the boolean false, so JavaScript counts it as true";
     const hint = `${write.layer.untyped ? "" : "write false without quotes, or "}${convertWith("boolean")}`;
     return { code: "surprising-value", message, hint, ...draft.where(path) };
   }
@@ -101,6 +102,16 @@ export function checkBooleanString({ draft, issues }: Context, path: Path): void
     ...draft.where(path),
     hint: "convert it in the schema, or with __format: boolean",
   });
+}
+
+/** Advises where `${DEBUG:-false}` gave the string "false", and nothing will convert it. */
+export function checkFalseFallback(context: Context, path: Path): void {
+  const { draft, issues, settings } = context;
+  // Over a boolean, it is converted or gets a warning of its own.
+  if (settings.schema || typeof typedValueAt(context, path, draft.layerAt(path)) === "boolean") return;
+  const message = 'the result is the string "false", which JavaScript counts as true';
+  const hint = "use a schema; or write a plain boolean, and map the variable with __format: boolean";
+  issues.warn({ code: "advice", message, ...draft.where(path), hint });
 }
 
 /** Whether the author had no way to write another type than a string. */

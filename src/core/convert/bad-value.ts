@@ -33,7 +33,7 @@ export function describeValue(value: unknown, secret: boolean): string {
   if (secret) return "got a secret value that is not shown";
   if (typeof value !== "string") return `got ${typeof value === "object" && value ? "an object" : String(value)}`;
   // A document may have a secret anywhere in it.
-  if (/^\s*[{[]|\n./.test(value)) return "got another string";
+  if (/^\s*[{[]|\n./.test(value)) return "got a string that is not shown, because it may hold a secret";
   const shown = maskCredentials(value);
   return `got ${JSON.stringify(shown.length > 80 ? `${shown.slice(0, 77)}...` : shown)}`;
 }

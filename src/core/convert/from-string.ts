@@ -26,11 +26,7 @@ export function fromString(raw: string, type: StringType, parse: ParseValue): un
       if (/^(?:true|yes|on|1|t|y)$/i.test(text)) return true;
       return /^(?:false|no|off|0|f|n)$/i.test(text) ? false : undefined;
     case "list":
-      return (
-        only(text.startsWith("[") && fromString(text, "json", parse), Array.isArray) ??
-        itemsInBrackets(text) ??
-        splitAtCommas(text)
-      );
+      return only(text.startsWith("[") && fromString(text, "json", parse), Array.isArray) ?? listItems(text);
     case "map":
       return only(text.startsWith("{") && fromString(text, "json", parse), isObject);
     case "json":
@@ -43,6 +39,13 @@ export function fromString(raw: string, type: StringType, parse: ParseValue): un
 
 function only(value: unknown, holds: (value: unknown) => boolean): unknown {
   return holds(value) ? value : undefined;
+}
+
+function listItems(text: string): string[] | undefined {
+  const items = itemsInBrackets(text);
+  // `["a", "b"` and `["a" "b"]` are JSON with a typo.
+  if (/^\[\s*"/.test(text) && (!items || items.some((item) => item.includes('"')))) return undefined;
+  return items ?? splitAtCommas(text);
 }
 
 function splitAtCommas(text: string): string[] {

@@ -27,9 +27,15 @@ export function planConversion(
     const types = shape.kinds.filter((kind) => kind !== "list" || !isSoleItem(draft, path, text));
     return types.length > 0 ? { text, types } : undefined;
   }
-  const below = settings.coerce ? valueToImitate(context, path, layer) : undefined;
+  const below =
+    settings.coerce && !wantsOnlyString(draft.outline?.at(path)) ? valueToImitate(context, path, layer) : undefined;
   const kind = kindOf(below);
   return kind && { text, types: [kind], items: Array.isArray(below) ? kindOf(below[0]) : undefined };
+}
+
+/** A library that gives no exact shape may still show this much. */
+function wantsOnlyString(outline: Shape | undefined): boolean {
+  return !!outline && !outline.isOpen && !outline.uncertain && outline.takesAnyString && outline.kinds.length === 0;
 }
 
 function planByTag(draft: DraftView, text: string, path: Path, layer: Layer): Conversion | undefined {

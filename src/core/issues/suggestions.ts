@@ -41,8 +41,13 @@ export function closestAmong(known: readonly string[]): (name: string) => string
     const allowed = letters.length >= 8 ? 2 : letters.length >= 4 ? 1 : 0;
     let found: string | undefined;
     for (let edits = 0; edits <= allowed; edits++) found ??= search(root, letters, 0, edits);
-    return found;
+    // `minConnections` and `maxConnections` are a pair, and neither is a typo.
+    return found?.toLowerCase() === swapMinAndMax(name) && /min|max/i.test(name) ? undefined : found;
   };
+}
+
+function swapMinAndMax(name: string): string {
+  return name.toLowerCase().replace(/min|max/g, (word) => (word === "min" ? "max" : "min"));
 }
 
 /** For a profile, a prefix is close too: `prod` and `production`. */

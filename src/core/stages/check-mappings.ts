@@ -1,13 +1,15 @@
+import { checkMappedKey } from "../advice/mapped-keys";
 import type { Context } from "../context";
 import { isUsualProfile, profileId } from "../environment/profiles";
 import { closestAmong, closestProfile, didYouMean, unknownKeyHint } from "../issues/suggestions";
 import { whereIs } from "../layers/layer";
 import type { Mapping } from "../layers/mappings";
 import type { Shape } from "../schema/shape";
-import { prefixesOf } from "../values/tree";
+import { prefixesOf, valueAt } from "../values/tree";
 
 /** Warns of typos in env-vars.yml, which nothing else shows until the day that the variable is needed. */
-export function checkMappings({ draft, profiles, issues }: Context): void {
+export function checkMappings(context: Context): void {
+  const { draft, profiles, issues } = context;
   const available = [...profiles.available];
   const finders = new Map<Shape, (name: string) => string | undefined>();
 
@@ -33,6 +35,10 @@ export function checkMappings({ draft, profiles, issues }: Context): void {
 
   for (const mapping of draft.mappings.all) {
     if (mapping.required) checkRequiredProfiles(mapping);
+    // If its variable is set, a mapping is checked with the other values.
+    const isOdd =
+      valueAt(draft.values, mapping.path) === undefined && /\.|\/_?(?:env|name)$/.test(mapping.path.join("/"));
+    if (isOdd) checkMappedKey(context, mapping);
     if (draft.shape && !mapping.layer.fromBase) checkKey(mapping, draft.shape);
   }
 }

@@ -18,7 +18,9 @@ export function checkRequired({ draft, profiles, issues, root, settings }: Conte
       (isDecrypted || draft.history(mapping.path).some(({ layer }) => !layer.role)) && value !== "" && value !== null;
     if (isSupplied || (failed ??= issues.failedKeys()).has(path)) continue;
     failed.add(path);
-    const message = isBlank(value) ? "no value" : "a variable is required here";
+    const message = isBlank(value)
+      ? "no value"
+      : "its environment variable is required, and a value in a file does not count";
     issues.error({ code: "missing", message, path, hint: setVariableHint(nearer.at(-1)!, settings.pathsFrom ?? root) });
   }
 }

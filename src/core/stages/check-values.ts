@@ -1,8 +1,10 @@
+import { checkMappedKey } from "../advice/mapped-keys";
 import { checkReplacement } from "../advice/replacements";
 import { checkNewKey } from "../advice/spelling";
 import { checkWrittenValues } from "../advice/written-values";
 import type { Context } from "../context";
 import type { DraftView } from "../layers/draft";
+import type { Layer } from "../layers/layer";
 import type { Replacement } from "../layers/write-log";
 import { isInstance, isObject, looksFalse, valueAt, type Path, type Tree } from "../values/tree";
 
@@ -16,9 +18,11 @@ export function checkValues(context: Context): void {
   const siblings = new Map<unknown, Set<string>>();
   for (const replacement of draft.replacements) {
     const { layer, path, lower, upper } = replacement;
+    if (layer.at && layer.at.length > path.length && lower !== undefined) checkMappingsOf(context, layer);
     if (lower === undefined) {
-      if (!layer.at && path.length > 0 && mayBeRespelled(draft.values, path, siblings))
-        checkNewKey(context, replacement);
+      if (path.length === 0 || (layer.at && !layer.variable) || !mayBeRespelled(draft.values, path, siblings)) continue;
+      if (layer.at) checkMappingsOf(context, layer);
+      else checkNewKey(context, replacement);
     } else if (
       typeof upper === "string" ? mayBeUnconverted(draft.values, replacement) : isOddObjectChange(replacement)
     ) {
@@ -26,6 +30,10 @@ export function checkValues(context: Context): void {
     }
   }
   for (const layer of draft.layers) if (layer.doubtAt || layer.hasRespelledNumbers) checkWrittenValues(context, layer);
+}
+
+function checkMappingsOf(context: Context, { at }: Layer): void {
+  for (const mapping of context.draft.mappings.at(at!)) checkMappedKey(context, mapping);
 }
 
 /** An overridden getter or deferred value never ran, so its type is not known. */

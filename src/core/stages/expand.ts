@@ -1,3 +1,4 @@
+import { checkFalseFallback } from "../advice/replacements";
 import type { StageContext } from "../context";
 import { asWritten } from "../convert/key-type";
 import { fail, type ErrorCode } from "../issues/error";
@@ -24,7 +25,8 @@ interface Filling {
 const SYNTAX_HINT = "write ${NAME}, ${NAME:-fallback}, ${NAME:?message} or ${self:key}; $${ is a plain ${";
 
 /** Fills in `${...}` in the merged strings that came from files. */
-export function expand({ draft, env, issues }: StageContext): void {
+export function expand(context: StageContext): void {
+  const { draft, env, issues } = context;
   const outcomes = new Map<string, boolean>();
   const inProgress: Path[] = [];
   const made = { characters: 0, values: 0 };
@@ -60,6 +62,7 @@ export function expand({ draft, env, issues }: StageContext): void {
       ...filling,
       unknown: filling.unknown || result === undefined,
     });
+    if (result === "false" && /^\$\{\w+:-(?:true|false)\}$/.test(value as string)) checkFalseFallback(context, path);
     return outcomes.set(id, result !== undefined).get(id)!;
   }
 
@@ -113,6 +116,8 @@ export function expand({ draft, env, issues }: StageContext): void {
         note ?? didYouMean(closestPath(draft.values, key.split("."))),
       );
     }
+    if (name.includes(".") && findDotted(draft.values, name))
+      return report("missing", path, `the variable ${name} is not set`, `for the key, write \${self:${name}}`);
     // In a password, `${` may be no reference at all, and then the name is a piece of the secret.
     return !whole && name !== name.toUpperCase() && isSecretAt(draft, path, name)
       ? report("missing", path, "a ${...} in this secret names a variable that is not set", "write $${ for a plain ${")

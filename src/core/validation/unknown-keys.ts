@@ -1,8 +1,9 @@
 import type { Context } from "../context";
 import { closestAmong, unknownKeyHint } from "../issues/suggestions";
+import type { DraftView } from "../layers/draft";
 import type { Task } from "../task";
 import { copy } from "../values/copy";
-import type { Tree } from "../values/tree";
+import type { Path, Tree } from "../values/tree";
 import { watchKey } from "../values/watch-key";
 import type { DroppedKey } from "./dropped-keys";
 import { runSchema, type Validation } from "./run-schema";
@@ -15,6 +16,7 @@ export function* warnOfDroppedKeys(context: Context, dropped: readonly DroppedKe
   for (const key of dropped) {
     const { path, parent } = key;
     if (parent.shape && !parent.shape.kinds.includes("map")) continue;
+    if (isOfEarlierUnionMember(draft, path)) continue;
     // A base may have keys for other packages. One that is not among its defaults may also be a typo.
     const isBaseKey = draft.isOnlyInBases(path);
     if (isBaseKey && draft.history(path).some(({ layer }) => layer.role !== "committed")) continue;
@@ -39,4 +41,12 @@ export function* warnOfDroppedKeys(context: Context, dropped: readonly DroppedKe
     const hint = unknownKeyHint(path, closest) ?? "remove it, or add it to the schema";
     issues.warn({ code: draft.isOnlyInBases(path) ? "advice" : "unknown-key", message, ...draft.where(path), hint });
   }
+}
+
+/** If production changes `{ type: local, dir }` to `{ type: s3, bucket }`, the merge still has the default's `dir`. */
+function isOfEarlierUnionMember(draft: DraftView, path: Path): boolean {
+  const union = draft.shape?.at(path.slice(0, -1));
+  if (!union || union.child(path.at(-1)!).options.length === 0) return false;
+  const latest = path.length > 1 ? draft.layerAt(path.slice(0, -1)) : draft.layers.at(-1);
+  return draft.layerAt(path) !== latest;
 }

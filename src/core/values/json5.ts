@@ -21,10 +21,12 @@ export interface Json5Options {
   onKey?(key: string, keyOffset: number, valueOffset: number): void;
   /** Called for each key that its object already has. */
   onRepeat?(path: Path): void;
+  /** Called for each string value, with its quotes and escapes. */
+  onString?(path: Path, written: string): void;
 }
 
 /** Gives `undefined` if the text has only comments. A number that JavaScript cannot hold stays a string. */
-export function readJson5(text: string, { fail, start, onKey, onRepeat }: Json5Options): unknown {
+export function readJson5(text: string, { fail, start, onKey, onRepeat, onString }: Json5Options): unknown {
   const keys: (string | number)[] = [];
   let token = "";
   let offset = start ?? 0;
@@ -73,6 +75,7 @@ export function readJson5(text: string, { fail, start, onKey, onRepeat }: Json5O
     const closing = token === "[" ? "]" : token === "{" ? "}" : undefined;
     if (!closing) {
       const scalar = readString() ?? readWord();
+      if (typeof scalar === "string") onString?.(keys.slice(0, depth - 1).map(String), token);
       advance();
       return scalar;
     }

@@ -19,30 +19,32 @@ export function soleReference(value: unknown): string | undefined {
 
 /** Splits a string at its `${...}`. Gives `undefined` if one is not well formed. */
 export function parseReferences(text: string): Part[] | undefined {
-  const open: Part[][] = [[]];
-  const sign = /\$\$\{|\$\{|\}/g;
-  // A `}` that matches a literal `${` does not close the fallback that it stands in.
-  let [done, literalBraces] = [0, 0];
-  const addText = (piece: string): void => void (piece && open.at(-1)!.push(piece));
+  // A fallback may hold a pair of braces, as `${PATH:-/users/{id}}` does. A `{` with no partner is plain text.
+  return split(text, /\$\$\{|\$\{|[{}]/g) ?? split(text, /\$\$\{|\$\{|\}/g);
+}
+
+function split(text: string, sign: RegExp): Part[] | undefined {
+  /** The string and the fallbacks that are being read. A `}` closes one only if it has no brace open. */
+  const open = [{ parts: [] as Part[], braces: 0 }];
+  let done = 0;
+  const addText = (piece: string): void => void (piece && open.at(-1)!.parts.push(piece));
   for (let match; (match = sign.exec(text)); done = sign.lastIndex) {
+    const innermost = open.at(-1)!;
     addText(text.slice(done, match.index));
-    if (match[0] === "$${") {
-      addText("${");
-      if (open.length > 1) literalBraces++;
-    } else if (match[0] === "${") {
+    if (match[0] === "${") {
       OPENING.lastIndex = match.index;
       const opening = OPENING.exec(text);
       if (!opening || open.length > MAX_DEPTH) return undefined;
       const reference: Reference = { name: opening[1]!, operator: opening[2], rest: [] };
-      open.at(-1)!.push(reference);
-      if (reference.operator) open.push(reference.rest);
+      innermost.parts.push(reference);
+      if (reference.operator) open.push({ parts: reference.rest, braces: 0 });
       sign.lastIndex = OPENING.lastIndex;
-    } else if (open.length > 1 && literalBraces === 0) open.pop();
+    } else if (match[0] === "}" && open.length > 1 && innermost.braces === 0) open.pop();
     else {
-      addText("}");
-      literalBraces = Math.max(0, literalBraces - 1);
+      addText(match[0].replace("$$", "$"));
+      innermost.braces += match[0] === "}" ? -1 : 1;
     }
   }
   addText(text.slice(done));
-  return open.length === 1 ? open[0] : undefined;
+  return open.length === 1 ? open[0]!.parts : undefined;
 }

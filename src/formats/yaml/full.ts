@@ -86,7 +86,12 @@ export function readFullYaml(text: string): FullResult {
 
   function readAlias(node: Alias.Parsed, position: Position, place: Place, depth: number): unknown {
     const anchor =
-      anchors.get(node.source) ?? reject(node, "an alias has no anchor: the value starts with *", QUOTE_IT);
+      anchors.get(node.source) ??
+      reject(
+        node,
+        "the value starts with *, and this file has no anchor of that name",
+        `an anchor in another file cannot be used\n${QUOTE_IT}`,
+      );
     if (anchor.value === undefined) reject(node, "an alias contains itself", undefined, "cycle");
     hasAlias = true;
     aliases ??= trackAliases();

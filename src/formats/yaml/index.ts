@@ -1,5 +1,6 @@
 import type { Location, Parsed } from "../../core/layers/layer";
 import type { Path } from "../../core/values/tree";
+import { commentDoubts } from "./comment-values";
 import { readFullYaml, type FullResult } from "./full";
 import { readQuickYaml } from "./quick";
 import { quickLocator } from "./quick-positions";
@@ -19,6 +20,7 @@ export function parseYaml(given: string): Parsed<unknown> {
     written: (path, value) => (hasRespelledNumbers || hasRespelledBooleans ? locate(path)?.written : String(value)),
     isBare: (path) => mayHaveBareKey && locate(path)?.written === "",
     hasRespelledNumbers,
+    doubtAt: mayHaveBareKey && /: +#[^\s#]+ *$/m.test(text) ? commentDoubts(text, { values, locate }) : undefined,
     copiesOf: full?.copiesOf ?? quick?.more?.copyFinder(values),
   };
 }

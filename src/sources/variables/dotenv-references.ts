@@ -1,11 +1,16 @@
 import type { Context } from "../../core/context";
 import { variableIn } from "../../core/environment/environment";
-import type { Layer } from "../../core/layers/layer";
+import type { Doubt, Layer } from "../../core/layers/layer";
 import { isSecretVariable } from "../../core/secrets/is-secret";
 import { MAX_BYTES, MAX_DEPTH } from "../../core/values/limits";
 import { parseReferences, type Part } from "../../core/values/references";
 
 const REFERENCE = /(?<!\$)\$\{[A-Za-z_][\w.]*(?:\}|:[-?])/;
+
+const SHELL_SYNTAX: Doubt = {
+  message: "the value has a shell's way to write a variable, which is kept as written",
+  hint: "write ${NAME} or ${NAME:-fallback} and set expand: true, or put the value in single quotes",
+};
 
 /**
  * Under `expand`, fills in `${NAME}` in the values of `.env` files, from the real variables and then from these files.
@@ -16,6 +21,16 @@ export function fillDotenvReferences({ env, settings, draft }: Context, files: r
   const fileOf = (name: string) => files.findLast(({ values }) => Object.hasOwn(values, name));
   const hasReference = (file: Layer, name: string) =>
     !file.isLiteral?.(name) && REFERENCE.test(file.values[name] as string);
+
+  /** `$NAME` of a variable that exists, `${NAME-x}` or `${NAME:+x}`. A password may have any other `$`. */
+  function hasShellSyntax(file: Layer, name: string): boolean {
+    const text = file.isLiteral?.(name) ? "" : (file.values[name] as string);
+    const exists = (other: string): boolean => !!fileOf(other) || env.get(other) !== undefined;
+    return (
+      /\$\{[A-Za-z_]\w*(?::?\+|[-?])/.test(text) ||
+      [...text.matchAll(/\$([A-Z]\w*)/g)].some(([, other]) => exists(other!))
+    );
+  }
 
   function valueOf(name: string, depth: number): string | undefined {
     const file = fileOf(name);
@@ -48,7 +63,8 @@ export function fillDotenvReferences({ env, settings, draft }: Context, files: r
 
   return files.map((file) => {
     const names = Object.keys(file.values).filter((name) => fileOf(name) === file && hasReference(file, name));
-    if (names.length === 0) return file;
+    const shellLike = new Set(Object.keys(file.values).filter((name) => hasShellSyntax(file, name)));
+    if (names.length === 0 && shellLike.size === 0) return file;
     const done = new Map(names.map((name) => [name, settings.expand ? fillValue(file, name, 0) : undefined]));
     const isKept = (name: string): boolean => done.has(name) && done.get(name) === undefined;
     const doubt = settings.expand
@@ -65,7 +81,7 @@ export function fillDotenvReferences({ env, settings, draft }: Context, files: r
       values: { ...file.values, ...Object.fromEntries([...done].filter(([name]) => !isKept(name))) },
       isLiteral: (name) => !!file.isLiteral?.(name) || done.get(name) !== undefined,
       isSecret: (path) => secrets.has(path[0]!) || !!file.isSecret?.(path),
-      doubtAt: (path) => (isKept(path[0]!) ? doubt : file.doubtAt?.(path)),
+      doubtAt: (path) => (isKept(path[0]!) ? doubt : shellLike.has(path[0]!) ? SHELL_SYNTAX : file.doubtAt?.(path)),
     };
   });
 }

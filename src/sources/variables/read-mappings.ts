@@ -52,10 +52,15 @@ function readNames(leaf: unknown, settings: Settings): Pick<Mapping, "names"> | 
   for (const item of Array.isArray(leaf) ? leaf : [leaf]) {
     const match = typeof item === "string" ? VARIABLE.exec(item.trim()) : null;
     // A leaf such as `30s` is more likely a value than a name.
-    if (!match || (/^\d/.test(match[2] ?? "") && !settings.namesMayStartWithDigit)) return "it names no variable";
+    if (!match || (/^\d/.test(match[2] ?? "") && !settings.namesMayStartWithDigit)) return whyNoName(item);
     names.push(match[1] ?? match[2]!);
   }
   return { names };
+}
+
+function whyNoName(item: unknown): string {
+  if (isObject(item)) return "an item of an array is mapped by its index, as in 0: { host: HOST }";
+  return /^\$\{\w+:?-/.test(String(item)) ? "a fallback belongs in default.yml" : "it names no variable";
 }
 
 function readFields(leaf: Tree, settings: Settings): Omit<Mapping, "path" | "layer"> | string {
