@@ -24,9 +24,11 @@ export class Mappings {
   readonly all: Mapping[] = [];
   #index?: { readonly size: number; readonly byKey: Map<string, Mapping[]> };
   readonly #secretMarks = new Map<string, boolean>();
+  #maxDepth = 0;
 
   add(mapping: Mapping): void {
     this.all.push(mapping);
+    this.#maxDepth = Math.max(this.#maxDepth, mapping.path.length);
     if (mapping.secret !== undefined) this.#secretMarks.set(pathId(mapping.path), mapping.secret);
   }
 
@@ -42,7 +44,12 @@ export class Mappings {
 
   /** The variables that set `path`, or an object above it. */
   namesFor(path: Path): string[] {
-    return prefixesOf(path).flatMap((prefix) => this.at(prefix).flatMap(({ names }) => names));
+    return this.#prefixesOf(path).flatMap((prefix) => this.at(prefix).flatMap(({ names }) => names));
+  }
+
+  /** Only the prefixes that can have a mapping. Listing all of them takes quadratic time in the depth. */
+  #prefixesOf(path: Path): Path[] {
+    return prefixesOf(path.slice(0, this.#maxDepth));
   }
 
   #lookUp(key: string): readonly Mapping[] {
@@ -59,7 +66,7 @@ export class Mappings {
   /** The nearest `__secret` at or above `path`. */
   secretMarkAt(path: Path): boolean | undefined {
     if (this.#secretMarks.size === 0) return undefined;
-    return prefixesOf(path)
+    return this.#prefixesOf(path)
       .map((prefix) => this.#secretMarks.get(pathId(prefix)))
       .findLast((mark) => mark !== undefined);
   }
