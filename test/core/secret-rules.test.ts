@@ -1,7 +1,12 @@
 // Samples that look like tokens are put together at run time, so that no scanner takes this file for a leak.
 import { redact } from "confold";
-import { env, values } from "confold/sources";
+import { env, text, values } from "confold/sources";
+import { z } from "confold/zod";
 import { loadSources } from "../support/app";
+
+const RANDOM = "Qu1nceJam".repeat(4);
+const UUID = ["1b9d6bcd", "bbfd", "4b2d", "9b5d", "ab8dfbbd4bed"].join("-");
+const redacted = (given) => redact(loadSources([values(given)]));
 
 test("redacting a deep value does not look up every prefix of its path", () => {
   const deep = Array.from({ length: 95 }).reduce((inner) => ({ level: inner }), "a");
@@ -12,4 +17,68 @@ test("redacting a deep value does not look up every prefix of its path", () => {
   const lookups = stringify.mock.calls.length;
   stringify.mockRestore();
   expect(lookups).toBeLessThan(20);
+});
+
+describe("names", () => {
+  test.each([
+    ...[
+      "DB_PASSWORD_READONLY",
+      "DB_PASSWORD_RO",
+      "DB_PW_QA",
+      "JWT_SECRET_REFRESH",
+      "API_KEY_SANDBOX",
+      "API_TOKEN_ADMIN",
+    ],
+    ...["STRIPE_KEY_US", "SECRET_KEY_FALLBACKS", "DBPASS", "DB_PW", "bindpw", "requirepass", "masterpass", "creds"],
+    ...["signingkey", "encryptionkey", "csrftoken"],
+  ])("%s hides even a plain word", (name) => expect(redacted({ [name]: "quince" })[name]).toBe("[redacted]"));
+
+  test.each([
+    ["DB_PASSWORD_RO", 123456],
+    ["DB_PASSWORD_RO", "123abc"],
+    ["API_KEY_OPENAI", "quince7"],
+    ["DB_PASS_REPORTING_EAST", "quince!"],
+    ["authHeader", "Token quince"],
+    ["GITHUB_TOKEN_CI", RANDOM],
+    ["primaryKey", RANDOM],
+    ["primaryKey", "Qu1nceJam+".repeat(4)],
+    ["routing_key", RANDOM],
+    ["VAULT_SECRET_ID", UUID],
+  ])("%s hides %s", (name, value) => expect(redacted({ [name]: value })[name]).toBe("[redacted]"));
+
+  test.each([
+    { basicAuth: { users: { admin: "quince" } } },
+    { creds: { login: "quince" } },
+    { args: ["--token", "quince"] },
+  ])("its place hides %j", (given) => {
+    expect(JSON.stringify([redacted(given), redact(given)])).not.toContain("quince");
+  });
+
+  test.each([
+    { primaryKey: "id", routingKey: "orders.v2.created", secretId: "prod/db", publicKeyProd: RANDOM },
+    { passwordFile: "pw2.txt", secretName: "db-tls1", apiKeyHeader: "X-Key2", kmsKeyId: UUID },
+    { passwordStrength: "medium", passwordHasher: "argon2id", passwordHint: "8 or more letters" },
+    { tokenRefresh: "hourly", secretRefresh: "5m", tokenUrl: `https://a.example/${RANDOM}` },
+    { tokenAddress: RANDOM, passwordResetWindow: 3600000, resetPasswordTemplate: "reset-password" },
+    { bypass: "a", compass: "north", lowpass: "on", htpasswd: "/etc/nginx/users", authHeader: "X-Auth-Token" },
+    { basicAuth: { users: ["ann"], realm: "app" }, args: ["--no-password", "db", "--ask-pass", "-v"] },
+  ])("%j is shown", (given) => expect(redacted(given)).toEqual(given));
+
+  test("an empty variable that the schema rejects still counts as unset under such a name", () => {
+    const sources = [text("dbPw: quince", "yaml"), env({ map: { dbPw: "DB_PW" } })];
+    const schema = z.object({ dbPw: z.string().min(1) });
+    expect(loadSources(sources, { env: { DB_PW: "" }, schema }).dbPw).toBe("quince");
+  });
+
+  test("a tag before a variable with such a name still converts it, and the result is hidden", () => {
+    const options = { env: { DB_CREDS: '{ "login": "quince" }' }, expand: true, coerce: true };
+    const config = loadSources([text('db: "@json:${DB_CREDS}"', "yaml")], options);
+    expect(config.db).toEqual({ login: "quince" });
+    expect(redact(config.db)).toEqual({ login: "[redacted]" });
+  });
+
+  test("a variable that takes NAME_FILE still has no tag", () => {
+    const options = { env: { DB_PASSWORD: "@int:1" }, expand: true, coerce: true };
+    expect(loadSources([text("a: ${DB_PASSWORD}", "yaml")], options).a).toBe("@int:1");
+  });
 });

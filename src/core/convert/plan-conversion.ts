@@ -1,8 +1,8 @@
 import type { Context, StageContext } from "../context";
-import type { DraftView } from "../layers/draft";
 import type { Layer } from "../layers/layer";
 import type { Shape } from "../schema/shape";
 import { loadsAsSecret } from "../secrets/is-secret";
+import { namesSecretKey } from "../secrets/names";
 import { isContainer, isIndex, valueAt, type Path } from "../values/tree";
 import { convertString, isSecretString, withConverted, type Conversion } from "./convert-string";
 import type { StringType } from "./from-string";
@@ -20,7 +20,7 @@ export function planConversion(
   shape?: Shape,
 ): Conversion | undefined {
   const { draft, settings } = context;
-  const tagged = settings.coerce && text.startsWith("@") && planByTag(draft, text, path, layer);
+  const tagged = settings.coerce && text.startsWith("@") && planByTag(context, text, path, layer);
   if (tagged) return tagged;
   if (shape && !shape.isOpen && shape.options.length > 0) {
     if (shape.takesAnyString || shape.choices.includes(text)) return undefined;
@@ -32,12 +32,24 @@ export function planConversion(
   return kind && { text, types: [kind], items: Array.isArray(below) ? kindOf(below[0]) : undefined };
 }
 
-function planByTag(draft: DraftView, text: string, path: Path, layer: Layer): Conversion | undefined {
+function planByTag(context: Context, text: string, path: Path, layer: Layer): Conversion | undefined {
   const [tag, name] = TAG.exec(text) ?? [];
   const hasFormat = layer.variable && !layer.untyped && layer.at?.length === path.length;
-  // A password may start with anything, so a secret has no tag.
-  if (tag === undefined || hasFormat || isSecretString(draft, path, text, layer, loadsAsSecret)) return undefined;
+  if (tag === undefined || hasFormat || hasNoTag(context, text, path, layer)) return undefined;
   return { text: text.slice(tag.length), types: name ? [TAG_TYPES[name] ?? (name as StringType)] : [] };
+}
+
+/** A password may start with anything, so a secret has no tag. */
+function hasNoTag({ draft, env }: Context, text: string, path: Path, layer: Layer): boolean {
+  if (!isSecretString(draft, path, text, layer, loadsAsSecret)) return false;
+  const variables = draft.layerAt(path) === layer && draft.writeAt(path)!.variables;
+  if (!variables || String(valueAt(layer.values, path)).includes("${self:")) return true;
+  // Expansion marks `@json:${DB_CREDS}` by the wide rules for printing, and those must not change a value.
+  const isSecretVariable = (name: string): boolean =>
+    namesSecretKey(name, env.get(name)) ||
+    !!env.fileOf(name)?.isSecret?.([name]) ||
+    draft.mappings.of(name).some((mapping) => loadsAsSecret(draft, mapping.path, env.get(name) ?? "", undefined));
+  return loadsAsSecret(draft, path, text, layer) || variables.some(isSecretVariable);
 }
 
 /**
