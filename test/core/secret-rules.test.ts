@@ -82,3 +82,35 @@ describe("names", () => {
     expect(loadSources([text("a: ${DB_PASSWORD}", "yaml")], options).a).toBe("@int:1");
   });
 });
+
+describe("inside a string", () => {
+  test.each([
+    ["user: a\n  password: pw\nport: 1", "user: a\n  password: [redacted]\nport: 1"],
+    ['- token: "a b" # old', "- token: [redacted] # old"],
+    ["X-Api-Key: pw", "X-Api-Key: [redacted]"],
+    ["Authorization: Token pw", "Authorization: [redacted]"],
+    ["curl -H 'X-Api-Key: pw' host", "curl -H 'X-Api-Key: [redacted]' host"],
+    ["//registry.example/:_authToken=pw", "//registry.example/:_authToken=[redacted]"],
+    [`https://f.example/api?code=${RANDOM}&a=1`, "https://f.example/api?code=[redacted]&a=1"],
+    [`Host=h;PrimaryKey=${RANDOM}`, "Host=h;PrimaryKey=[redacted]"],
+    [["sk", "svcacct", "a_b", RANDOM].join("-"), "[redacted]"],
+    [["sk", "or", "v1", RANDOM].join("-"), "[redacted]"],
+    ["smtp://a@b.example:ab cd ef@mail:587", "smtp://a@b.example:[redacted]@mail:587"],
+  ])("%j is shown as %j", (thing, shown) => expect(redacted({ thing }).thing).toBe(shown));
+
+  test.each([
+    "Password: use 8 or more letters",
+    "password: required",
+    "https://a.example/?code=DE",
+    "redis://cache:6379 belongs to ops@example.org",
+  ])("%j is shown", (thing) => expect(redacted({ thing }).thing).toBe(thing));
+
+  test.each([" ", "\n", '"a: ', "a: '", ",key_a=", "auth:a ", "sk-", "a://b: "])(
+    "many of %j take linear time",
+    (part) => {
+      const start = performance.now();
+      redact({ thing: `a://b:${part.repeat(20_000)}=` });
+      expect(performance.now() - start).toBeLessThan(2000);
+    },
+  );
+});

@@ -1,12 +1,11 @@
-import { namesSecret, REDACTED } from "./names";
+import { maskFields, maskLines, maskParameters, maskTypos, type Hide } from "./named-parts";
+import { REDACTED } from "./names";
 import { SECRET_SHAPES } from "./shapes";
 
-type Hide = (secret: string) => string;
-
-/** Names that are secret only in a URL's query. */
-const SIGNATURE = /^(?:sig|key|hmac)$|signature$/i;
 /** These come before a colon and an `@`, and are no user's name. */
 const NOT_A_USER = /^(?:mailto|sips?|xmpp|acct|npm|jsr|pkg|workspace):$/i;
+/** A URL whose password has spaces, as those that Gmail gives for SMTP do. A port and a sentence are no password. */
+const SPACED_PASSWORD = /^([a-z+]{2,20}:\/\/[^\s:/]*:)(?!\d+,? )([^\s@/]* [^\n@/]*)(?=@)/;
 
 /** Hides the secrets inside a string: known shapes, a URL's password, and parameters and fields with secret names. */
 export function maskCredentials(text: string, hide: Hide = () => REDACTED): string {
@@ -19,8 +18,10 @@ export function maskCredentials(text: string, hide: Hide = () => REDACTED): stri
     });
   }
   if (!/[:=@]/.test(masked)) return masked;
-  masked = masked.replace(/\S+/g, (word) => maskPasswords(word, hide));
-  return maskTypos(maskFields(maskParameters(masked, hide), hide), hide);
+  masked = masked
+    .replace(SPACED_PASSWORD, (_, start: string, password: string) => start + hide(password))
+    .replace(/\S+/g, (word) => maskPasswords(word, hide));
+  return [maskParameters, maskFields, maskLines, maskTypos].reduce((rest, mask) => mask(rest, hide), masked);
 }
 
 /** `user:password@host`, with no scheme before it or a mistyped one. An image's digest or a version is no host. */
@@ -35,20 +36,7 @@ function maskBarePassword(word: string, hide: Hide): string {
     : start + hide(word.slice(start.length, at)) + word.slice(at);
 }
 
-/** `password:abc` with no space is one string, or one key, in YAML. */
-function maskTypos(text: string, hide: Hide): string {
-  for (const { 0: start, 1: name, index } of text.matchAll(
-    /(?<![^\s"'])([\w.-]{1,100}):(?![\s/"'-]|\[redacted\]|$)/g,
-  )) {
-    if (!namesSecret(name!)) continue;
-    const end = text.indexOf("\n", index);
-    const rest = text.slice(index + start.length, end === -1 ? undefined : end);
-    return text.slice(0, index + start.length) + hide(rest) + (end === -1 ? "" : "...");
-  }
-  return text;
-}
-
-function maskPasswords(word: string, hide: (secret: string) => string): string {
+function maskPasswords(word: string, hide: Hide): string {
   if (!word.includes("@")) return word;
   const [head = "", ...addresses] = word.split("://");
   // Without a scheme: Oracle's `thin:user/password@host` and Go's `user:password@tcp(host)`.
@@ -64,33 +52,4 @@ function maskPasswords(word: string, hide: (secret: string) => string): string {
     return end > user.length ? user + hide(address.slice(user.length, end)) + address.slice(end) : address;
   });
   return [bare ? bare[1] + hide(bare[2]!) + bare[3] : maskBarePassword(head, hide), ...masked].join("://");
-}
-
-function maskParameters(text: string, hide: (secret: string) => string): string {
-  const parameter = /(^|[?&;#,\s])([\w.-]{1,100}) ?= ?/g;
-  let [masked, done] = ["", 0];
-  for (let match; (match = parameter.exec(text));) {
-    const isSignature = /[?&]/.test(match[1]!) && SIGNATURE.test(match[2]!);
-    if (!isSignature && !namesSecret(match[2]!)) continue;
-    // In a query a value ends at `&`; elsewhere it may be quoted, or run to `;` or to the next `name=`.
-    const valuePattern = /[?&#]/.test(match[1]!)
-      ? /[^&\s]*/y
-      : /"(?:[^"]|"")*"?|'(?:[^'\\]|\\.|'')*'?|\{(?:[^}]|\}\})*\}?|[^;\n]*?(?=[;\n]|$| [\w.-]{1,100}=)/y;
-    valuePattern.lastIndex = parameter.lastIndex;
-    const value = valuePattern.exec(text)?.[0];
-    if (!value || !(isSignature ? value.length >= 8 : namesSecret(match[2]!, value))) continue;
-    masked += text.slice(done, parameter.lastIndex) + hide(value);
-    done = parameter.lastIndex += value.length;
-  }
-  return masked + text.slice(done);
-}
-
-/** `"password": "x"` in JSON that was not parsed, and the fallback in `${DB_PASSWORD:-x}`. */
-function maskFields(text: string, hide: (secret: string) => string): string {
-  const field =
-    /((?:["']|[{,] ?)([\w.-]{1,100})["']? ?: ?)(?:"((?:[^"\\]|\\.)*)|'([^']*)|(\d+))|(\$\{(\w{1,100}):-)([^}]*)/g;
-  return text.replace(field, (all: string, ...groups: (string | undefined)[]) => {
-    const [name, value] = [groups[1] ?? groups[6]!, groups[2] ?? groups[3] ?? groups[4] ?? groups[7]!];
-    return value && namesSecret(name, value) ? all.slice(0, -value.length) + hide(value) : all;
-  });
 }
