@@ -114,3 +114,19 @@ describe("inside a string", () => {
     },
   );
 });
+
+describe("a colon with no space after it", () => {
+  test.each([
+    ["secret:quince", "secret:[redacted]"],
+    ["password:1234", "password:[redacted]"],
+    ["token:quince7", "token:[redacted]"],
+    ["auth:ann:quince", "auth:[redacted]"],
+    ["auth:login password:quince", "auth:login password:[redacted]"],
+  ])("is a typo in %j", (thing, shown) => expect(redacted({ thing }).thing).toBe(shown));
+
+  test.each([
+    ...["auth:50051", "auth:8080/verify", "db:5432 user-auth:8080", "auth:1.2.3-alpine", "auth:latest"],
+    ...["auth:login secrets:read token:refresh", "secret:read", "password:reset", "auth:user:write", "api_key:*"],
+    "serviceAccount:a@p.iam.gserviceaccount.com",
+  ])("is no typo in %j", (thing) => expect(redacted({ thing }).thing).toBe(thing));
+});

@@ -3,7 +3,7 @@ import { REDACTED } from "./names";
 import { SECRET_SHAPES } from "./shapes";
 
 /** These come before a colon and an `@`, and are no user's name. */
-const NOT_A_USER = /^(?:mailto|sips?|xmpp|acct|npm|jsr|pkg|workspace):$/i;
+const NOT_A_USER = /^(?:mailto|sips?|xmpp|acct|npm|jsr|pkg|workspace|serviceAccount|group|owner|e?mail|from|to):$/i;
 /** A URL whose password has spaces, as those that Gmail gives for SMTP do. A port and a sentence are no password. */
 const SPACED_PASSWORD = /^([a-z+]{2,20}:\/\/[^\s:/]*:)(?!\d+,? )([^\s@/]* [^\n@/]*)(?=@)/;
 

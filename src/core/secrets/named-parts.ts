@@ -19,6 +19,14 @@ const LINE_VALUE = /"[^"\n]*"|'[^'\n]*'|(?:[Tt]oken |ApiKey )?[^\s"'|>{[]\S*?(?=
 /** What a message may say about a key, as in `password: required`. */
 const NOT_A_VALUE = /^(?:true|false|null|none|undefined|required|missing|invalid)$|^.\[redacted/i;
 
+/** A name and a colon that has no space after it. */
+const TYPO = /(?<![^\s"'])([\w.-]{1,100}):(?![\s/"'-]|\[redacted\]|$)/g;
+/** Secret names that hosts, images and permissions also have: `auth:50051`, `auth:1.2-alpine`, `secrets:list`. */
+const SERVICE_NAME = /^(?:[a-z-]*auth|jwt|cookies?|salt|tokens?|secrets|credentials|creds|[a-z_-]*keys)$/;
+const PORT_TAG_OR_WORD = /^(?:v?\d{1,5}(?:\.\d+){0,2}(?:-[a-z]+)?(?:\/[a-z/]*)?|[a-z]{1,12})$/;
+/** After any name, these make a permission or an event: `secret:read`, `password:reset`, `auth:user:write`. */
+const ACTION = /^(?:[a-z]+:)?(?:read|write|list|create|update|delete|manage|reset|rotate|revoke|changed?|\*)$/;
+
 /** `?token=x` in a URL, and `Password=x;` in a connection string. */
 export function maskParameters(text: string, hide: Hide): string {
   const parameter = new RegExp(PARAMETER);
@@ -60,10 +68,10 @@ export function maskLines(text: string, hide: Hide): string {
 
 /** `password:abc` with no space is one string, or one key, in YAML. */
 export function maskTypos(text: string, hide: Hide): string {
-  for (const { 0: start, 1: name, index } of text.matchAll(
-    /(?<![^\s"'])([\w.-]{1,100}):(?![\s/"'-]|\[redacted\]|$)/g,
-  )) {
+  for (const { 0: start, 1: name, index } of text.matchAll(TYPO)) {
     if (!namesSecret(name!)) continue;
+    const [word] = /^[^\s,"']*/.exec(text.slice(index + start.length, index + start.length + 100))!;
+    if (ACTION.test(word) || (SERVICE_NAME.test(name!) && PORT_TAG_OR_WORD.test(word))) continue;
     const end = text.indexOf("\n", index);
     const rest = text.slice(index + start.length, end === -1 ? undefined : end);
     return text.slice(0, index + start.length) + hide(rest) + (end === -1 ? "" : "...");
