@@ -1,6 +1,7 @@
 import { ConfigError, fail, type ErrorCode } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
 import { whereIs, type Parsed } from "../core/layers/layer";
+import { hasToken } from "../core/secrets/credentials";
 import { pathNamesSecret } from "../core/secrets/names";
 import { MAX_BYTES, MAX_DEPTH } from "../core/values/limits";
 import { pathId, valueAt, walk, type Path, type Tree } from "../core/values/tree";
@@ -57,7 +58,7 @@ export function interpolate(parsed: Parsed, style: Interpolation): Parsed {
           reject("syntax", path, `a ${sign} starts no reference`, `write ${sign}${sign} for a plain one`);
         const [target, inSection] = find(reference, path, section);
         const part = fill(target, inSection);
-        secret ||= part.secret || pathNamesSecret(target, part.text, undefined);
+        secret ||= part.secret || pathNamesSecret(target, part.text, undefined) || hasToken(part.text);
         if ((made += part.text.length) > MAX_BYTES)
           reject("limit", path, "interpolation makes more than 4 MiB of text");
         return part.text;

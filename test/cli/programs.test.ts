@@ -113,6 +113,15 @@ describe("generate public", () => {
     expect(stderr).not.toContain("quince");
   });
 
+  test("a key with __secret: false is not refused, and the hint offers that mark only where it works", () => {
+    const key = ["AI", "za", "Qu1nceJam".repeat(4)].join("");
+    const { stderr } = service({
+      "default.yml": `marked: ${key}\nunmarked: ${key}\nurl: pg://u:quince@h/d\n`,
+      "env-vars.yml": "marked: { __secret: false }\n",
+    }).cli(["generate", "public", "marked", "unmarked", "url"]);
+    expect(stderr).toMatch(/2 problems.*unmarked:.*mark this key.*url:.*does not show a password/s);
+  });
+
   test("TypeScript is typed, and --check compares", () => {
     const args = ["generate", "public", "url", "--out", "public.mts"];
     expect(site.cli(args, { HOST: "a" }).status).toBe(0);

@@ -1,11 +1,14 @@
 // Samples that look like tokens are put together at run time, so that no scanner takes this file for a leak.
+import { inspect } from "node:util";
 import { redact } from "confold";
-import { env, text, values } from "confold/sources";
+import { loadEmbedded } from "confold/embedded";
+import { env, file, profiles, text, values } from "confold/sources";
 import { z } from "confold/zod";
-import { loadSources } from "../support/app";
+import { app, loadSources, service } from "../support/app";
 
 const RANDOM = "Qu1nceJam".repeat(4);
 const UUID = ["1b9d6bcd", "bbfd", "4b2d", "9b5d", "ab8dfbbd4bed"].join("-");
+const GOOGLE_KEY = ["AI", "za", RANDOM].join("");
 const redacted = (given) => redact(loadSources([values(given)]));
 
 test("redacting a deep value does not look up every prefix of its path", () => {
@@ -129,4 +132,60 @@ describe("a colon with no space after it", () => {
     ...["auth:login secrets:read token:refresh", "secret:read", "password:reset", "auth:user:write", "api_key:*"],
     "serviceAccount:a@p.iam.gserviceaccount.com",
   ])("is no typo in %j", (thing) => expect(redacted({ thing }).thing).toBe(thing));
+});
+
+describe("__secret: false", () => {
+  const mark = env({ map: { web: { apiKey: { __secret: false } } } });
+  const load = (yaml, options) => loadSources([text(yaml, "yaml"), mark], options);
+
+  test.each([
+    [GOOGLE_KEY],
+    [`https://${RANDOM}@o1.ingest.example/2`],
+    [["eyJhbGciOiJub25lIn0", "e30", RANDOM].join(".")],
+    [`https://maps.example/js?key=${GOOGLE_KEY}&access_token=pk.${RANDOM}`],
+    [[GOOGLE_KEY]],
+  ])("shows %j", (apiKey) => {
+    expect(redact(load(JSON.stringify({ web: { apiKey } }))).web.apiKey).toEqual(apiKey);
+  });
+
+  test.each([
+    ["a URL's password", `web: { apiKey: "pg://u:${RANDOM}@h" }`],
+    ["a password with no scheme", `web: { apiKey: "u:${RANDOM}@h/db" }`],
+    ["a secret in a connection string", `web: { apiKey: "Host=h;AccountKey=${RANDOM}" }`],
+    ["a password in a query", `web: { apiKey: "https://h/?client_secret=${RANDOM}" }`],
+    ["a shape inside a marked object", `web: { apiKey: { inner: ${GOOGLE_KEY} } }`],
+    ["a shape from an alias", `other: &a ${GOOGLE_KEY}\nweb: { apiKey: *a }`],
+    ["a query's token from an alias", `other: &a https://h/?token=${RANDOM}\nweb: { apiKey: *a }`],
+    ["a shape from a reference", `other: ${GOOGLE_KEY}\nweb: { apiKey: "\${self:other}" }`],
+  ])("does not show %s", (_, yaml) => expect(inspect(load(yaml, { expand: true }))).not.toContain(RANDOM));
+
+  test("does not show a shape from an alias to another profile's section", () => {
+    const yaml = `shared: { other: &a ${GOOGLE_KEY} }\ndefault: { web: { apiKey: *a } }`;
+    expect(inspect(loadSources([profiles(text(yaml, "yaml")), mark]))).not.toContain(RANDOM);
+  });
+
+  test("does not show a shape from an INI reference", () => {
+    const { at } = app({ "a.ini": `[web]\nother = ${GOOGLE_KEY}\napiKey = %(other)s` });
+    const config = loadSources([file(at("a.ini"), { interpolation: "basic" }), mark]);
+    expect([config.web.apiKey, redact(config).web.apiKey]).toEqual([GOOGLE_KEY, "[redacted]"]);
+  });
+
+  test("does not show a shape from an alias in a generated module", () => {
+    const { cli, at } = service({
+      "default.yml": `other: &a ${GOOGLE_KEY}\nweb: *a`,
+      "env-vars.yml": "web: { __secret: false }",
+    });
+    cli(["generate", "module", "--out", "made.cjs"]);
+    expect(inspect(loadEmbedded(require(at("made.cjs"))))).not.toContain(RANDOM);
+  });
+
+  test("does not show a value from a store of secrets", () => {
+    const store = { name: "store", read: () => [{ values: { web: { apiKey: GOOGLE_KEY } }, secret: true }] };
+    expect(inspect(loadSources([store, mark]))).not.toContain(RANDOM);
+  });
+
+  test("does not show a secret that a transform put there", () => {
+    const schema = z.any().transform(({ token }) => ({ web: { apiKey: `Bearer ${token}` } }));
+    expect(inspect(load(`token: ${RANDOM}\nweb: { apiKey: a }`, { schema }))).not.toContain(RANDOM);
+  });
 });

@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { ConfigError, type Issue } from "../../core/issues/error";
+import type { DraftView } from "../../core/layers/draft";
 import type { Result } from "../../core/result/result";
-import { maskCredentials } from "../../core/secrets/credentials";
+import { maskCredentials, maskPublicString } from "../../core/secrets/credentials";
+import { canBeMarkedPublic } from "../../core/secrets/is-secret";
 import { redactAt } from "../../core/secrets/redact";
 import { isContainer, valueAt, type Path } from "../../core/values/tree";
 import { pathFor } from "../keys";
@@ -44,7 +46,16 @@ function refuseSecrets({ config, draft, root }: Result, paths: readonly Path[]):
     code: "invalid",
     message: "the value is or holds a secret, and a public module must have none",
     ...draft.where(path),
-    hint: "name only keys that anyone may read; if just its name looks secret, mark it __secret: false in env-vars.yml",
+    hint: hintFor(draft, path, asData(valueAt(config, path))),
   }));
   if (issues.length > 0) throw new ConfigError(issues, { root });
+}
+
+function hintFor(draft: DraftView, path: Path, value: unknown): string {
+  if (typeof value === "string" && maskPublicString(value) !== value)
+    return "name only keys that anyone may read; __secret: false does not show a password inside a string";
+  return canBeMarkedPublic(draft, path, value)
+    ? "if anyone may read it, mark this key __secret: false in env-vars.yml"
+    : "name only keys that anyone may read; __secret: false does not show a secret that comes from a secret store, " +
+        "an encrypted file, the schema, a YAML alias or ${...}";
 }

@@ -10,6 +10,27 @@ const SPACED_PASSWORD = /^([a-z+]{2,20}:\/\/[^\s:/]*:)(?!\d+,? )([^\s@/]* [^\n@/
 /** Hides the secrets inside a string: known shapes, a URL's password, and parameters and fields with secret names. */
 export function maskCredentials(text: string, hide: Hide = () => REDACTED): string {
   if (text.length < 5) return text;
+  const masked = maskShapes(text, hide);
+  return /[:=@]/.test(masked) ? maskTypos(maskParts(masked, hide), hide) : masked;
+}
+
+/**
+ * The same for a string that the user has marked as public. That shows a token, also in the query of a web URL. It does
+ * not show a password, since the mark may only be there to show the rest of a connection string.
+ */
+export function maskPublicString(text: string): string {
+  return maskParts(text, () => REDACTED, /^https?:\/\/\S+$/.test(text) ? /pass|pw|secret/i : undefined);
+}
+
+/** Whether a string has a secret that `__secret: false` would show. Code that copies such a string marks the copy. */
+export function hasToken(value: unknown): boolean {
+  // The mark would keep a tag such as `@json:` from converting the string.
+  if (typeof value !== "string" || value.startsWith("@")) return false;
+  const masked = maskCredentials(value);
+  return masked !== value && masked !== maskPublicString(value);
+}
+
+function maskShapes(text: string, hide: Hide): string {
   let masked = text;
   for (const shape of Object.values(SECRET_SHAPES)) {
     masked = masked.replace(shape, (all: string, ...groups: unknown[]) => {
@@ -17,11 +38,14 @@ export function maskCredentials(text: string, hide: Hide = () => REDACTED): stri
       return kept + hide(all.slice(kept.length));
     });
   }
-  if (!/[:=@]/.test(masked)) return masked;
-  masked = masked
+  return masked;
+}
+
+function maskParts(text: string, hide: Hide, onlyParameters?: RegExp): string {
+  const masked = text
     .replace(SPACED_PASSWORD, (_, start: string, password: string) => start + hide(password))
     .replace(/\S+/g, (word) => maskPasswords(word, hide));
-  return [maskParameters, maskFields, maskLines, maskTypos].reduce((rest, mask) => mask(rest, hide), masked);
+  return maskLines(maskFields(maskParameters(masked, hide, onlyParameters), hide), hide);
 }
 
 /** `user:password@host`, with no scheme before it or a mistyped one. An image's digest or a version is no host. */

@@ -1,15 +1,12 @@
 import type { DraftView } from "../layers/draft";
 import type { Layer } from "../layers/layer";
-import { pathId, valueAt, type Path } from "../values/tree";
+import { isIndex, pathId, valueAt, type Path } from "../values/tree";
 import { aliasesOfSecrets } from "./aliases";
 import { namesSecret, namesSecretKey, pathNamesSecret } from "./names";
 
 /** The one test for what must not be printed. `layer` is the one that gave the value. */
 export function isSecret(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
-  return (
-    isSecretItself(draft, path, value, layer) ||
-    (!!layer?.copiesOf && value !== null && copiesOfSecrets(draft, layer).has(pathId(path)))
-  );
+  return isSecretItself(draft, path, value, layer) || (value !== null && isAliasOfSecret(draft, path, layer));
 }
 
 /** Whether the draft's own value at `path` is secret: by that test, or by what its write recorded. */
@@ -34,6 +31,38 @@ export function isSecretVariable(draft: DraftView, name: string, value: unknown)
     namesSecret(name, value) ||
     draft.mappings.of(name).some(({ path }) => isSecret(draft, path, value ?? "", undefined))
   );
+}
+
+/** Whether `text` is shown whatever its shape. A mark on an object is not enough, since that may get new keys. */
+export function isMarkedPublic(draft: DraftView, path: Path, text: string): boolean {
+  return (
+    draft.mappings.secretMarkAt(path) === false &&
+    [path, keyOf(path)].some((key) => draft.mappings.at(key).some(({ secret }) => secret === false)) &&
+    isWrittenAt(draft, path, text)
+  );
+}
+
+/** Whether `__secret: false` on the key would take effect. It has none on a secret that was marked or moved. */
+export function canBeMarkedPublic(draft: DraftView, path: Path, value: unknown): boolean {
+  const write = draft.writeAt(path);
+  return (
+    !!write &&
+    !write.secret &&
+    !write.copyOf &&
+    !markOf(draft, path, value, write.layer) &&
+    !isAliasOfSecret(draft, path, write.layer) &&
+    (typeof value !== "string" || isWrittenAt(draft, path, value))
+  );
+}
+
+/** Whether the layer has this very string here, so that no `${...}` or transform brought it from another key. */
+function isWrittenAt(draft: DraftView, path: Path, text: string): boolean {
+  return valueAt(draft.layerAt(path)?.values, path) === text;
+}
+
+/** An item of an array goes by the array's key. */
+function keyOf(path: Path): Path {
+  return path.slice(0, path.findLastIndex((key) => !isIndex(key)) + 1);
 }
 
 /** The narrower test that loading goes by: such a key takes `NAME_FILE`, and no `@int:` tag. */
@@ -63,12 +92,13 @@ function markOf(draft: DraftView, path: Path, value: unknown, layer: Layer | und
 
 let copiesByLayer: WeakMap<Layer, Set<string>> | undefined;
 
-function copiesOfSecrets(draft: DraftView, layer: Layer): Set<string> {
+function isAliasOfSecret(draft: DraftView, path: Path, layer: Layer | undefined): boolean {
+  if (!layer?.copiesOf) return false;
   copiesByLayer ??= new WeakMap();
   if (!copiesByLayer.has(layer))
     copiesByLayer.set(
       layer,
-      aliasesOfSecrets(layer, (path, value) => isSecretItself(draft, path, value, layer)),
+      aliasesOfSecrets(layer, (at, value) => isSecretItself(draft, at, value, layer)),
     );
-  return copiesByLayer.get(layer)!;
+  return copiesByLayer.get(layer)!.has(pathId(path));
 }

@@ -27,12 +27,13 @@ const PORT_TAG_OR_WORD = /^(?:v?\d{1,5}(?:\.\d+){0,2}(?:-[a-z]+)?(?:\/[a-z/]*)?|
 /** After any name, these make a permission or an event: `secret:read`, `password:reset`, `auth:user:write`. */
 const ACTION = /^(?:[a-z]+:)?(?:read|write|list|create|update|delete|manage|reset|rotate|revoke|changed?|\*)$/;
 
-/** `?token=x` in a URL, and `Password=x;` in a connection string. */
-export function maskParameters(text: string, hide: Hide): string {
+/** `?token=x` in a URL, and `Password=x;` in a connection string. With `only`, the name must also match that. */
+export function maskParameters(text: string, hide: Hide, only?: RegExp): string {
   const parameter = new RegExp(PARAMETER);
   let [masked, done] = ["", 0];
   for (let match; (match = parameter.exec(text));) {
     const [separator, name, from] = [match[1]!, match[2]!, parameter.lastIndex];
+    if (only && !only.test(name)) continue;
     // The start of the value decides. To read all of each value would take quadratic time.
     const start = /^[^\s&;]*/.exec(text.slice(from, from + 100))![0];
     const isSigned = SIGNATURE.test(name) ? start.length >= 8 : name === "code" && looksRandom(start);

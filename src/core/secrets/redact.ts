@@ -1,7 +1,7 @@
 import type { DraftView } from "../layers/draft";
 import { isContainer, isInstance, isObject, type Path, type Tree } from "../values/tree";
-import { maskCredentials } from "./credentials";
-import { isSecretAt } from "./is-secret";
+import { maskCredentials, maskPublicString } from "./credentials";
+import { isMarkedPublic, isSecretAt } from "./is-secret";
 import { namesSecret, pathNamesSecret, REDACTED } from "./names";
 
 /**
@@ -22,6 +22,13 @@ export const REDACTS = Symbol.for("confold.redacts");
 
 type SecretTest = (path: Path, value: unknown, parent?: unknown) => boolean;
 
+interface Exceptions {
+  /** Gives the redacted copy of an object that knows its own secrets. */
+  readonly redactPart?: (part: object, path: Path) => unknown;
+  /** Whether a string is shown even if it has a secret's shape. */
+  readonly isPublic?: (path: Path, text: string) => boolean;
+}
+
 /** How deep to look into class instances. A client or a logger may lead to much of the process. */
 const MAX_INSTANCE_DEPTH = 6;
 
@@ -30,14 +37,14 @@ export function redactWith(
   secretAt: SecretTest,
   data: unknown,
   path: Path,
-  redactPart?: (part: object, path: Path) => unknown,
+  { redactPart, isPublic }: Exceptions = {},
 ): unknown {
   const ancestors = new Set<unknown>();
   let replaced = 0;
 
   function visit(value: unknown, at: Path, parent: unknown, instanceDepth: number): unknown {
     if (!isContainer(value) && secretAt(at, value, parent)) return (replaced++, REDACTED);
-    if (typeof value === "string") return masked(value) ?? value;
+    if (typeof value === "string") return masked(value, at) ?? value;
     if (typeof value !== "object" || value === null || instanceDepth > MAX_INSTANCE_DEPTH) return value;
     if (ancestors.has(value)) return "[circular]";
     const part = redactPart?.(value, at);
@@ -46,7 +53,9 @@ export function redactWith(
     const depth = instanceDepth > 0 || isInstance(value) ? instanceDepth + 1 : 0;
     const inner = (child: unknown, key: unknown): unknown => visit(child, [...at, String(key)], value, depth);
     const before = replaced;
-    const copy = isContainer(value) ? copyContainer(value, inner) : copyInstance(value, inner, () => replaced > before);
+    const copy = isContainer(value)
+      ? copyContainer(value, inner)
+      : copyInstance(value, at, inner, () => replaced > before);
     ancestors.delete(value);
     return copy;
   }
@@ -62,11 +71,12 @@ export function redactWith(
 
   function copyInstance(
     instance: object,
+    at: Path,
     inner: (child: unknown, key: unknown) => unknown,
     hasSecret: () => boolean,
   ): unknown {
     const { href, toJSON } = instance as { href?: unknown; toJSON?: unknown };
-    if (typeof href === "string") return masked(href) ?? instance;
+    if (typeof href === "string") return masked(href, at) ?? instance;
     if (ArrayBuffer.isView(instance)) return instance;
     const kind = Object.prototype.toString.call(instance);
     let copy: unknown;
@@ -80,8 +90,9 @@ export function redactWith(
     return hasSecret() ? copy : instance;
   }
 
-  function masked(text: string): string | undefined {
-    const result = maskCredentials(text);
+  function masked(text: string, at?: Path): string | undefined {
+    let result = maskCredentials(text);
+    if (result !== text && at && isPublic?.(at, text)) result = maskPublicString(text);
     return result === text ? undefined : (replaced++, result);
   }
 
@@ -89,7 +100,9 @@ export function redactWith(
 }
 
 export function redactAt(draft: DraftView, value: unknown, path: Path): unknown {
-  return redactWith((inner, leaf) => isSecretAt(draft, inner, leaf), value, path);
+  return redactWith((inner, leaf) => isSecretAt(draft, inner, leaf), value, path, {
+    isPublic: (inner, text) => isMarkedPublic(draft, inner, text),
+  });
 }
 
 /** The method that `console.log` calls on any object or array of a configuration. It gives a redacted copy. */
@@ -113,10 +126,12 @@ export function redactData(data: unknown): unknown {
   const byName: SecretTest = (path, value, parent) =>
     value !== null && value !== undefined && typeof value !== "boolean" && pathNamesSecret(path, value, parent);
 
-  return redactWith(byName, data, [], (part, path) => {
+  function redactPart(part: object, path: Path): unknown {
     const hook = (part as Record<symbol, (() => unknown) | undefined>)[INSPECT];
     if (typeof hook !== "function" || !(REDACTS in hook)) return undefined;
     const isUnderSecretName = path.some((name) => namesSecret(name, {})) || (Array.isArray(part) && byName(path, ""));
     return isUnderSecretName ? redactWith(byName, hook.call(part), path) : hook.call(part);
-  });
+  }
+
+  return redactWith(byName, data, [], { redactPart });
 }
