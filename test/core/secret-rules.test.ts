@@ -1,10 +1,10 @@
 // Samples that look like tokens are put together at run time, so that no scanner takes this file for a leak.
 import { inspect } from "node:util";
-import { redact } from "confold";
+import { explain, redact } from "confold";
 import { loadEmbedded } from "confold/embedded";
 import { env, file, profiles, text, values } from "confold/sources";
 import { z } from "confold/zod";
-import { app, loadSources, service } from "../support/app";
+import { app, everythingIn, failure, loadSources, service } from "../support/app";
 
 const RANDOM = "Qu1nceJam".repeat(4);
 const UUID = ["1b9d6bcd", "bbfd", "4b2d", "9b5d", "ab8dfbbd4bed"].join("-");
@@ -187,5 +187,26 @@ describe("__secret: false", () => {
   test("does not show a secret that a transform put there", () => {
     const schema = z.any().transform(({ token }) => ({ web: { apiKey: `Bearer ${token}` } }));
     expect(inspect(load(`token: ${RANDOM}\nweb: { apiKey: a }`, { schema }))).not.toContain(RANDOM);
+  });
+});
+
+describe("a value that overrides one from a store of secrets", () => {
+  const store = { name: "store", read: () => [{ values: { licence: "old", pins: ["a"] }, secret: true }] };
+  const load = (licence, variables) =>
+    loadSources([store, values({ pins: ["b", "c"] }), env({ map: { licence } })], { env: variables });
+
+  test("is hidden", () => {
+    const config = load("LICENCE", { LICENCE: "quince" });
+    expect(redact(config)).toEqual({ licence: "[redacted]", pins: ["[redacted]", "[redacted]"] });
+    expect(explain(config, "licence").value).toBe("[redacted]");
+  });
+
+  test("is not quoted in an error", () => {
+    const error = failure(() => load({ __name: "LICENCE", __format: "number" }, { LICENCE: "quince" }));
+    expect(everythingIn(error)).not.toContain("quince");
+  });
+
+  test("is shown if its key has __secret: false", () => {
+    expect(redact(load({ __name: "LICENCE", __secret: false }, { LICENCE: "free" })).licence).toBe("free");
   });
 });

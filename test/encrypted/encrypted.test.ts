@@ -44,6 +44,12 @@ describeWithSops("decrypted values", () => {
     expect(redact(config)).toEqual({ users: [{ name: "ada", pin: "[redacted]" }] });
   });
 
+  test("a variable that overrides an encrypted value is secret, and one that overrides a plain value is not", () => {
+    const { encrypt, open } = withKey({ "env-vars.yml": "a: A\nb: B" });
+    encrypt(SECRETS, "a: x\nb: y", { encrypted_regex: "^a$" });
+    expect(redact(open({ A: WORD, B: "shown" }))).toEqual({ a: "[redacted]", b: "shown" });
+  });
+
   test("a value that was left plain does not meet __required", () => {
     const map = "a: { __name: A, __required: true }\nb: { __name: B, __required: true }";
     const { encrypt, open } = withKey({ "env-vars.yml": map });

@@ -79,7 +79,20 @@ function isSecretItself(draft: DraftView, path: Path, value: unknown, layer: Lay
     [valueAt(tree, path.slice(0, -1))].filter(Boolean),
   );
   if ((parents.length > 0 ? parents : [undefined]).some((parent) => pathNamesSecret(path, value, parent))) return true;
-  return [layer?.variable ?? "", ...draft.mappings.namesFor(path)].some((name) => namesSecret(name, value));
+  if ([layer?.variable ?? "", ...draft.mappings.namesFor(path)].some((name) => namesSecret(name, value))) return true;
+  // An empty variable is left out, since being secret would keep it from counting as unset.
+  return value !== "" && overridesSecret(draft, path, layer);
+}
+
+/** Whether a layer below this one has a value for the key that is encrypted, or comes from a store of secrets. */
+function overridesSecret(draft: DraftView, path: Path, layer: Layer | undefined): boolean {
+  // An array is replaced as a whole, unless a `merge` function has joined the two.
+  const key = draft.writeAt(path)?.opaque ? path : keyOf(path);
+  const layers = draft.history(key).map((entry) => entry.layer);
+  const index = layers.indexOf(layer!);
+  // A variable is converted before it is merged, and will be on top. Of another layer, that is not yet known.
+  if (index === -1 && layer && !layer.at) return false;
+  return layers.slice(index + 1).some((lower) => lower.secret || lower.isSecret?.(key) || lower.hasEncrypted?.(key));
 }
 
 /** What the marks say, if they decide it. */
