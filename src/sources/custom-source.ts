@@ -57,5 +57,5 @@ function checkedLayer(name: string, given: Partial<Layer>): Layer {
   if (!given.origin?.kind) return { ...own, untyped: given.untyped, secret: given.secret };
   // The layer of a built-in source that was passed on keeps its origins.
   const at = given.at && valueAt(own.values, given.at) !== undefined ? given.at : undefined;
-  return { ...given, origin: given.origin, values: own.values, at };
+  return { ...given, origin: given.origin, values: own.values, at, wasHidden: given.wasHidden ?? own.wasHidden };
 }

@@ -210,3 +210,28 @@ describe("a value that overrides one from a store of secrets", () => {
     expect(redact(load({ __name: "LICENCE", __secret: false }, { LICENCE: "free" })).licence).toBe("free");
   });
 });
+
+describe("a loaded configuration that goes into another load", () => {
+  const db = { login: "quince", pins: [1234], tagged: "@int:1" };
+  const store = { name: "store", read: () => [{ values: { db }, secret: true }] };
+  const first = loadSources([values({ db: { host: "a", url: "pg://u:quince@h" } }), store]);
+  const shown = {
+    host: "a",
+    url: "pg://u:[redacted]@h",
+    login: "[redacted]",
+    pins: ["[redacted]"],
+    tagged: "[redacted]",
+  };
+
+  test.each([
+    ["as defaults", () => service({ "default.yml": "" }).load({}, { defaults: first }).db],
+    ["as a part", () => loadSources([values(first.db)])],
+    ["inside other values", () => loadSources([values({ one: first.db, two: [first] })]).two[0].db],
+    ["in a profile's section", () => loadSources([profiles(values({ default: first }))]).db],
+    ["from a custom source", () => loadSources([{ name: "own", read: () => [{ values: first }] }]).db],
+  ])("keeps its secrets %s", (_, load) => expect(redact(load())).toEqual(shown));
+
+  test("is converted as any other values are", () => {
+    expect(loadSources([values(first)], { coerce: true }).db.tagged).toBe(1);
+  });
+});

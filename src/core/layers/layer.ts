@@ -1,7 +1,8 @@
 import { readingFrom } from "../issues/error";
 import { variableInFile, type Origin } from "../issues/origin";
+import { hiddenPathsOf, INSPECT } from "../secrets/redacting-hook";
 import { checkedCopy } from "../values/copy";
-import type { Path, Tree } from "../values/tree";
+import { pathId, startsWith, type Path, type Tree } from "../values/tree";
 
 /** Where a key is in its file. */
 export interface Location {
@@ -64,6 +65,8 @@ export interface Layer extends Parsed {
   otherwise?(): Layer | undefined;
   /** Every value in it is secret. */
   secret?: boolean;
+  /** Whether the value is from a loaded configuration that hides it. Unlike `isSecret`, it changes only printing. */
+  wasHidden?(path: Path): boolean;
   /** `${...}` in its strings may be filled in. */
   expands?: boolean;
   /** It has getters, or deferred, asynchronous or raw values, which are worked out after the merge. */
@@ -80,10 +83,19 @@ export interface Layer extends Parsed {
   placeholder?: "always" | "if-blank";
 }
 
-/** A layer of values from code. */
+/** A layer of values from code. A loaded configuration in them, or a part of one, keeps its secrets. */
 export function codeLayer(name: string, values: object): Layer {
   const origin = { kind: "code", name } as const;
-  return { origin, values: readingFrom(origin, () => checkedCopy(values as Tree)) };
+  const hidden = new Set<string>();
+  let partPath: Path | undefined;
+  function onContainer(container: Tree, path: Path): void {
+    if (!(INSPECT in container) || (partPath && startsWith(path, partPath))) return;
+    const ids = hiddenPathsOf(container, path);
+    if (ids) partPath = [...path];
+    for (const id of ids ?? []) hidden.add(id);
+  }
+  const layer = { origin, values: readingFrom(origin, () => checkedCopy(values as Tree, { onContainer })) };
+  return hidden.size > 0 ? { ...layer, wasHidden: (path) => hidden.has(pathId(path)) } : layer;
 }
 
 export function originAt(layer: Layer, path: Path): Origin {

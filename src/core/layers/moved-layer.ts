@@ -32,7 +32,7 @@ export function movedLayer(
   formerPath: (path: Path) => Path,
   newPath: (path: Path) => Path | undefined,
 ): Layer {
-  const { locate, written, isBare, copiesOf, isSecret, hasEncrypted, isUnknown } = layer;
+  const { locate, written, isBare, copiesOf, isSecret, wasHidden, hasEncrypted, isUnknown } = layer;
   return {
     ...layer,
     locate: locate && ((path) => locate(formerPath(path))),
@@ -46,6 +46,7 @@ export function movedLayer(
           .filter((other) => other !== undefined)),
     doubtAt: layer.doubtAt && ((path) => layer.doubtAt!(formerPath(path))),
     isSecret: isSecret && ((path) => isSecret(formerPath(path))),
+    wasHidden: wasHidden && ((path) => wasHidden(formerPath(path))),
     hasEncrypted: hasEncrypted && ((path) => hasEncrypted(formerPath(path))),
     isUnknown: isUnknown && ((path) => isUnknown(formerPath(path))),
   };

@@ -50,6 +50,7 @@ export function canBeMarkedPublic(draft: DraftView, path: Path, value: unknown):
     !write.secret &&
     !write.copyOf &&
     !markOf(draft, path, value, write.layer) &&
+    !write.layer.wasHidden?.(path) &&
     !isAliasOfSecret(draft, path, write.layer) &&
     (typeof value !== "string" || isWrittenAt(draft, path, value))
   );
@@ -73,6 +74,7 @@ export function loadsAsSecret(draft: DraftView, path: Path, value: unknown, laye
 }
 
 function isSecretItself(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
+  if (layer?.wasHidden?.(path)) return true;
   const mark = markOf(draft, path, value, layer);
   if (mark !== undefined) return mark;
   const parents = [layer?.values, draft.values, draft.output?.value].flatMap((tree) =>

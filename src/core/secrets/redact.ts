@@ -3,6 +3,9 @@ import { isContainer, isInstance, isObject, type Path, type Tree } from "../valu
 import { maskCredentials, maskPublicString } from "./credentials";
 import { isMarkedPublic, isSecretAt } from "./is-secret";
 import { namesSecret, pathNamesSecret, REDACTED } from "./names";
+import { INSPECT, redactedCopyOf, REDACTS } from "./redacting-hook";
+
+export { INSPECT, REDACTS };
 
 /**
  * The type of a redacted copy: the same keys, where any single value may have become a string.
@@ -15,10 +18,6 @@ export type Redacted<T> = 0 extends 1 & T
   : T extends object
     ? { -readonly [K in keyof T]: Redacted<T[K]> }
     : T | string;
-
-// Every version uses these two keys, so each one's `redact` works on the others' results.
-export const INSPECT = Symbol.for("nodejs.util.inspect.custom");
-export const REDACTS = Symbol.for("confold.redacts");
 
 type SecretTest = (path: Path, value: unknown, parent?: unknown) => boolean;
 
@@ -127,10 +126,10 @@ export function redactData(data: unknown): unknown {
     value !== null && value !== undefined && typeof value !== "boolean" && pathNamesSecret(path, value, parent);
 
   function redactPart(part: object, path: Path): unknown {
-    const hook = (part as Record<symbol, (() => unknown) | undefined>)[INSPECT];
-    if (typeof hook !== "function" || !(REDACTS in hook)) return undefined;
+    const copy = redactedCopyOf(part);
+    if (copy === undefined) return undefined;
     const isUnderSecretName = path.some((name) => namesSecret(name, {})) || (Array.isArray(part) && byName(path, ""));
-    return isUnderSecretName ? redactWith(byName, hook.call(part), path) : hook.call(part);
+    return isUnderSecretName ? redactWith(byName, copy, path) : copy;
   }
 
   return redactWith(byName, data, [], { redactPart });
