@@ -95,6 +95,7 @@ describe("inside a string", () => {
     ["curl -H 'X-Api-Key: pw' host", "curl -H 'X-Api-Key: [redacted]' host"],
     ["//registry.example/:_authToken=pw", "//registry.example/:_authToken=[redacted]"],
     [`https://f.example/api?code=${RANDOM}&a=1`, "https://f.example/api?code=[redacted]&a=1"],
+    ["https://f.example/?sig=ab;cdefgh", "https://f.example/?sig=[redacted]"],
     [`Host=h;PrimaryKey=${RANDOM}`, "Host=h;PrimaryKey=[redacted]"],
     [["sk", "svcacct", "a_b", RANDOM].join("-"), "[redacted]"],
     [["sk", "or", "v1", RANDOM].join("-"), "[redacted]"],

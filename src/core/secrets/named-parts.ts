@@ -34,11 +34,11 @@ export function maskParameters(text: string, hide: Hide, only?: RegExp): string 
   for (let match; (match = parameter.exec(text));) {
     const [separator, name, from] = [match[1]!, match[2]!, parameter.lastIndex];
     if (only && !only.test(name)) continue;
+    const pattern = /[?&#]/.test(separator) ? VALUE_IN_QUERY : VALUE_IN_LIST;
     // The start of the value decides. To read all of each value would take quadratic time.
-    const start = /^[^\s&;]*/.exec(text.slice(from, from + 100))![0];
+    const start = text.slice(from, from + 100).split(pattern === VALUE_IN_QUERY ? /[\s&]/ : /[\s;]/, 1)[0]!;
     const isSigned = SIGNATURE.test(name) ? start.length >= 8 : name === "code" && looksRandom(start);
     if (!(isSigned && /[?&]/.test(separator)) && !namesSecret(name, start)) continue;
-    const pattern = /[?&#]/.test(separator) ? VALUE_IN_QUERY : VALUE_IN_LIST;
     pattern.lastIndex = from;
     const value = pattern.exec(text)?.[0];
     if (!value) continue;
