@@ -1,8 +1,11 @@
 import type { DraftView } from "../layers/draft";
 import { isContainer, isInstance, isObject, type Path, type Tree } from "../values/tree";
-import { maskCredentials } from "./credentials";
-import { isSecretAt } from "./is-secret";
+import { maskCredentials, maskPublicString } from "./credentials";
+import { isMarkedPublic, isSecretAt } from "./is-secret";
 import { namesSecret, pathNamesSecret, REDACTED } from "./names";
+import { INSPECT, redactedCopyOf, REDACTS } from "./redacting-hook";
+
+export { INSPECT, REDACTS };
 
 /**
  * The type of a redacted copy: the same keys, where any single value may have become a string.
@@ -16,11 +19,14 @@ export type Redacted<T> = 0 extends 1 & T
     ? { -readonly [K in keyof T]: Redacted<T[K]> }
     : T | string;
 
-// Every version uses these two keys, so each one's `redact` works on the others' results.
-export const INSPECT = Symbol.for("nodejs.util.inspect.custom");
-export const REDACTS = Symbol.for("confold.redacts");
-
 type SecretTest = (path: Path, value: unknown, parent?: unknown) => boolean;
+
+interface Exceptions {
+  /** Gives the redacted copy of an object that knows its own secrets. */
+  readonly redactPart?: (part: object, path: Path) => unknown;
+  /** Whether a string is shown even if it has a secret's shape. */
+  readonly isPublic?: (path: Path, text: string) => boolean;
+}
 
 /** How deep to look into class instances. A client or a logger may lead to much of the process. */
 const MAX_INSTANCE_DEPTH = 6;
@@ -30,14 +36,14 @@ export function redactWith(
   secretAt: SecretTest,
   data: unknown,
   path: Path,
-  redactPart?: (part: object, path: Path) => unknown,
+  { redactPart, isPublic }: Exceptions = {},
 ): unknown {
   const ancestors = new Set<unknown>();
   let replaced = 0;
 
   function visit(value: unknown, at: Path, parent: unknown, instanceDepth: number): unknown {
     if (!isContainer(value) && secretAt(at, value, parent)) return (replaced++, REDACTED);
-    if (typeof value === "string") return masked(value) ?? value;
+    if (typeof value === "string") return masked(value, at) ?? value;
     if (typeof value !== "object" || value === null || instanceDepth > MAX_INSTANCE_DEPTH) return value;
     if (ancestors.has(value)) return "[circular]";
     const part = redactPart?.(value, at);
@@ -46,7 +52,9 @@ export function redactWith(
     const depth = instanceDepth > 0 || isInstance(value) ? instanceDepth + 1 : 0;
     const inner = (child: unknown, key: unknown): unknown => visit(child, [...at, String(key)], value, depth);
     const before = replaced;
-    const copy = isContainer(value) ? copyContainer(value, inner) : copyInstance(value, inner, () => replaced > before);
+    const copy = isContainer(value)
+      ? copyContainer(value, inner)
+      : copyInstance(value, at, inner, () => replaced > before);
     ancestors.delete(value);
     return copy;
   }
@@ -62,11 +70,12 @@ export function redactWith(
 
   function copyInstance(
     instance: object,
+    at: Path,
     inner: (child: unknown, key: unknown) => unknown,
     hasSecret: () => boolean,
   ): unknown {
     const { href, toJSON } = instance as { href?: unknown; toJSON?: unknown };
-    if (typeof href === "string") return masked(href) ?? instance;
+    if (typeof href === "string") return masked(href, at) ?? instance;
     if (ArrayBuffer.isView(instance)) return instance;
     const kind = Object.prototype.toString.call(instance);
     let copy: unknown;
@@ -80,8 +89,9 @@ export function redactWith(
     return hasSecret() ? copy : instance;
   }
 
-  function masked(text: string): string | undefined {
-    const result = maskCredentials(text);
+  function masked(text: string, at?: Path): string | undefined {
+    let result = maskCredentials(text);
+    if (result !== text && at && isPublic?.(at, text)) result = maskPublicString(text);
     return result === text ? undefined : (replaced++, result);
   }
 
@@ -89,7 +99,9 @@ export function redactWith(
 }
 
 export function redactAt(draft: DraftView, value: unknown, path: Path): unknown {
-  return redactWith((inner, leaf) => isSecretAt(draft, inner, leaf), value, path);
+  return redactWith((inner, leaf) => isSecretAt(draft, inner, leaf), value, path, {
+    isPublic: (inner, text) => isMarkedPublic(draft, inner, text),
+  });
 }
 
 /** The method that `console.log` calls on any object or array of a configuration. It gives a redacted copy. */
@@ -113,10 +125,12 @@ export function redactData(data: unknown): unknown {
   const byName: SecretTest = (path, value, parent) =>
     value !== null && value !== undefined && typeof value !== "boolean" && pathNamesSecret(path, value, parent);
 
-  return redactWith(byName, data, [], (part, path) => {
-    const hook = (part as Record<symbol, (() => unknown) | undefined>)[INSPECT];
-    if (typeof hook !== "function" || !(REDACTS in hook)) return undefined;
+  function redactPart(part: object, path: Path): unknown {
+    const copy = redactedCopyOf(part);
+    if (copy === undefined) return undefined;
     const isUnderSecretName = path.some((name) => namesSecret(name, {})) || (Array.isArray(part) && byName(path, ""));
-    return isUnderSecretName ? redactWith(byName, hook.call(part), path) : hook.call(part);
-  });
+    return isUnderSecretName ? redactWith(byName, copy, path) : copy;
+  }
+
+  return redactWith(byName, data, [], { redactPart });
 }
