@@ -87,11 +87,13 @@ const KEPT_COMMENTS = /^ Includes|Ignore: true|@vite-ignore/;
 /** Short local names parse faster. Functions keep theirs for stack traces, and statements their own lines. */
 const compact = {
   name: "compact",
-  renderChunk(text, _, { format }) {
+  renderChunk(text, { fileName }, { format }) {
     const options = { keep_fnames: true, keep_classnames: true, toplevel: true, module: format === "es", ecma: 2022 };
     // A function that is used once stays outside its caller. ASCII text is decoded faster.
     const compress = { passes: 2, sequences: false, reduce_funcs: false, if_return: false };
-    const layout = { beautify: true, indent_level: 0, ascii_only: true, comments: KEPT_COMMENTS };
+    // Node prints the line that threw an uncaught error. That is never in one of these files, so they have no spaces.
+    const spacing = /^(?:late-|cli\.)/.test(fileName) ? { semicolons: false } : { beautify: true, indent_level: 0 };
+    const layout = { ...spacing, ascii_only: true, comments: KEPT_COMMENTS };
     return minify(text, { ...options, compress, format: layout });
   },
 };

@@ -136,6 +136,13 @@ describe("a colon with no space after it", () => {
 });
 
 describe("__secret: false", () => {
+  test("does not show a private key, or a token that a .env reference brought", () => {
+    const map = "a: { __name: A, __secret: false }\nb: { __name: B, __secret: false }";
+    const { load } = service({ "default.yml": "", "env-vars.yml": map }, { ".env": "B=${OTHER}" });
+    const variables = { A: ["-----BEGIN", "PRIVATE KEY-----", RANDOM].join(" "), OTHER: GOOGLE_KEY };
+    expect(redact(load(variables, { dotenv: true, expand: true }))).toEqual({ a: "[redacted]", b: "[redacted]" });
+  });
+
   const mark = env({ map: { web: { apiKey: { __secret: false } } } });
   const load = (yaml, options) => loadSources([text(yaml, "yaml"), mark], options);
 

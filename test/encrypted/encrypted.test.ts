@@ -94,6 +94,12 @@ describeWithSops("decrypted values", () => {
     expect(open({}, { dotenv: true })).toEqual({ a: WORD });
   });
 
+  test("a real variable that overrides one in an encrypted .env file is secret too", () => {
+    const { encrypt, open } = withKey({ "default.yml": "b: x ${A}", "env-vars.yml": "a: A" });
+    encrypt(".env", "A=1\n");
+    expect(redact(open({ A: WORD }, { dotenv: true, expand: true }))).toEqual({ a: "[redacted]", b: "[redacted]" });
+  });
+
   test("a checkout with CRLF line ends still loads", () => {
     const { encrypt, open, read, write } = withKey();
     encrypt(SECRETS, "a: 1");

@@ -45,6 +45,11 @@ export class Environment {
     return this.#files.findLast(({ values }) => Object.hasOwn(values, name));
   }
 
+  /** Whether a `.env` file has an encrypted value for the variable, whichever value is in use. */
+  isEncryptedInFile(name: string): boolean {
+    return this.#files.some((file) => file.hasEncrypted?.([name]));
+  }
+
   originOf(name: string): Origin {
     const file = this.fileOf(name);
     return file ? variableInFile(originAt(file, [name]), name) : { kind: "env", name };

@@ -65,7 +65,7 @@ export interface Layer extends Parsed {
   otherwise?(): Layer | undefined;
   /** Every value in it is secret. */
   secret?: boolean;
-  /** Whether the value is from a loaded configuration that hides it. Unlike `isSecret`, it changes only printing. */
+  /** Whether the value is hidden where it came from, or in what it replaces. Unlike `isSecret`, it changes only printing. */
   wasHidden?(path: Path): boolean;
   /** `${...}` in its strings may be filled in. */
   expands?: boolean;

@@ -16,10 +16,11 @@ export function maskCredentials(text: string, hide: Hide = () => REDACTED): stri
 
 /**
  * The same for a string that the user has marked as public. That shows a token, also in the query of a web URL. It does
- * not show a password, since the mark may only be there to show the rest of a connection string.
+ * not show a private key. Nor does it show a password, since the mark may only be there to show the rest of a connection string.
  */
 export function maskPublicString(text: string): string {
-  return maskParts(text, () => REDACTED, /^https?:\/\/\S+$/.test(text) ? /pass|pw|secret/i : undefined);
+  const withoutKey = text.replace(SECRET_SHAPES.privateKey!, REDACTED);
+  return maskParts(withoutKey, () => REDACTED, /^https?:\/\/\S+$/.test(text) ? /pass|pw|secret/i : undefined);
 }
 
 /** Whether a string has a secret that `__secret: false` would show. Code that copies such a string marks the copy. */

@@ -101,7 +101,10 @@ export function expand(context: StageContext): void {
     if (doubt) issues.warn({ code: "advice", ...doubt, origin: env.originOf(name) });
     filling.secret ||= target
       ? isSecretAt(draft, target, value)
-      : isSecretVariable(draft, name, value) || file?.isSecret?.([name]) || fillsSecretKey(name, value);
+      : isSecretVariable(draft, name, value) ||
+        file?.isSecret?.([name]) ||
+        env.isEncryptedInFile(name) ||
+        fillsSecretKey(name, value);
     return (target && asWritten(draft, value, target)) ?? value;
   }
 

@@ -1,6 +1,7 @@
 import type { Context } from "../../core/context";
 import { variableIn } from "../../core/environment/environment";
 import type { Doubt, Layer } from "../../core/layers/layer";
+import { hasToken } from "../../core/secrets/credentials";
 import { isSecretVariable } from "../../core/secrets/is-secret";
 import { MAX_BYTES, MAX_DEPTH } from "../../core/values/limits";
 import { parseReferences, type Part } from "../../core/values/references";
@@ -53,7 +54,12 @@ export function fillDotenvReferences({ env, settings, draft }: Context, files: r
       if (typeof part === "string") return part;
       const { name, operator, rest } = part;
       const value = valueOf(name, depth);
-      if (secrets.has(name) || fileOf(name)?.isSecret?.([name]) || isSecretVariable(draft, name, value))
+      if (
+        secrets.has(name) ||
+        fileOf(name)?.isSecret?.([name]) ||
+        isSecretVariable(draft, name, value) ||
+        hasToken(value)
+      )
         secrets.add(owner);
       return value || !operator ? value : operator === "-" ? join(rest, owner, depth) : undefined;
     });

@@ -10,7 +10,8 @@ export function singleKeyLayer(origin: Origin, path: Path, value: unknown): Laye
 }
 
 export function variableLayer({ env }: Context, name: string, path: Path, text: string): Layer {
-  const layer = { ...singleKeyLayer(env.originOf(name), path, text), variable: name };
+  const layer: Layer = { ...singleKeyLayer(env.originOf(name), path, text), variable: name };
+  if (env.isEncryptedInFile(name)) layer.wasHidden = () => true;
   const file = env.fileOf(name);
   if (!file) return layer;
   return {
