@@ -40,7 +40,7 @@ const GROUPS = {
   "other-schemas": ["core/schema/other-libraries"],
   "from-string": ["core/convert/convert-string", "core/convert/from-string"],
   convert: ["core/convert/key-type", "core/convert/plan-conversion", "core/stages/convert"],
-  "schema-failures": ["core/validation/revalidate", "core/validation/schema-errors"],
+  "schema-failures": ["core/validation/revalidate", "core/validation/room-for-schema", "core/validation/schema-errors"],
   "schema-keys": ["core/validation/unknown-keys"],
   "schema-paths": ["core/validation/track-paths"],
   merge: ["core/values/merge"],

@@ -36,3 +36,19 @@ test("files that together would fill the heap are a limit", () => {
   const files = times(8, (file) => [`conf.d/${file}.json`, list(300_000, {})]);
   expect(outcomeOf({ "default.yml": "", ...Object.fromEntries(files) })).toBe("limit");
 });
+
+test("empty objects that each lack many required keys are a limit", () => {
+  const schema = `z.object({ list: z.array(z.object({ ${times(15, (key) => `k${key}: z.string()`)} })) })`;
+  expect(outcomeOf({ "default.json": list(30_000, {}) }, `schema: ${schema}`)).toBe("limit");
+});
+
+test("a string that becomes an array with too many issues is a limit", () => {
+  const schema = "v.object({ list: v.array(v.union([v.number(), v.boolean(), v.null()])) })";
+  const options = `schema: ((v) => ${schema})(require(${JSON.stringify(require.resolve("valibot"))}))`;
+  expect(outcomeOf({ "default.ini": `list = ${Array(100_000).fill(1)}` }, options)).toBe("limit");
+});
+
+test("a large valid input is loaded, though a sample of it fails a refinement", () => {
+  const schema = "z.object({ list: z.array(z.number()).refine(({ length }) => length === 40_000) })";
+  expect(outcomeOf({ "default.json": list(40_000, 1) }, `schema: ${schema}`)).toBe("loaded");
+});

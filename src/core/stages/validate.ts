@@ -5,11 +5,15 @@ import { findFalseStrings } from "../validation/boolean-strings";
 import { findDroppedKeys } from "../validation/dropped-keys";
 import { outputOf } from "../validation/output-secrets";
 import { revalidate } from "../validation/revalidate";
+import { checkRoomForSchema } from "../validation/room-for-schema";
 import { runSchema, type Validation } from "../validation/run-schema";
 import { reportSchemaIssues } from "../validation/schema-errors";
 import { warnOfDroppedKeys } from "../validation/unknown-keys";
 import { checkedCopy, copy } from "../values/copy";
 import { BYTES_PER, sizeOf } from "../values/memory-budget";
+
+/** So few values fit in memory even if each has hundreds of issues. */
+const FEW_VALUES = 1000;
 
 /** Runs the schema. Its output becomes the result, and its issues become errors. */
 export function validate(context: StageContext): MaybePromise<readonly Layer[] | void> {
@@ -18,7 +22,9 @@ export function validate(context: StageContext): MaybePromise<readonly Layer[] |
 
 function* validation(context: StageContext): Task<readonly Layer[] | void> {
   const { draft } = context;
-  draft.memory.reserve(sizeOf(draft.values, BYTES_PER.validatedValue));
+  const size = sizeOf(draft.values, BYTES_PER.validatedValue);
+  draft.memory.reserve(size);
+  if (size > FEW_VALUES * BYTES_PER.validatedValue) yield* checkRoomForSchema(context);
   const state: Validation = { secrets: new Set(), withheld: [] };
   let verdict = yield* runSchema(context, copy(draft.values), state);
   if (verdict.issues || findFalseStrings(context, verdict.value).length > 0) {

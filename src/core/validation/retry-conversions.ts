@@ -21,7 +21,8 @@ const TYPES = { number: /number|int|\d/i, boolean: /boolean|true|false/, map: /o
 
 /** The issue's own failure, and those of the members of a union. */
 export function failuresOf(issue: LibraryIssue, above: Path = []): Failure[] {
-  const path = [...above, ...issuePath(issue)];
+  // An array that is made by spreading has spare room, which adds up over many issues.
+  const path = issue.path ? above.concat(issuePath(issue)) : above;
   const inner = [issue.errors, issue.issues].flatMap((list) => (Array.isArray(list) ? list.flat() : []));
   const members = [
     ...inner.flatMap((member: SchemaIssue) => failuresOf(member, path)),
@@ -76,7 +77,7 @@ export function conversionRetries(context: StageContext): Retries {
       .filter((converted) => converted !== undefined);
     // If all fail, the error is about the last candidate.
     const isTypeError = failures.some(({ wrongType }) => wrongType);
-    return others.length === 0 ? [] : [...others, isTypeError || isContainer(others[0]) ? value : others[0]];
+    return others.length === 0 ? [] : others.concat([isTypeError || isContainer(others[0]) ? value : others[0]]);
   }
 
   function tryNext(path: Path, failures: readonly Failure[]): boolean {
@@ -101,7 +102,7 @@ export function conversionRetries(context: StageContext): Retries {
     for (const here of groupBy(deepestFirst, ({ path }) => pathId(path))) {
       const { path } = here[0]!;
       if (settled.has(pathId(path)) || !tryNext(path, here)) continue;
-      settle(path);
+      settle(path.slice(0, -1));
       changed = true;
     }
     return changed;

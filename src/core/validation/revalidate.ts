@@ -11,6 +11,7 @@ import { BYTES_PER } from "../values/memory-budget";
 import { isBlank, type Path } from "../values/tree";
 import { findFalseStrings } from "./boolean-strings";
 import { conversionRetries, failuresOf, unknownBaseKeys } from "./retry-conversions";
+import { checkRoomForSchema } from "./room-for-schema";
 import { runSchema, type Validation } from "./run-schema";
 
 /** Each level of an array inside a string may need a few rounds of its own. */
@@ -42,6 +43,8 @@ export function* revalidate(
       for (const { path, isTrue } of found) if (!isTrue) checkBooleanString(context, path);
       if (!retries.afterSuccess(found.filter(({ isTrue }) => isTrue).map(({ path }) => path))) break;
     }
+    // A conversion may have made a long array out of one string.
+    yield* checkRoomForSchema(context);
     verdict = yield* runSchema(context, copy(draft.values), state);
   }
   return { verdict };

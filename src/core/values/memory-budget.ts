@@ -36,10 +36,13 @@ export class MemoryBudget {
 
   #checkHeap(): void {
     this.#available = this.heapSize() * 0.8;
-    if (this.#reserved < this.#available) return;
-    const hint = "keep bulk data out of the configuration, or raise Node's --max-old-space-size";
-    fail("limit", "the configuration has too many values for this process's memory", { hint });
+    if (this.#reserved >= this.#available) failForMemory();
   }
+}
+
+export function failForMemory(): never {
+  const hint = "keep bulk data out of the configuration, or raise Node's --max-old-space-size";
+  fail("limit", "the configuration has too many values for this process's memory", { hint });
 }
 
 /** The estimated size of a tree in bytes. With `perValue`, each value counts for that much instead. */
