@@ -11,65 +11,71 @@ type Line = readonly [text: string, path?: Path];
 /** Comments line up, but one long value does not push them all off the screen. */
 const COMMENT_COLUMN = 44;
 
-/** Writes an object or array as a document. `comment` gives what to put beside each value. */
-export function render(value: Tree, format: OutputFormat, comment?: (path: Path) => string): string {
-  const lines = { yaml: yamlLines, json: jsonLines, toml: tomlLines }[format](value, []);
-  const column = lines.reduce(
-    (widest, [text]) => (widthOf(text) > COMMENT_COLUMN ? widest : Math.max(widest, widthOf(text))),
-    0,
-  );
+/** Writes an object or array as a document. */
+export function render(value: Tree, format: OutputFormat): string {
+  return [...renderLines(value, format)].join("\n");
+}
+
+/** The lines of that document, one at a time. `comment` gives what to put beside each value. */
+export function* renderLines(value: Tree, format: OutputFormat, comment?: (path: Path) => string): Generator<string> {
+  const linesOf = { yaml: yamlLines, json: jsonLines, toml: tomlLines }[format];
   const sign = format === "json" ? "//" : "#";
-  return lines
-    .map(([text, path]) =>
-      comment && path ? `${pad(text, column)} ${paint("dim", `${sign} ${printable(comment(path))}`)}` : text,
-    )
-    .join("\n")
-    .trimStart();
+  let column = 0;
+  for (const [text] of comment ? linesOf(value, []) : []) {
+    if (widthOf(text) <= COMMENT_COLUMN) column = Math.max(column, widthOf(text));
+  }
+  let isFirst = true;
+  for (const [text, path] of linesOf(value, [])) {
+    if (comment && path) yield `${pad(text, column)} ${paint("dim", `${sign} ${printable(comment(path))}`)}`;
+    // TOML has an empty line before each table, but not at the top.
+    else if (text || !isFirst) yield text;
+    isFirst = false;
+  }
+  if (isFirst) yield "";
 }
 
 function hasChildren(value: unknown): value is Tree {
   return isContainer(value) && Object.keys(value).length > 0;
 }
 
-function yamlLines(value: unknown, path: Path): Line[] {
-  if (!hasChildren(value)) return [[inline(value), path.length > 0 ? path : undefined]];
-  return Object.keys(value).flatMap((key): Line[] => {
-    const lines = yamlLines(value[key], [...path, key]);
-    const lead = Array.isArray(value) ? "-" : `${yamlText(key)}:`;
-    const indented = lines.map(([text, at]): Line => [`  ${text}`, at]);
+/** `lead` is what comes before the value on its first line. */
+function* yamlLines(value: unknown, path: Path, lead = ""): Generator<Line> {
+  if (!hasChildren(value)) return yield [lead + inline(value), path.length > 0 ? path : undefined];
+  const indent = "  ".repeat(path.length);
+  for (const key of Object.keys(value)) {
+    const label = lead + (Array.isArray(value) ? "-" : `${yamlText(key)}:`);
     const startsOnSameLine = Array.isArray(value) || !hasChildren(value[key]);
-    return startsOnSameLine ? [[`${lead} ${lines[0]![0]}`, lines[0]![1]], ...indented.slice(1)] : [[lead], ...indented];
-  });
+    if (!startsOnSameLine) yield [label];
+    yield* yamlLines(value[key], [...path, key], startsOnSameLine ? `${label} ` : `${indent}  `);
+    lead = indent;
+  }
 }
 
-function jsonLines(value: unknown, path: Path, lead = "", end = ""): Line[] {
+function* jsonLines(value: unknown, path: Path, lead = "", end = ""): Generator<Line> {
+  const indent = "  ".repeat(path.length);
   if (!hasChildren(value))
-    return [[lead + printable(JSON.stringify(value ?? null)) + end, path.length > 0 ? path : undefined]];
+    return yield [indent + lead + printable(JSON.stringify(value ?? null)) + end, path.length > 0 ? path : undefined];
   const [opening, closing] = Array.isArray(value) ? "[]" : "{}";
-  const inner = Object.keys(value).flatMap((key, index, keys) =>
-    jsonLines(
-      value[key],
-      [...path, key],
-      Array.isArray(value) ? "" : `${quoted(key)}: `,
-      index < keys.length - 1 ? "," : "",
-    ),
-  );
-  return [[lead + opening], ...inner.map(([text, at]): Line => [`  ${text}`, at]), [closing + end]];
+  const keys = Object.keys(value);
+  yield [indent + lead + opening];
+  for (const key of keys) {
+    const label = Array.isArray(value) ? "" : `${quoted(key)}: `;
+    yield* jsonLines(value[key], [...path, key], label, key === keys.at(-1) ? "" : ",");
+  }
+  yield [indent + closing + end];
 }
 
-function tomlLines(table: Tree, path: Path): Line[] {
-  if (Array.isArray(table)) return [[tomlValue(table)]];
+function* tomlLines(table: Tree, path: Path): Generator<Line> {
+  if (Array.isArray(table)) return yield [tomlValue(table)];
   const keys = Object.keys(table);
   const isTable = (key: string): boolean => isObject(table[key]) && hasChildren(table[key]);
-  const pairs = keys
-    .filter((key) => !isTable(key))
+  const plainKeys = keys.filter((key) => !isTable(key));
+  if (path.length > 0 && plainKeys.length > 0) yield* [[""], [`[${path.map(tomlKey).join(".")}]`]] as Line[];
+  for (const key of plainKeys) {
     // TOML has no null.
-    .map((key): Line => [
-      `${table[key] === null ? "# " : ""}${tomlKey(key)} = ${tomlValue(table[key])}`,
-      [...path, key],
-    ]);
-  const header: Line[] = path.length > 0 && pairs.length > 0 ? [[""], [`[${path.map(tomlKey).join(".")}]`]] : [];
-  return [...header, ...pairs, ...keys.filter(isTable).flatMap((key) => tomlLines(table[key] as Tree, [...path, key]))];
+    yield [`${table[key] === null ? "# " : ""}${tomlKey(key)} = ${tomlValue(table[key])}`, [...path, key]];
+  }
+  for (const key of keys.filter(isTable)) yield* tomlLines(table[key] as Tree, [...path, key]);
 }
 
 function tomlKey(key: string): string {

@@ -12,9 +12,9 @@ import { pathFor } from "./keys";
 import { asData, toJson } from "./literals";
 import { loadAndWarn, loadToShow } from "./load";
 import { openProject } from "./project";
-import { render, type OutputFormat } from "./render";
+import { renderLines, type OutputFormat } from "./render";
 import { showEnv } from "./show-env";
-import { print, printError, UsageError } from "./terminal";
+import { print, printError, printLines, UsageError } from "./terminal";
 
 export interface ShowFlags {
   readonly profile?: string;
@@ -41,7 +41,7 @@ export async function show(key: string | undefined, flags: ShowFlags): Promise<v
   const real = asData(valueAt(loaded.config, path));
   const value = flags.reveal ? real : redactAt(loaded.draft, real, path);
   const label = (inner: Path): string => originLabel(originOf(loaded, [...path, ...inner]), loaded.root);
-  if (isContainer(value)) return print(render(value, format, flags.origins ? label : undefined));
+  if (isContainer(value)) return printLines(renderLines(value, format, flags.origins ? label : undefined));
   // A script must not take "[redacted]" for the value.
   if (!isDeepStrictEqual(value, real)) throw new UsageError(`${key} is or holds a secret; add --reveal to print it`);
   if (flags.origins) printError(`# ${printable(label([]))}`);

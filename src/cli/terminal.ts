@@ -7,8 +7,22 @@ type Style = "bold" | "dim" | "red" | "yellow" | "green" | "cyan";
 
 const WIDE = /[\p{Script=Han}\p{Script=Hangul}\u3000-\u30ff\uff01-\uff60\p{Emoji_Presentation}]/u;
 
+const PIECE_LENGTH = 64 * 1024;
+
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
+}
+
+/** Prints in pieces, and waits for the reader, so that a long output is never in memory as a whole. */
+export async function printLines(lines: Iterable<string>): Promise<void> {
+  let piece = "";
+  for (const line of lines) {
+    piece += `${line}\n`;
+    if (piece.length < PIECE_LENGTH) continue;
+    await new Promise((resolve) => process.stdout.write(piece, resolve));
+    piece = "";
+  }
+  process.stdout.write(piece);
 }
 
 export function printError(text: string): void {
@@ -30,7 +44,10 @@ export function columnsOf(stream: NodeJS.WriteStream = process.stdout): number {
 }
 
 export function widthOf(text: string): number {
-  return [...text].reduce((width, sign) => width + (/\p{M}/u.test(sign) ? 0 : WIDE.test(sign) ? 2 : 1), 0);
+  if (!/[^ -~]/.test(text)) return text.length;
+  let width = 0;
+  for (const sign of text) width += /\p{M}/u.test(sign) ? 0 : WIDE.test(sign) ? 2 : 1;
+  return width;
 }
 
 export function pad(text: string, width: number): string {
@@ -39,6 +56,7 @@ export function pad(text: string, width: number): string {
 
 /** Breaks a text into lines that fit: after a space if there is one, else after a dot or the like, else anywhere. */
 export function wrap(text: string, width: number): string[] {
+  if (width === Infinity) return [text];
   const lines: string[] = [];
   let [line, used] = ["", 0];
   for (const sign of text) {
