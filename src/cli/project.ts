@@ -60,8 +60,10 @@ async function importNamed(
   fits: (value: unknown) => boolean,
 ): Promise<[string, unknown]> {
   const origin = { kind: "file", name: file } as const;
-  if (!statOf(file))
-    fail("bad-option", `the ${name} module that "confold" in package.json names does not exist`, { origin });
+  if (!statOf(file)) {
+    const hint = "correct the path; in a container, copy this file and the files that it imports into the image";
+    fail("bad-option", `the ${name} module that "confold" in package.json names does not exist`, { origin, hint });
+  }
   const { createJiti } = require("jiti") as {
     createJiti(id: string, options: object): { import(id: string): Promise<Exports> };
   };

@@ -143,3 +143,8 @@ test("check fails on a warning only with --strict", () => {
   expect(cli(["check"]).status).toBe(0);
   expect(cli(["check", "--strict"]).status).toBe(1);
 });
+
+test("a missing schema module has the hint to copy it into the image", () => {
+  const { cli } = service({ "default.yml": "" }, { "package.json": '{ "confold": { "schema": "src/schema.ts" } }' });
+  expect(cli(["check", "--live"]).stderr).toContain("copy this file and the files that it imports into the image");
+});
