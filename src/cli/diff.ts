@@ -1,16 +1,19 @@
 import { isDeepStrictEqual } from "node:util";
 import { printable } from "../core/issues/error";
-import { redactAt } from "../core/secrets/redact";
-import { isObject, leavesOf, valueAt, type Path } from "../core/values/tree";
+import type { DraftView } from "../core/layers/draft";
+import { isObject, valueAt } from "../core/values/tree";
 import { diffSince, type ChangesFlags } from "./changes/index";
 import { withEncryptedNamed } from "./committed";
-import { inTreeOrder, keyNames } from "./keys";
-import { asData, toJson, valueCell } from "./literals";
-import { allProfiles, checkProfileNames, loadCommitted } from "./load";
+import { checkHeapRoom, checkRoomToCompare } from "./heap-room";
+import { inTreeOrder, keyNames, leafPaths } from "./keys";
+import { asData } from "./literals";
+import { allProfiles, checkProfileNames, loadCommitted, loadEach } from "./load";
 import { openProject } from "./project";
+import { redactRow } from "./redact-row";
+import { renderLines } from "./render";
 import { printSkippedFiles } from "./skipped-files";
-import { table } from "./table";
-import { print, UsageError } from "./terminal";
+import { table, tableRow } from "./table";
+import { print, printLines, UsageError } from "./terminal";
 
 export interface DiffFlags extends ChangesFlags {
   readonly base?: string;
@@ -29,30 +32,34 @@ export async function diff(named: readonly string[], flags: DiffFlags): Promise<
   if (named.length === 0) printSkippedFiles(project);
   const profiles =
     named.length === 0 ? await allProfiles(project) : [...new Set(named.length === 1 ? ["default", ...named] : named)];
-  const loads = await Promise.all(profiles.map((profile) => loadCommitted(project, profile)));
+  const loads = await loadEach(profiles, (profile) => loadCommitted(project, profile));
+  checkRoomToCompare();
+  const isEncrypted = (draft: DraftView): boolean => draft.layers.some((layer) => layer.isUnknown);
   // Where a schema still waits for variables or encrypted values, all are compared by their input.
-  const hasOutput = loads.every(({ draft }) => draft.output && !draft.layers.some((layer) => layer.isUnknown));
-  const configs = loads.map(({ config, draft }) =>
-    hasOutput ? asData(config) : withEncryptedNamed(draft, draft.values),
-  );
-  const paths = inTreeOrder(configs.flatMap((config) => leavesOf(config).map(([path]) => path)));
-  const hide = (value: unknown, path: Path) => loads.reduce((shown, { draft }) => redactAt(draft, shown, path), value);
+  const hasOutput = loads.every(({ draft }) => draft.output && !isEncrypted(draft));
+  const configs = loads.map(({ config, draft }) => {
+    checkHeapRoom();
+    if (hasOutput) return asData(config);
+    return isEncrypted(draft) ? withEncryptedNamed(draft, draft.values) : asData(draft.values);
+  });
+  const paths = inTreeOrder(leafPaths(configs));
+  const drafts = loads.map(({ draft }) => draft);
 
   const nameOf = keyNames(paths);
   const rows = paths.flatMap((path) => {
     const values = configs.map((config) => valueAt(config, path));
     // The keys of an object have rows of their own.
     if (values.every(isObject) || values.every((value) => isDeepStrictEqual(value, values[0]))) return [];
-    return [
-      {
-        key: nameOf(path),
-        values: reveal ? values : values.map((value) => hide(value, path)),
-      },
-    ];
+    checkHeapRoom();
+    return [{ key: nameOf(path), values: reveal ? values : redactRow(drafts, values, path) }];
   });
   if (json) {
-    const byProfile = (values: unknown[]) => new Map(profiles.map((profile, index) => [profile, values[index]]));
-    return print(toJson(new Map(rows.map(({ key, values }) => [key, byProfile(values)]))));
+    const entries = rows.map(({ key, values }) => {
+      checkHeapRoom();
+      const pairs = profiles.map((profile, index) => [profile, values[index]]);
+      return [key, Object.fromEntries(pairs.filter(([, value]) => value !== undefined))];
+    });
+    return printLines(renderLines(Object.fromEntries(entries), "json"));
   }
   if (rows.length === 0)
     return print(
@@ -62,10 +69,6 @@ export async function diff(named: readonly string[], flags: DiffFlags): Promise<
           ? printable(`There is nothing to compare ${profiles[0]} with: name another profile.`)
           : "There is only the default profile.",
     );
-  print(
-    table(
-      ["key", ...profiles.map(printable)],
-      rows.map(({ key, values }) => [printable(key), ...values.map(valueCell)]),
-    ),
-  );
+  const cells = rows.map(({ key, values }) => tableRow([key], values));
+  return printLines(table(["key", ...profiles.map(printable)], cells));
 }

@@ -2,12 +2,12 @@ import { printable } from "../core/issues/error";
 import { describeOrigin } from "../core/issues/origin";
 import { explainPath, type Explanation } from "../core/result/explain";
 import type { Result } from "../core/result/result";
-import { isObject, leavesOf, valueAt, type Path } from "../core/values/tree";
-import { pathFor, variablesOf } from "./keys";
+import { isObject, valueAt, type Path } from "../core/values/tree";
+import { leafPaths, pathFor, variablesOf } from "./keys";
 import { asData, inline, toJson } from "./literals";
 import { loadToShow } from "./load";
 import { openProject } from "./project";
-import { hanging, paint, print } from "./terminal";
+import { hanging, paint, print, printLines } from "./terminal";
 
 export interface ExplainFlags {
   readonly profile?: string;
@@ -24,10 +24,16 @@ export async function explain(key: string, { profile, committed, json, reveal = 
   if (json)
     return print(toJson({ ...explainPath(loaded, path, reveal), variables: isObject(value) ? [] : variables(path) }));
   // An object has no single origin, so each value in it is explained.
-  const explanations = leavesOf(value, path).map(([leaf]) =>
-    describe(loaded, leaf, explainPath(loaded, leaf, reveal), variables(leaf)),
-  );
-  print(explanations.join("\n\n"));
+  function* explanations(): Generator<string> {
+    const hasKeys = isObject(value) && Object.keys(value).length > 0;
+    let gap = "";
+    for (const inner of hasKeys ? leafPaths([value]) : [[]]) {
+      const leaf = path.concat(inner);
+      yield gap + describe(loaded, leaf, explainPath(loaded, leaf, reveal), variables(leaf));
+      gap = "\n";
+    }
+  }
+  await printLines(explanations());
 }
 
 function describe(

@@ -4,7 +4,13 @@ import { variableName } from "../core/keys/key-index";
 import { setVariableHint } from "../core/layers/mappings";
 import type { Result } from "../core/result/result";
 import { groupBy } from "../core/values/group-by";
-import { findDotted, leavesOf, type Path } from "../core/values/tree";
+import { findDotted, isObject, type Path, type Tree } from "../core/values/tree";
+import { checkHeapRoom } from "./heap-room";
+
+interface Branch {
+  path?: Path;
+  children?: Map<string, Branch>;
+}
 
 /** The path that an argument names. */
 export function pathFor({ config, draft, profiles, root }: Result, key: string): Path {
@@ -16,9 +22,8 @@ export function pathFor({ config, draft, profiles, root }: Result, key: string):
     fail("missing", `there is no key ${key}`, { hint: `for that profile, pass --profile ${key}` });
   const bySetter = draft.mappings.all.find(({ names }) => names.includes(key))?.path.join(".");
   const last = key.split(".").at(-1)!;
-  const elsewhere = leavesOf(config)
-    .find(([other]) => other.at(-1) === last)?.[0]
-    .join(".");
+  let elsewhere: string | undefined;
+  for (const other of leafPaths([config])) if (other.at(-1) === last) elsewhere ??= other.join(".");
   return fail("missing", `there is no key ${key}`, {
     hint: didYouMean(bySetter ?? closestPath(config, key.split(".")) ?? elsewhere),
   });
@@ -36,19 +41,48 @@ export function variablesOf({ draft, settings: { envPrefix } }: Result): (path: 
 }
 
 /** Each path once, with the keys of an object together. */
-export function inTreeOrder(paths: readonly Path[], depth = 0): Path[] {
-  const own = paths.find(({ length }) => length === depth);
-  const groups = groupBy(
-    paths.filter(({ length }) => length > depth),
-    (path) => path[depth]!,
-  );
-  return [...(own ? [own] : []), ...groups.flatMap((group) => inTreeOrder(group, depth + 1))];
+export function inTreeOrder(paths: Iterable<Path>): Path[] {
+  const root: Branch = {};
+  for (const path of paths) {
+    let branch = root;
+    for (const key of path) {
+      const children = (branch.children ??= new Map<string, Branch>());
+      if (!children.has(key)) children.set(key, {});
+      branch = children.get(key)!;
+    }
+    if (branch.path) continue;
+    branch.path = path;
+    checkHeapRoom();
+  }
+  const ordered: Path[] = [];
+  function visit({ path, children }: Branch): void {
+    if (path) ordered.push(path);
+    children?.forEach(visit);
+  }
+  visit(root);
+  return ordered;
+}
+
+/** The paths that `leavesOf` gives for each tree, one at a time. */
+export function* leafPaths(trees: readonly unknown[]): Generator<Path> {
+  for (const tree of trees) {
+    if (isObject(tree)) yield* leafPathsIn(tree, []);
+    else yield [];
+  }
+}
+
+function* leafPathsIn(object: Tree, above: Path): Generator<Path> {
+  for (const key of Object.keys(object)) {
+    const [value, path] = [object[key], above.concat(key)];
+    if (isObject(value) && Object.keys(value).length > 0) yield* leafPathsIn(value, path);
+    else yield path;
+  }
 }
 
 /** Gives a function that names one of these paths: with dots, or as a JSON array if another would read the same. */
 export function keyNames(paths: readonly Path[]): (path: Path) => string {
-  const rivals = groupBy(paths, (path) => path.join("."))
-    .filter(({ length }) => length > 1)
-    .flat();
-  return (path) => (rivals.includes(path) ? JSON.stringify(path) : path.join("."));
+  const hasDots = paths.some((path) => path.length === 0 || path.some((key) => key.includes(".")));
+  const groups = hasDots ? groupBy(paths, (path) => path.join(".")) : [];
+  const rivals = new Set(groups.filter(({ length }) => length > 1).flat());
+  return (path) => (rivals.has(path) ? JSON.stringify(path) : path.join("."));
 }

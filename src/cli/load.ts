@@ -9,6 +9,7 @@ import { packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";
 import { nodePlatform } from "../sources/node-platform";
 import { committedJob, withEncryptedNamed } from "./committed";
+import { checkHeapRoom } from "./heap-room";
 import { layoutOf, type Project } from "./project";
 import { skippedStems } from "./skipped-files";
 import { printWarning } from "./terminal";
@@ -46,6 +47,16 @@ export async function loadCommitted(project: Project, profile: string): Promise<
   const result = await tryLoad(withSettings(committedJob(project, profile), { strict: false }));
   if (result.errors.some(({ code, origin }) => code !== "missing" || origin)) throw errorOf(result);
   return result;
+}
+
+/** Loads one profile after another and keeps them all, as long as the heap has room for the next. */
+export async function loadEach<T>(profiles: readonly string[], load: (profile: string) => Promise<T>): Promise<T[]> {
+  const loads: T[] = [];
+  for (const profile of profiles) {
+    if (loads.length > 0) checkHeapRoom((used) => used / loads.length);
+    loads.push(await load(profile));
+  }
+  return loads;
 }
 
 /** `default`, and then the profiles that have files. They are known even if `default` cannot be loaded. */

@@ -1,12 +1,39 @@
+import { printable } from "../core/issues/error";
+import { checkHeapRoom } from "./heap-room";
+import { valueCell } from "./literals";
 import { columnsOf, pad, paint, widthOf, wrap } from "./terminal";
 
 const GAP = "  ";
 const NARROWEST = 14;
+/** Where lines have no width to fit, a longer cell sticks out of its column, and does not widen the other rows. */
+const WIDEST_ALIGNED = 1000;
 
-/** An aligned table that fits the terminal. Cells wrap, since a cut might hide just what differs. */
-export function table(header: readonly string[], rows: readonly (readonly string[])[]): string {
+/** The cells of a row of differences: its names, and then its values. */
+export function tableRow(names: readonly string[], values: readonly unknown[]): string[] {
+  let length = 0;
+  const known = new Map<unknown, string>();
+  const cells = values.map((value) => {
+    const cell = known.get(value) ?? valueCell(value);
+    // Most profiles share one value. A Map cannot tell 0 from -0.
+    if (value !== 0) known.set(value, cell);
+    length += cell.length;
+    // Printing the row copies its cells into one string.
+    if (cell.length > WIDEST_ALIGNED) checkHeapRoom(() => 2 * length);
+    return cell;
+  });
+  checkHeapRoom();
+  return names.map(printable).concat(cells);
+}
+
+/** The lines of an aligned table that fits the terminal. Cells wrap, since a cut might hide just what differs. */
+export function* table(header: readonly string[], rows: readonly (readonly string[])[]): Generator<string> {
+  const wraps = columnsOf() !== Infinity;
+  const alignedWidth = (cell: string): number => {
+    const width = widthOf(cell);
+    return wraps || width <= WIDEST_ALIGNED ? width : 1;
+  };
   const natural = header.map((title, column) =>
-    rows.reduce((widest, row) => Math.max(widest, widthOf(row[column]!)), widthOf(title)),
+    rows.reduce((widest, row) => Math.max(widest, alignedWidth(row[column]!)), alignedWidth(title)),
   );
   const room = columnsOf() - GAP.length * (header.length - 1);
   const least = natural.reduce((sum, width) => sum + Math.min(width, NARROWEST), 0);
@@ -17,26 +44,33 @@ export function table(header: readonly string[], rows: readonly (readonly string
       (row: readonly string[]) => row.slice(0, middle),
       (row: readonly string[]) => [row[0]!, ...row.slice(middle)],
     ];
-    return halves.map((half) => table(half(header), rows.map(half))).join("\n\n");
+    for (const half of halves) {
+      if (half !== halves[0]) yield "";
+      yield* table(half(header), rows.map(half));
+    }
+    return;
   }
   const widths = fit(natural, room);
-  const lines = (row: readonly string[]): string => {
+  function* lines(row: readonly string[]): Generator<string> {
+    if (!wraps) return yield aligned(row, widths);
     // A long key is easier to read whole, on a line of its own.
-    if (widthOf(row[0]!) > widths[0]!) return [...wrap(row[0]!, columnsOf()), lines(["", ...row.slice(1)])].join("\n");
-    const cells = row.map((cell, column) => wrapCell(cell, widths[column]!));
+    const isKeyApart = widthOf(row[0]!) > widths[0]!;
+    if (isKeyApart) yield* wrap(row[0]!, columnsOf());
+    const cells = row.map((cell, column) => wrapCell(isKeyApart && column === 0 ? "" : cell, widths[column]!));
     const height = Math.max(...cells.map((cell) => cell.length));
-    const line = (index: number) =>
-      cells
-        .map((cell, column) => pad(cell[index] ?? "", widths[column]!))
-        .join(GAP)
-        .trimEnd();
-    return Array.from({ length: height }, (_, index) => line(index)).join("\n");
-  };
-  return [
-    paint("bold", lines(header)),
-    paint("dim", widths.map((width) => "-".repeat(width)).join(GAP)),
-    ...rows.map(lines),
-  ].join("\n");
+    const line = (index: number) => cells.map((cell) => cell[index] ?? "");
+    for (let index = 0; index < height; index++) yield aligned(line(index), widths);
+  }
+  yield paint("bold", [...lines(header)].join("\n"));
+  yield paint("dim", widths.map((width) => "-".repeat(width)).join(GAP));
+  for (const row of rows) yield* lines(row);
+}
+
+function aligned(cells: readonly string[], widths: readonly number[]): string {
+  return cells
+    .map((cell, column) => pad(cell, widths[column]!))
+    .join(GAP)
+    .trimEnd();
 }
 
 /** A cell's later lines are indented, so that they are not taken for the next row. */

@@ -2,8 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import type { Result } from "../../core/result/result";
 import { REDACTED } from "../../core/secrets/names";
 import { redactAt, redactWith } from "../../core/secrets/redact";
-import { isObject, leavesOf, valueAt, walk, type Path } from "../../core/values/tree";
-import { inTreeOrder, keyNames } from "../keys";
+import { isObject, valueAt, walk, type Path } from "../../core/values/tree";
+import { checkHeapRoom, checkRoomToCompare } from "../heap-room";
+import { inTreeOrder, keyNames, leafPaths } from "../keys";
 import { asData } from "../literals";
 import { fingerprintsAt, type Ciphertexts } from "./ciphertexts";
 
@@ -38,12 +39,14 @@ export function listChanges(
   nameOfFile: (file: string) => string,
   reveal: boolean,
 ): Change[] {
+  checkRoomToCompare();
   const hiddenTexts = new Set<unknown>();
   const changes = comparisons.flatMap(({ profile, before, after }) => {
     const sides = [before, after];
     const drafts = sides.flatMap((side) => side?.result.draft ?? []);
     const present = (value: unknown, path: Path, side: Side | undefined): unknown => {
       if (value === undefined) return undefined;
+      checkHeapRoom();
       if (reveal) return fingerprintsAt(side?.ciphertexts, path) ? ENCRYPTED : value;
       // What is secret on one side is hidden on both.
       const shown = drafts.reduce<unknown>((rest, draft) => redactAt(draft, rest, path), value);
@@ -78,7 +81,7 @@ function changedKeys(sides: readonly (Side | undefined)[]): { key: string; path:
   const configs = sides.map((side) =>
     side ? mapStrings(asData(isFinal ? side.result.config : side.result.draft.values), side.restorePaths) : {},
   );
-  const paths = inTreeOrder(configs.flatMap((config) => leavesOf(config).map(([path]) => path)));
+  const paths = inTreeOrder(leafPaths(configs));
   const nameOf = keyNames(paths);
   return paths.flatMap((path) => {
     const values = configs.map((config) => valueAt(config, path));

@@ -4,10 +4,10 @@ import { toConfigError } from "../../core/issues/boundary";
 import { printable } from "../../core/issues/error";
 import { statOf } from "../../io/disk";
 import { locate } from "../../load/locate";
-import { allProfiles, checkProfileNames, loadCommitted } from "../load";
+import { allProfiles, checkProfileNames, loadCommitted, loadEach } from "../load";
 import { openProject, type Project } from "../project";
 import { printSkippedFiles } from "../skipped-files";
-import { print } from "../terminal";
+import { printLines } from "../terminal";
 import { readCiphertexts } from "./ciphertexts";
 import { listChanges, type Comparison, type Side } from "./compare";
 import { findRevision } from "./git";
@@ -33,7 +33,7 @@ export async function diffSince(
     const comparisons = await loadBothSides(project, new Snapshot(revision, dir), ref, named);
     return listChanges(comparisons, (file) => relative(project.location.root, file), reveal);
   });
-  print(json ? changesAsJson(changes) : (markdown ? changesAsMarkdown : changesAsText)(changes, ref));
+  await printLines(json ? changesAsJson(changes) : (markdown ? changesAsMarkdown : changesAsText)(changes, ref));
 }
 
 async function loadBothSides(
@@ -57,13 +57,11 @@ async function loadBothSides(
   );
   const profiles =
     named.length > 0 ? named : ["default", ...[...(await allProfiles(project)), ...formerProfiles].sort()];
-  const comparisons: Comparison[] = [];
-  for (const profile of new Set(profiles)) {
+  return loadEach([...new Set(profiles)], async (profile) => {
     const after = await loadSide(project, profile, String);
     const before = former && (await loadSide(former, profile, restorePaths).catch(failAtRef));
-    comparisons.push({ profile, before, after });
-  }
-  return comparisons;
+    return { profile, before, after };
+  });
 }
 
 /** The package as it was, unless it did not exist or had no configuration. */

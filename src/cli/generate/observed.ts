@@ -1,5 +1,6 @@
 import { isObject } from "../../core/values/tree";
 import { isComputed } from "../../sources/code/computed/computed-value";
+import { checkHeapRoom } from "../heap-room";
 
 /** The types that have been seen at one place. */
 export interface Observed {
@@ -20,7 +21,10 @@ export function nothingObserved(): Observed {
 }
 
 export function fieldOf(observed: Observed, key: string): Observed {
-  if (!observed.fields.has(key)) observed.fields.set(key, nothingObserved());
+  if (!observed.fields.has(key)) {
+    checkHeapRoom();
+    observed.fields.set(key, nothingObserved());
+  }
   return observed.fields.get(key)!;
 }
 
