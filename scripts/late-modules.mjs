@@ -43,6 +43,7 @@ const GROUPS = {
   "schema-failures": ["core/validation/revalidate", "core/validation/room-for-schema", "core/validation/schema-errors"],
   "schema-keys": ["core/validation/unknown-keys"],
   "schema-paths": ["core/validation/track-paths"],
+  "heap-capacity": ["io/heap-capacity"],
   merge: ["core/values/merge"],
   schema: ["core/schema/shape", "core/stages/validate"],
   options: ["core/stages/check-mappings", "core/stages/check-undeclared-keys", "sources/variables/prefixed-variables"],

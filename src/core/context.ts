@@ -64,6 +64,8 @@ export interface Platform {
   hostname(): string;
   /** The most that the heap may grow to, in bytes. */
   readonly heapSize?: () => number;
+  /** The part of the heap that can hold what a load keeps. */
+  readonly heapCapacity?: () => number;
   /** An absolute path. A relative one counts from the directory of `file`, or else from the working directory. */
   resolvePath(path: string, file: string | undefined, env: Env): string;
   /** Reads the file that a `NAME_FILE` variable names. */

@@ -3,6 +3,7 @@ import type { Platform } from "../core/context";
 import { warningText } from "../core/issues/error";
 import { parseValue } from "../formats/parse";
 import { readSecretText } from "../io/disk";
+import { heapCapacity } from "../io/heap-capacity";
 import { absolutePath, shellPath } from "../io/paths";
 import { computeValues } from "./code/computed/compute-values";
 import { decryptFile } from "./encrypted/decrypt-file";
@@ -16,6 +17,7 @@ export const nodePlatform: Platform = {
   },
   parse: parseValue,
   heapSize: () => (require("node:v8") as typeof import("node:v8")).getHeapStatistics().heap_size_limit,
+  heapCapacity,
   hostname: () => (require("node:os") as typeof import("node:os")).hostname(),
   resolvePath: (path, file, env) => absolutePath(path, file === undefined ? process.cwd() : dirname(file), env),
   readSecretFile: ({ root, env, observer }, file) => readSecretText(shellPath(file, root, env.all), observer),

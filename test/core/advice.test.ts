@@ -265,8 +265,9 @@ test("a backslash that JSON5 drops gets advice, and an escape gets none", () => 
 });
 
 test("a value that starts with an unquoted # gets advice, and a comment gets none", () => {
-  const yaml = "color: #fff\na: # later\nb: #TODO\nc: #section\n  d: 1\ne: null #x";
-  expect(places(service({ "default.yml": yaml }).load())).toEqual(["color default.yml:1"]);
+  const lower = "color: #fff\nchannel: x\na: x\nb: x\ne: x\nunused:";
+  const upper = "channel: #alerts\na: # later\nb: #TODO\nc: #section\n  d: 1\ne: null #x\nunused: #name";
+  expect(places(layered(lower, upper))).toEqual(["color default.yml:1", "channel test.yml:1"]);
 });
 
 test("${NAME:-false} gets advice only if nothing converts it", () => {

@@ -16,6 +16,8 @@ export interface Location {
 export interface Doubt {
   readonly message: string;
   readonly hint: string;
+  /** The value may well be meant, unless it replaces a string. */
+  readonly onlyOverString?: boolean;
 }
 
 /** What a format makes of a text. */

@@ -8,7 +8,7 @@ import { checkedCopy, copy } from "../values/copy";
 import { failForMemory, sizeOf } from "../values/memory-budget";
 import { isContainer, isObject, valueAt, type Tree } from "../values/tree";
 import { failuresOf } from "./retry-conversions";
-import { runSchema } from "./run-schema";
+import { runSchemaDirectly } from "./run-schema";
 
 /**
  * Measured: the bytes that each takes until the schema's last run. Unlike `BYTES_PER`, these have no margin, because
@@ -27,15 +27,13 @@ export function* checkRoomForSchema(context: Context): Task<void> {
   const { values, outline } = context.draft;
   const places = placesIn(values, outline);
   if (places < 2 * PLACES_IN_SAMPLE) return;
-  // A part of the heap is only for new objects.
-  const capacity = (context.platform.heapSize?.() ?? Infinity) * 0.91;
-  const room = capacity - sizeOf(values);
+  const room = (context.platform.heapCapacity?.() ?? Infinity) - sizeOf(values);
   if (places * MOST_BYTES_PER_PLACE < room) return;
   const sample = sampleOf(values, outline, places);
   const scale = places / placesIn(sample, outline);
   let bytes: number;
   try {
-    const verdict = yield* runSchema(context, sample, { secrets: new Set(), withheld: [] });
+    const verdict = yield* runSchemaDirectly(context, sample, { secrets: new Set(), withheld: [] });
     bytes = verdict.issues ? bytesOfIssues(verdict.issues, sample) : bytesOfOutput(checkedCopy(verdict.value));
   } catch {
     // The user's own code may need the parts that were left out.

@@ -18,11 +18,11 @@ export interface Validation {
 
 /** Runs the schema on `input`, a copy of the draft's values. */
 export function runSchema(context: Context, input: Tree, state: Validation): Task<Verdict> {
-  const run: RunSchema = (values) => verdictOn(context, values, state);
+  const run: RunSchema = (values) => runSchemaDirectly(context, values, state);
   return context.platform.runSchema?.(context, input, run) ?? run(input);
 }
 
-function* verdictOn(context: Context, input: Tree, { secrets, withheld }: Validation): Task<Verdict> {
+export function* runSchemaDirectly(context: Context, input: Tree, { secrets, withheld }: Validation): Task<Verdict> {
   withheld.forEach((path) => delete (valueAt(input, path.slice(0, -1)) as Tree | undefined)?.[path.at(-1)!]);
   let verdict: unknown;
   try {

@@ -11,6 +11,9 @@ export function commentDoubts(text: string, { values, locate }: Parsed<unknown>)
   const lines = text.split("\n");
   return (path) => {
     const line = valueAt(values, path) === null ? lines[(locate!(path)?.line ?? 0) - 1] : undefined;
-    return /^[^#]*: +#(?!(?:todo|fixme|required|optional)\b)[^\s#]+ *$/i.test(line ?? "") ? COMMENT : undefined;
+    const word = /^[^#]*: +#([^\s#]+) *$/.exec(line ?? "")?.[1];
+    if (word === undefined || /^(?:todo|fixme|required|optional)\b/i.test(word)) return undefined;
+    // People also comment a value out in this way, but that is unlikely for a colour.
+    return { ...COMMENT, onlyOverString: !/^(?:[\da-f]{3}){1,2}$/i.test(word) };
   };
 }
