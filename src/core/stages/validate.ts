@@ -12,8 +12,8 @@ import { warnOfDroppedKeys } from "../validation/unknown-keys";
 import { checkedCopy, copy } from "../values/copy";
 import { BYTES_PER, sizeOf } from "../values/memory-budget";
 
-/** So few values fit in memory even if each has hundreds of issues. */
-const FEW_VALUES = 1000;
+/** So few values fit in memory even if each has a hundred issues. */
+const FEW_VALUES = 4000;
 
 /** Runs the schema. Its output becomes the result, and its issues become errors. */
 export function validate(context: StageContext): MaybePromise<readonly Layer[] | void> {
