@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { fail, printable } from "../core/issues/error";
+import { layerStem } from "../formats/formats";
 import { statOf } from "../io/disk";
 import { generateDocs } from "./generate/docs";
 import { generateDotenv } from "./generate/dotenv";
@@ -10,7 +11,7 @@ import { generateSchema } from "./generate/schema";
 import { generateTypes } from "./generate/types";
 import { openProject, type Project } from "./project";
 import { printSkippedFiles } from "./skipped-files";
-import { printError, UsageError } from "./terminal";
+import { printError, printWarning, UsageError } from "./terminal";
 
 interface GenerateFlags {
   readonly out?: string;
@@ -36,13 +37,15 @@ export async function generate(
 ): Promise<void> {
   if (kind === "public" && keys.length === 0) throw new UsageError("generate public needs the keys to write");
   if (kind !== "public" && (keys.length > 0 || profile !== undefined))
-    throw new UsageError("keys and --profile go with generate public");
+    throw new UsageError("only generate public takes keys and --profile");
   if (out === "") throw new UsageError("--out needs a file");
   if (check && out === undefined) throw new UsageError("--check needs --out FILE, the file to compare with");
   const project = await openProject();
   if (kind !== "public") printSkippedFiles(project);
   const text = await GENERATORS[kind]!(project, out && resolve(out), { keys, profile });
   if (out === undefined) return void process.stdout.write(text);
+  if (dirname(resolve(out)) === project.location.dir && layerStem(basename(out)) !== undefined)
+    printWarning(`${printable(out)} is in the config directory, so it counts as a profile; write it somewhere else`);
   // A checkout on Windows may have changed the line ends.
   const isCurrent = statOf(out)?.isFile() && readFileSync(out, "utf8").replaceAll("\r\n", "\n") === text;
   if (isCurrent) return printError(`${printable(out)} is up to date`);

@@ -70,8 +70,8 @@ export function packLayer(layer: Layer, draft: DraftView): EmbeddedFile {
 
 /** Whether the value is secret for a reason that the module would lose: a YAML alias, or the file's name. */
 function isSecretOnlyInFile(layer: Layer, draft: DraftView, path: Path, value: unknown): boolean {
-  if (!layer.copiesOf && !layer.isSecret) return false;
-  const bare = { ...layer, copiesOf: undefined, isSecret: undefined };
+  if (!layer.copiesOf && !layer.wasHidden) return false;
+  const bare = { ...layer, copiesOf: undefined, wasHidden: undefined };
   return isSecret(draft, path, value, layer) && !isSecret(draft, path, value, bare);
 }
 

@@ -39,6 +39,8 @@ export function renderTemplate(text: string, engine: Engine, scope: Scope): stri
     if (/limit exceeded|out of fuel|recursion limit|too (?:large|many)|unreachable/i.test(message)) {
       fail("limit", "the template takes too long, or makes too much text", { origin });
     }
+    if (/unknown filter|undefined filter/i.test(message))
+      fail("syntax", "the template uses a filter that its engine does not have", { origin });
     const cause = /undefined/.test(message) ? "uses a name that is not defined" : "cannot be rendered";
     fail("syntax", `the template ${cause}`, {
       origin,

@@ -72,6 +72,11 @@ export function absolutePath(path: string, base: string, env: Env): string {
   return path[0] === "~" && /^~(?:[\\/]|$)/.test(path) ? join(homeDirectory(env), path.slice(1)) : resolve(base, path);
 }
 
+/** The path that a source was given, which may also be a `file:` URL. */
+export function sourcePath(path: string, root: string, env: Env): string {
+  return path.startsWith("file:/") ? modulePath(path) : absolutePath(path, root, env);
+}
+
 /** A path in a variable was typed in a shell, so the working directory is tried before the package root. */
 export function shellPath(path: string, root: string, env: Env): string {
   const [fromShell, fromRoot] = [process.cwd(), root].map((base) => absolutePath(path, base, env)) as [string, string];

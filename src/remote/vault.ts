@@ -62,7 +62,7 @@ export function vault(options: VaultOptions): Source {
     const { env } = context;
     const address = options.address ?? (env.get("VAULT_AGENT_ADDR") || env.get("VAULT_ADDR") || "127.0.0.1:8200");
     const server = serverUrl(address, true);
-    const location = { mount: urlPath(mount.replace(/\/$/, "")), path: urlPath(path) };
+    const location = { mount: urlPath(mount.replace(/\/$/, "")), path: urlPath(path.replace(/\/$/, "")) };
     const tls = tlsFor(context, options.tls, TLS_VARIABLES);
     const namespace = options.namespace ?? env.get("VAULT_NAMESPACE");
     const credentials: (string | undefined)[] = [];

@@ -1,6 +1,7 @@
+import type { Context } from "../core/context";
 import { canonicalProfile, profileId, type Profiles } from "../core/environment/profiles";
 import { checkArgument, checkOptions, STRING } from "../core/issues/arguments";
-import type { Layer } from "../core/layers/layer";
+import { whereIs, type Layer } from "../core/layers/layer";
 import { sectionOf } from "../core/layers/moved-layer";
 import { whenReady } from "../core/task";
 import { isObject } from "../core/values/tree";
@@ -20,9 +21,11 @@ export function profiles(source: Source, options: { readonly base?: string } = {
   const { base = "default" } = options;
   return builtInSource(source.name, (context) => {
     const sections = [base, ...context.profiles.active.filter((profile) => profileId(profile) !== profileId(base))];
-    return whenReady(readerOfSource(source)({ ...context, sections }), (layers) =>
-      choose(context.profiles, layers, sections),
-    );
+    return whenReady(readerOfSource(source)({ ...context, sections }), (layers) => {
+      const chosen = choose(context.profiles, layers, sections);
+      for (const layer of chosen) adviseOfExtends(context, layer);
+      return chosen;
+    });
   });
 }
 
@@ -34,4 +37,11 @@ function choose({ active, available, found }: Profiles, layers: readonly Layer[]
   const sectionsFor = (profile: string) => sections.filter(({ key }) => profileId(key) === profileId(profile));
   for (const profile of active) if (sectionsFor(profile).length > 0) found.add(profileId(profile));
   return taken.flatMap(sectionsFor).map(({ key, layer }) => sectionOf(layer, [key])!);
+}
+
+function adviseOfExtends({ issues }: Context, layer: Layer): void {
+  if (!Object.hasOwn(layer.values, "$extends")) return;
+  const message = "$extends works only in the config directory, and here it is an ordinary key";
+  const hint = "select both profiles, as in ENV=production,staging";
+  issues.warn({ code: "advice", message, ...whereIs(layer, ["$extends"]), hint });
 }

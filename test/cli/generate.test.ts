@@ -157,3 +157,44 @@ test("the types from a schema name the items of an array and the values of a rec
     /a: readonly string\[\];[^]*\[key: string\]: number;[^]*c: ReadonlyArray<readonly boolean\[\]>;/,
   );
 });
+
+describe("with a schema that has tuples, unions and paths", () => {
+  const shape = `{
+    pair: z.tuple([z.string(), z.number()]), limits: z.partialRecord(z.enum(["free"]), z.number()), dir: path(),
+    smtp: z.object({ host: z.string() }).nullable(), url: z.string(), password: z.string(),
+    store: z.discriminatedUnion("type", [z.object({ type: z.literal("disk") }), z.object({ type: z.literal("s3"), bucket: z.string() })]),
+  }`;
+  const { cli, root } = service(
+    {
+      "default.yml":
+        "pair: [a, 1]\nlimits: {}\ndir: ./data\nsmtp: null\nstore: { type: disk }\nurl: ${URL}:${PORT:-1}\npassword: ${PW}",
+      "production.yml": "store: { type: s3 }",
+      "env-vars.yml": "smtp: { host: SMTP_HOST }\nstore: { bucket: BUCKET }\ndir: DIR",
+    },
+    {
+      "package.json": '{ "confold": { "schema": "./schema.mjs", "expand": true } }',
+      "schema.mjs": `import { path, z } from "confold/zod"; export default z.object(${shape});`,
+    },
+  );
+
+  test("types keeps a tuple's order and a record's keys", () => {
+    expect(cli(["generate", "types"]).stdout).toMatch(
+      /pair: readonly \[string, number\];[^]*\{\s+readonly free\?: number;\s+\}/,
+    );
+  });
+
+  test("dotenv says which variables are required, and has no absolute path", () => {
+    const { stdout } = cli(["generate", "dotenv"]);
+    expect(stdout).toContain("# Sets smtp.host.\n# SMTP_HOST=\n");
+    expect(stdout).toContain("Required in production.\nBUCKET=\n");
+    expect(stdout).toContain("# Filled into url. Required.\n# URL=\n\n# Filled into url.\n# PORT=\n");
+    expect(stdout).toContain("# DIR=./data\n");
+    expect(stdout).not.toContain(root);
+  });
+
+  test("module does not take ${NAME} for a secret, and warns of an output in the config directory", () => {
+    expect(cli(["generate", "module", "--out", "config/made.json"]).stderr).toMatch(
+      /^warning: [^\n]*counts as a profile[^\n]*\nwrote/,
+    );
+  });
+});

@@ -98,7 +98,7 @@ describe("check --workspaces, with a typo", () => {
     ]);
   });
 
-  test("in the profile exits 1", () => {
-    expect(cli(["check", "--workspaces", "--profile", "prodution"]).status).toBe(1);
+  test("in the profile fails under --strict", () => {
+    expect(cli(["check", "--workspaces", "--strict", "--profile", "prodution"]).status).toBe(1);
   });
 });

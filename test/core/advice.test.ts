@@ -1,8 +1,9 @@
 // Values that stay as they are, and get a warning with the code `advice`.
 import * as v from "valibot";
 import { report } from "confold";
+import { profiles, secretFiles, text } from "confold/sources";
 import { z } from "confold/zod";
-import { everythingIn, service } from "../support/app";
+import { everythingIn, loadSources, service } from "../support/app";
 
 const adviceOf = (config) => report(config).warnings.filter(({ code }) => code === "advice");
 /** Where each piece of advice points: its key, and its file and line or its variable. */
@@ -291,4 +292,22 @@ test.each([
 test("NAME_FILE for a key that is not secret gets advice, unless it is plainly another variable", () => {
   const { load } = service({ "default.yml": "url: x\nlog: y", "env-vars.yml": "url: DATABASE_URL\nlog: LOG" });
   expect(places(load({ DATABASE_URL_FILE: "/a", LOG_FILE: "/var/log/a" }))).toEqual(["undefined DATABASE_URL_FILE"]);
+});
+
+test("DB_PASSWORD as a new key gets advice where db.password exists", () => {
+  expect(places(layered("db: { password: a }", "DB_PASSWORD: b\nDB_OTHER: c"))).toEqual(["DB_PASSWORD test.yml:1"]);
+});
+
+test("an object of indexes over an array gets advice, and another object gets none", () => {
+  expect(places(layered("a: [x]\nb: [x]", "a: { 0: z }\nb: { k: z }"))).toEqual(["a test.yml:1"]);
+});
+
+test("a secret file whose extension makes an object of a string gets advice", () => {
+  const { load, at } = service({ "default.yml": "db: { password: a }" }, { "secrets/db.password.txt": "b" });
+  expect(adviceOf(load({}, { sources: [secretFiles(at("secrets"))] }))).toHaveLength(1);
+});
+
+test("$extends under profiles() gets advice", () => {
+  const sources = [profiles(text("test: { $extends: production }", "yaml"))];
+  expect(adviceOf(loadSources(sources, { profile: "test" }))).toMatchObject([{ path: "$extends" }]);
 });

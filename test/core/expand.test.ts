@@ -135,6 +135,8 @@ test.each([
   ['${A:-{"a":{"b":1}}}!', "1!"],
   ["${NONE:-{${NONE:-{x}}}}", "{{x}}"],
   ["${NONE:-{}", "{"],
+  ["${A:-{}}", "1"],
+  ["{${A:-{},x}", "{1,x}"],
   ["{${A}}}{", "{1}}{"],
 ])("braces in %s give %s", (written, expected) => {
   expect(expand(`a: '${written}'`, { A: "1" }).a).toBe(expected);

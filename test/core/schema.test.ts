@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import * as v from "valibot";
 import * as mini from "zod/mini";
+import { z as z3 } from "zod/v3";
 import { explain, loadConfigAsync, report } from "confold";
 import { env, text, values } from "confold/sources";
 import { z } from "confold/zod";
@@ -341,4 +342,10 @@ test("maxConnections is no typo of minConnections", () => {
 test.each(['["a","b"', '["a" "b"]'])("%s is no list", (text) => {
   const { load } = service({ "default.yml": "", "env-vars.yml": "a: { __name: A, __format: list }" });
   expect(failure(() => load({ A: text })).code).toBe("bad-value");
+});
+
+test("coerce still converts a string before a zod 3 preprocess", () => {
+  const schema = z3.object({ verbose: z3.preprocess((on) => (on ? "debug" : "info"), z3.string()) });
+  const { load } = service({ "default.yml": "verbose: true" });
+  expect(load({ APP_VERBOSE: "false" }, { schema, coerce: true, envPrefix: "APP" })).toEqual({ verbose: "info" });
 });

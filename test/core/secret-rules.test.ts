@@ -136,11 +136,14 @@ describe("a colon with no space after it", () => {
 });
 
 describe("__secret: false", () => {
-  test("does not show a private key, or a token that a .env reference brought", () => {
+  test("does not show a private key", () => {
     const map = "a: { __name: A, __secret: false }\nb: { __name: B, __secret: false }";
-    const { load } = service({ "default.yml": "", "env-vars.yml": map }, { ".env": "B=${OTHER}" });
-    const variables = { A: ["-----BEGIN", "PRIVATE KEY-----", RANDOM].join(" "), OTHER: GOOGLE_KEY };
-    expect(redact(load(variables, { dotenv: true, expand: true }))).toEqual({ a: "[redacted]", b: "[redacted]" });
+    const variables = {
+      A: ["-----BEGIN", "PRIVATE KEY-----", RANDOM].join(" "),
+      B: ["AGE-SECRET", "KEY", RANDOM].join("-"),
+    };
+    const config = service({ "default.yml": "", "env-vars.yml": map }).load(variables);
+    expect(redact(config)).toEqual({ a: "[redacted]", b: "[redacted]" });
   });
 
   const mark = env({ map: { web: { apiKey: { __secret: false } } } });
@@ -242,4 +245,21 @@ describe("a loaded configuration that goes into another load", () => {
   test("is converted as any other values are", () => {
     expect(loadSources([values(first)], { coerce: true }).db.tagged).toBe(1);
   });
+});
+
+test.each(["owner:hunter2@db.example.com", "credentials:admin,hunter2", "auth:admin hunter2", "jwt:hunter2"])(
+  "the password in %s is hidden",
+  (thing) => expect(redacted({ thing }).thing).not.toContain("hunter2"),
+);
+
+test("the texts of a password form, and a count of tokens, are shown", () => {
+  const given = { passwordResetRoute: "#/reset", passwordHint: "8+chars", tokenFallback: "cookie", maxtoken: 4096 };
+  expect(redacted(given)).toEqual(given);
+});
+
+test("a tag that a file writes before a reference to a secret converts it, and the result is hidden", () => {
+  const yaml = `creds: '{"u":"x"}'\ndb: "@json:\${self:creds}"`;
+  const config = loadSources([text(yaml, "yaml")], { expand: true, coerce: true });
+  expect(config.db).toEqual({ u: "x" });
+  expect(redact(config).db).toEqual({ u: "[redacted]" });
 });

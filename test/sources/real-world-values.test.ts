@@ -9,6 +9,11 @@ import { port, z } from "confold/zod";
 import { app, failure, loadSources, projectRoot, service } from "../support/app";
 
 describe("a real variable wins over a .env file", () => {
+  test("but not through one that every shell sets", () => {
+    const { load } = service({ "default.yml": "user: ${USER}" }, { ".env": "APP_USER=postgres" });
+    expect(load({ USER: "ann" }, { dotenv: true, envPrefix: "APP", expand: true }).user).toBe("postgres");
+  });
+
   test("through a ${NAME} that is the whole value", () => {
     const { load } = service({ "default.yml": "port: ${PORT:-3000}" }, { ".env": "APP_PORT=1" });
     const options = { dotenv: true, envPrefix: "APP", expand: true };

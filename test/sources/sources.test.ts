@@ -229,3 +229,12 @@ test("a date from code is copied, so that a later change does not reach the conf
   start.setTime(2000);
   expect(config.start.getTime()).toBe(1000);
 });
+
+test("file() takes a file: URL, and searchUp() a format", () => {
+  const { at, root } = app({ "a.yml": "a: 1", ".myrc": "b: 2" });
+  const sources = [
+    file(`file://${at("a.yml")}`, { optional: true }),
+    searchUp(".myrc", { from: root, format: "yaml" }),
+  ];
+  expect(loadSources(sources)).toEqual({ a: 1, b: 2 });
+});

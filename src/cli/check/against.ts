@@ -37,7 +37,7 @@ export async function checkContainer(project: Project, container: Container, ima
     ...misspeltVariables(result, env, keys),
     ...profileInDoubt(result, env, container),
     ...assumedVariables(env),
-    ...mountedFiles(project, mounts),
+    ...mountedFiles(project, result.profiles.active, mounts),
   ];
 
   const hide = profileHider(result, env);

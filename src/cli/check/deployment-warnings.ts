@@ -89,11 +89,18 @@ export function assumedVariables({ unseen, assumed }: DeployedEnvironment): Issu
 }
 
 /** Advice on each mount that puts files into the config directory, since the check does not read those. */
-export function mountedFiles({ location }: Project, mounts: ContainerEnvironment["mounts"]): Issue[] {
+export function mountedFiles(
+  { location }: Project,
+  profiles: readonly string[],
+  mounts: ContainerEnvironment["mounts"],
+): Issue[] {
   const dirName = basename(location.dir ?? "config");
   const isLayer = (path: string): boolean => {
     const [parent, name] = /\/([^/]+)\/(conf\.d)(?:\/|$)/.exec(path)?.slice(1) ?? path.split("/").slice(-2);
-    return parent === dirName && (name === "conf.d" || layerStem(name ?? "") !== undefined);
+    return (
+      parent === dirName &&
+      (name === "conf.d" || ["default", ...profiles].includes(layerStem(name ?? "")?.split(".")[0] ?? ""))
+    );
   };
   return mounts
     .filter(({ path }) => isLayer(path))

@@ -8,14 +8,12 @@ import { readText, statOf } from "../../io/disk";
 import { upwards } from "../../io/paths";
 import { locate } from "../../load/locate";
 import { readManifest } from "../../load/package";
-import { checkProfileNames } from "../load";
-import { openProject, type Project } from "../project";
+import { openProject } from "../project";
 import { checkPackage, type Checked, type Finding } from "./findings";
 
 /** Checks every package of the workspace that has a configuration. One that cannot be opened does not stop the rest. */
 export async function checkWorkspace(live?: boolean, profile?: string): Promise<Checked[]> {
   const packages = new Map<string, Checked>();
-  const projects: Project[] = [];
   for (const dir of workspacePackages(process.cwd())) {
     let name = relative(process.cwd(), dir) || ".";
     let checked: Checked | undefined;
@@ -27,8 +25,7 @@ export async function checkWorkspace(live?: boolean, profile?: string): Promise<
       if (location.dir === undefined && manifest.confold === undefined) {
         checked = adviceOnUnusedDirectory(dir, manifest);
       } else {
-        projects.push(await openProject(dir));
-        checked = await checkPackage(projects.at(-1)!, live, profile, process.cwd());
+        checked = await checkPackage(await openProject(dir), live, profile, process.cwd());
       }
     } catch (error) {
       const findings = toConfigError(error).issues.map((issue): Finding => ({
@@ -41,7 +38,6 @@ export async function checkWorkspace(live?: boolean, profile?: string): Promise<
     if (checked) packages.set(name, checked);
   }
   if (packages.size === 0) fail("no-config", "no package of the workspace has a config directory");
-  if (profile !== undefined) await checkAnyHasProfile(projects, profile);
   if (!live) adviseOnMissingProfiles(packages);
   return [...packages].map(([name, { profiles, findings }]) => ({
     profiles,
@@ -57,19 +53,6 @@ function adviceOnUnusedDirectory(dir: string, manifest: Tree): Checked | undefin
   const hint = 'add default.yml; or, if the directory is node-config\'s, set layout: "node-config"';
   const finding: Finding = { profile: "default", severity: "warning", code: "advice", message, origin, hint };
   return { profiles: new Map(), findings: [finding] };
-}
-
-/** One package may lack a profile. If all of them do, its name is a typo. */
-async function checkAnyHasProfile(projects: readonly Project[], profile: string): Promise<void> {
-  const errors: unknown[] = [];
-  for (const project of projects) {
-    try {
-      return await checkProfileNames(project, profile.split(","));
-    } catch (error) {
-      errors.push(error);
-    }
-  }
-  if (errors.length > 0) throw errors[0];
 }
 
 /** Under `ENV=preview`, a package with only a production file runs on its defaults, while its sibling runs as production. */

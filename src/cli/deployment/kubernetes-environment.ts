@@ -22,10 +22,11 @@ const SERVICE_VARIABLE = /_SERVICE_(?:HOST|PORT(?:_\w+)?)$|_PORT_\d+_(?:TCP|UDP|
 
 /** The variables of a container: `envFrom` in order, and then `env`. */
 export function kubernetesEnvironment(container: Field, find: FindResource): ContainerEnvironment {
-  const mounts = container
-    .at("volumeMounts")
-    .items()
-    .map((mount) => ({ path: mount.at("mountPath").text() ?? "", origin: mount.origin }));
+  const mounted = container.at("volumeMounts");
+  const mounts = (mounted.isArray ? mounted.items() : []).map((mount) => ({
+    path: mount.at("mountPath").text() ?? "",
+    origin: mount.origin,
+  }));
   const environment: ContainerEnvironment = { variables: new Map(), unseen: [], mounts, errors: [] };
   const { variables, unseen, errors } = environment;
 

@@ -1,6 +1,8 @@
 import { printable } from "../../core/issues/error";
+import type { Result } from "../../core/result/result";
 import { REDACTED } from "../../core/secrets/names";
-import { isContainer, walk } from "../../core/values/tree";
+import { parseReferences } from "../../core/values/references";
+import { isContainer, valueAt, walk } from "../../core/values/tree";
 import { asData, quoted } from "../literals";
 import type { Project } from "../project";
 import { loadEveryProfile, notice, requirement, surveyKeys, type KeyFacts } from "./survey";
@@ -19,13 +21,34 @@ export async function generateDotenv(project: Project): Promise<string> {
       : `# ${name}=${keys.some(({ secret }) => secret) ? "" : example(keys[0]!)}`;
     return [...keys.flatMap(commentsOn), assignment].join("\n");
   });
-  const referenced = new Set<string>();
-  for (const { draft } of loads)
-    walk(draft.values, (_, path) => draft.writeAt(path)?.variables?.forEach((name) => referenced.add(name)));
-  const inFiles = [...referenced]
-    .filter((name) => !byVariable.has(name))
-    .map((name) => `# Filled into a file's text.\n# ${name}=`);
+  const inFiles = [...referencedVariables(loads)]
+    .filter(([name]) => !byVariable.has(name))
+    .map(([name, { keys, isRequired }]) => {
+      const summary = `Filled into ${[...keys].join(", ")}.${isRequired ? " Required." : ""}`;
+      return `# ${printable(summary)}\n# ${name}=`;
+    });
   return `${[`# ${notice("dotenv")}`, ...entries, ...inFiles].join("\n\n")}\n`;
+}
+
+/** For each `${NAME}`, the keys that have it, and whether one of them has no fallback. */
+function referencedVariables(loads: readonly Result[]): Map<string, { keys: Set<string>; isRequired: boolean }> {
+  const found = new Map<string, { keys: Set<string>; isRequired: boolean }>();
+  for (const { draft } of loads) {
+    walk(draft.values, (_, path) => {
+      const write = draft.writeAt(path);
+      if (!write?.variables || write.path.length !== path.length) return;
+      const parts = parseReferences(String(valueAt(write.layer.values, path))) ?? [];
+      for (const name of write.variables) {
+        const use = found.get(name) ?? { keys: new Set(), isRequired: false };
+        use.keys.add(path.join("."));
+        use.isRequired ||= parts.some(
+          (part) => typeof part !== "string" && part.name === name && part.operator !== "-",
+        );
+        found.set(name, use);
+      }
+    });
+  }
+  return found;
 }
 
 function commentsOn(facts: KeyFacts): string[] {

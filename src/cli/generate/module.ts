@@ -74,7 +74,7 @@ function embed(draft: DraftView, listing: Listing, prefix: string): EmbeddedDire
 function warnOfSecrets(draft: DraftView, directories: readonly EmbeddedDirectory[]): void {
   const holdsSecrets = ([path, file]: EmbeddedDirectory["files"][number]): boolean => {
     if (!file || VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "")) return false;
-    const { values } = unpackLayer(file, path);
+    const values = withoutReferences(unpackLayer(file, path).values);
     return !!file.secrets || !isDeepStrictEqual(redactAt(draft, values, []), values);
   };
   const names = directories.flatMap(({ dir, files }) =>
@@ -82,6 +82,14 @@ function warnOfSecrets(draft: DraftView, directories: readonly EmbeddedDirectory
   );
   const message = `the module holds secrets from ${printable(names.join(", "))}; keep it as private as those files`;
   if (names.length > 0) printWarning(message);
+}
+
+/** `password: ${DB_PASSWORD}` names a secret, and does not hold one. */
+function withoutReferences(value: unknown): unknown {
+  if (typeof value === "string") return value.replace(/\$\{\w+\}/g, "") || null;
+  if (!isContainer(value)) return value;
+  const entries = Object.entries(value).map(([key, item]) => [key, withoutReferences(item)] as const);
+  return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
 }
 
 /** Single quotes spare JSON its backslashes, and a string with no escapes loads faster. */

@@ -1,3 +1,4 @@
+import type { DraftView } from "../../core/layers/draft";
 import type { Mapping } from "../../core/layers/mappings";
 import type { Result } from "../../core/result/result";
 import { toJsonSchema, type JsonSchema } from "../../core/schema/json-schema";
@@ -7,7 +8,7 @@ import { isPreprocess, type ZodSchema } from "../../core/schema/zod";
 import { isSecretAt } from "../../core/secrets/is-secret";
 import { redactAt, redactWith } from "../../core/secrets/redact";
 import { findDroppedKeys } from "../../core/validation/dropped-keys";
-import { isObject, pathId, prefixesOf, valueAt, type Path, type Tree } from "../../core/values/tree";
+import { childOf, isObject, pathId, prefixesOf, valueAt, type Path, type Tree } from "../../core/values/tree";
 import { checkHeapRoom } from "../heap-room";
 import { inTreeOrder, leafPaths, variablesOf } from "../keys";
 import { allProfiles, loadCommitted, loadEach } from "../load";
@@ -42,35 +43,50 @@ export function surveyKeys(loads: readonly Result[]): KeyFacts[] {
   const inFiles = inTreeOrder(leafPaths(loads.map((loaded) => loaded.draft.values)));
   const paths = [...inFiles, ...draft.mappings.all.map(({ path }) => path), ...schemaLeaves(shape)];
   const unused = new Set(loads.flatMap(unusedBaseKeys).map(pathId));
-  return inTreeOrder(paths.filter((path) => !prefixesOf(path).some((prefix) => unused.has(pathId(prefix))))).map(
-    (path) => {
-      checkHeapRoom();
-      const mapping = nearestMapping(draft.mappings.at(path));
-      const options = shape?.at(path).options ?? [];
-      const fromFile = valueAt(draft.values, path);
-      const value = fromFile === undefined ? options.find((option) => "default" in option)?.default : fromFile;
-      const secret = isSecretAt(draft, path, value ?? "");
-      const defaultValue = secret
-        ? redactWith((_, leaf) => (leaf ?? null) !== null, value, path)
-        : redactAt(draft, value, path);
-      const bySchema = path.every((key, depth) => shape?.at(path.slice(0, depth)).requires(key));
-      const lacking = loads.filter((other) => bySchema && valueAt(other.draft.values, path) === undefined);
-      const required =
-        lacking.length === loads.length ||
-        mapping?.required ||
-        lacking.map((other) => other.profiles.selection.names[0]!);
-      const description = mapping?.description ?? options.find((option) => option.description)?.description;
-      return {
-        path,
-        defaultValue,
-        secret,
-        variables: isObject(value) && !mapping ? [] : variables(path),
-        mapping,
-        required,
-        description,
-      };
-    },
-  );
+  const isUsed = (path: Path): boolean => !prefixesOf(path).some((prefix) => unused.has(pathId(prefix)));
+  return inTreeOrder(paths.filter(isUsed)).map((path) => {
+    checkHeapRoom();
+    const mapping = nearestMapping(draft.mappings.at(path));
+    const options = shape?.at(path).options ?? [];
+    const fromFile = committedValue(draft, path);
+    const value = fromFile === undefined ? options.find((option) => "default" in option)?.default : fromFile;
+    const secret = isSecretAt(draft, path, value ?? "");
+    const defaultValue = secret
+      ? redactWith((_, leaf) => (leaf ?? null) !== null, value, path)
+      : redactAt(draft, value, path);
+    const lacking = loads.filter((other) => shape && lacksRequiredKey(shape, other.draft.values, path));
+    const required =
+      lacking.length === loads.length ||
+      mapping?.required ||
+      lacking.map((other) => other.profiles.selection.names[0]!);
+    const description = mapping?.description ?? options.find((option) => option.description)?.description;
+    return {
+      path,
+      defaultValue,
+      secret,
+      variables: isObject(value) && !mapping ? [] : variables(path),
+      mapping,
+      required,
+      description,
+    };
+  });
+}
+
+/** A `path()` is given as it was written, since the absolute path differs from one checkout to the next. */
+function committedValue(draft: DraftView, path: Path): unknown {
+  const value = valueAt(draft.values, path);
+  return draft.outline?.at(path).holds("path") ? (draft.history(path)[0]?.value ?? value) : value;
+}
+
+/** Whether the schema needs this key, given the values above it: `smtp: null` needs no `smtp.host`. */
+function lacksRequiredKey(shape: Shape, values: Tree, path: Path): boolean {
+  const isNeededIn = (above: Path, key: string): boolean => {
+    const parent = valueAt(values, above);
+    if (parent !== undefined && !isObject(parent)) return false;
+    // An optional object that a file has needs its own keys all the same.
+    return isObject(childOf(parent, key)) || shape.at(above, values).narrow(parent).requires(key);
+  };
+  return valueAt(values, path) === undefined && path.every((key, depth) => isNeededIn(path.slice(0, depth), key));
 }
 
 /** The keys that only a base sets, and that this package's schema leaves out. */

@@ -116,16 +116,26 @@ function typeOfSchema(schema: JsonSchema | boolean, root: JsonSchema, ancestors:
     if (typesOf(option).length === 0 || (typeof content === "object" && ancestors.includes(content)))
       return ["unknown"];
     return typesOf(option).map((type) => {
+      if (type === "array" && option.prefixItems && !option.items && option.minItems === option.prefixItems.length)
+        return `readonly [${option.prefixItems.map(inner).join(", ")}]`;
       if (type === "array")
         return listType(union([...(option.prefixItems ?? []), option.items ?? !option.prefixItems].map(inner)));
       if (type !== "object") return type === "integer" ? "number" : type;
-      const fields = Object.entries(option.properties ?? {}).map(([key, child]) => {
+      // A record whose keys are an enum has just those keys.
+      const names = option.propertyNames?.enum?.map(
+        (key) => [String(key), option.additionalProperties ?? true] as const,
+      );
+      const fields = (names ?? Object.entries(option.properties ?? {})).map(([key, child]) => {
         const description = alternatives(child, root).find((one) => one.description)?.description;
         return { key, type: inner(child), optional: !option.required?.includes(key), description };
       });
       return mapType(
         fields,
-        option.additionalProperties ? (fields.length > 0 ? "unknown" : inner(option.additionalProperties)) : undefined,
+        option.additionalProperties && !names
+          ? fields.length > 0
+            ? "unknown"
+            : inner(option.additionalProperties)
+          : undefined,
       );
     });
   };

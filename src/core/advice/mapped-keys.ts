@@ -1,8 +1,12 @@
 import type { Context } from "../context";
-import { KeyIndex, looseName } from "../keys/key-index";
+import { looseName } from "../keys/key-index";
 import { whereIs } from "../layers/layer";
 import type { Mapping } from "../layers/mappings";
-import { isContainer, prefixesOf, valueAt, type Path } from "../values/tree";
+import { isContainer, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
+import { indexOf } from "./spelling";
+
+/** How convict and others name a variable, where env-vars.yml needs `__name`. */
+const NAME_FIELDS = ["env", "name", "_env", "_name"];
 
 /** Advises where a leaf of env-vars.yml makes a new key, and was probably meant for one that a file has. */
 export function checkMappedKey({ draft, issues }: Context, { layer, path, names }: Mapping): void {
@@ -15,12 +19,13 @@ export function checkMappedKey({ draft, issues }: Context, { layer, path, names 
 
   const replaced = above.length > 0 ? inFiles(above) : undefined;
   if (replaced !== undefined && replaced !== null && !isContainer(replaced)) {
-    // This is how convict names a variable.
-    if (/^_?(?:env|name)$/.test(key))
+    if (NAME_FIELDS.includes(key))
       advise(`${names[0]} would replace ${above.join(".")} with an object`, `write __name in place of ${key}`);
     return;
   }
-  const known = new KeyIndex(valueAt(draft.values, above))
+  const parent = valueAt(draft.values, above);
+  if (!isContainer(parent)) return;
+  const known = indexOf(parent as Tree)
     .match(looseName(key))
     .find((other) => inFiles([...above, ...other.path]) !== undefined)?.path;
   if (!known || !/[a-z]/i.test(key)) return;

@@ -3,9 +3,9 @@ import { typedValueAt } from "../convert/key-type";
 import { isServiceAddress, SERVICE_LINK_HINT } from "../environment/service-links";
 import type { Issue } from "../issues/error";
 import type { DraftView } from "../layers/draft";
-import { whereIs } from "../layers/layer";
+import { whereIs, type Layer } from "../layers/layer";
 import type { Replacement, Write } from "../layers/write-log";
-import { findDotted, isContainer, isObject, looksFalse, valueAt, type Path, type Tree } from "../values/tree";
+import { findDotted, isContainer, isIndex, isObject, looksFalse, valueAt, type Path, type Tree } from "../values/tree";
 
 /** The value that the service gets. */
 export function finalValueAt(draft: DraftView, path: Path): unknown {
@@ -26,13 +26,29 @@ function objectProblem({ draft, settings }: Context, { layer, path, lower, upper
     const hint = "remove the line to keep the object, or write null if that is intended";
     return Object.keys(lower as Tree).length > 0 ? { code: "surprising-value", message, hint } : undefined;
   }
-  if (!settings.expand || !isObject(upper)) return undefined;
+  if (!isObject(upper)) return undefined;
+  if (typeof lower !== "string" || !lower.startsWith("${")) return unmeantObject(draft, layer, path, lower, upper);
+  if (!settings.expand) return undefined;
   const message = "this key replaces a ${...} that referred to a whole object, so that object's other keys are lost";
   const hint = "write the object out, or refer to each of its keys";
   if (layer.at && layer.at.length > path.length) return { code: "surprising-value", message, hint };
   const [meant, now] = [referredTo(draft, lower), valueAt(draft.values, path)];
   const losesKeys = isObject(meant) && isObject(now) && Object.keys(meant).some((key) => !Object.hasOwn(now, key));
   return losesKeys ? { code: "advice", message, hint } : undefined;
+}
+
+/** An object that only came about from an index, or from a name with one part too many, such as `db_password.txt`. */
+function unmeantObject(draft: DraftView, layer: Layer, path: Path, lower: unknown, upper: Tree): Issue | undefined {
+  if (!isObject(finalValueAt(draft, path))) return undefined;
+  const keys = Object.keys(upper);
+  if (Array.isArray(lower) && !layer.at && keys.length > 0 && keys.every(isIndex)) {
+    const hint = "set the whole array; only an environment variable or a flag can set one item";
+    return { code: "advice", message: "an object with indexes as its keys replaces an array", hint };
+  }
+  const isByName = layer.at && layer.at.length > path.length && draft.mappings.at(layer.at).length === 0;
+  if (!isByName || !lower || (typeof lower !== "string" && typeof lower !== "number")) return undefined;
+  const message = `this name goes on after ${path.join(".")}, so an object replaces that ${typeof lower}`;
+  return { code: "advice", message, hint: "remove the rest of the name, such as a file's extension" };
 }
 
 /** The value that a `${self:key}` would have copied. */
@@ -104,11 +120,12 @@ export function checkBooleanString({ draft, issues }: Context, path: Path): void
   });
 }
 
-/** Advises where `${DEBUG:-false}` gave the string "false", and nothing will convert it. */
+/** Advises where `${DEBUG:-false}` gave the string "false", and `coerce` has no lower value to take the type from. */
 export function checkFalseFallback(context: Context, path: Path): void {
   const { draft, issues, settings } = context;
-  // Over a boolean, it is converted or gets a warning of its own.
-  if (settings.schema || typeof typedValueAt(context, path, draft.layerAt(path)) === "boolean") return;
+  // Without `coerce`, or under a key such as `CI` that is passed on as a variable, a string may well be meant.
+  if (!settings.coerce || settings.schema || !/[a-z]/.test(path.at(-1)!)) return;
+  if (typeof typedValueAt(context, path, draft.layerAt(path)) === "boolean") return;
   const message = 'the result is the string "false", which JavaScript counts as true';
   const hint = "use a schema; or write a plain boolean, and map the variable with __format: boolean";
   issues.warn({ code: "advice", message, ...draft.where(path), hint });

@@ -18,14 +18,15 @@ export function checkNewKey({ draft, issues }: Context, { layer, path }: Replace
     .find(isLower);
   if (!known) return;
   const message = `this is a new key, and does not override ${known.join(".")}`;
-  const hint = known.length > path.length ? "a key is not split at its dots: nest it" : `spell it ${known.at(-1)}`;
+  const hint =
+    known.length > path.length ? "a key is not split at its dots or underscores: nest it" : `spell it ${known.at(-1)}`;
   issues.warn({ code: "advice", message, ...whereIs(layer, path), hint });
 }
 
 let indexes: WeakMap<Tree, KeyIndex> | undefined;
 
 /** Cached, since one large object may get many such keys. */
-function indexOf(object: Tree): KeyIndex {
+export function indexOf(object: Tree): KeyIndex {
   indexes ??= new WeakMap();
   if (!indexes.has(object)) indexes.set(object, new KeyIndex(object));
   return indexes.get(object)!;

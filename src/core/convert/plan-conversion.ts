@@ -27,15 +27,9 @@ export function planConversion(
     const types = shape.kinds.filter((kind) => kind !== "list" || !isSoleItem(draft, path, text));
     return types.length > 0 ? { text, types } : undefined;
   }
-  const below =
-    settings.coerce && !wantsOnlyString(draft.outline?.at(path)) ? valueToImitate(context, path, layer) : undefined;
+  const below = settings.coerce ? valueToImitate(context, path, layer) : undefined;
   const kind = kindOf(below);
   return kind && { text, types: [kind], items: Array.isArray(below) ? kindOf(below[0]) : undefined };
-}
-
-/** A library that gives no exact shape may still show this much. */
-function wantsOnlyString(outline: Shape | undefined): boolean {
-  return !!outline && !outline.isOpen && !outline.uncertain && outline.takesAnyString && outline.kinds.length === 0;
 }
 
 function planByTag(context: Context, text: string, path: Path, layer: Layer): Conversion | undefined {
@@ -49,13 +43,15 @@ function planByTag(context: Context, text: string, path: Path, layer: Layer): Co
 function hasNoTag({ draft, env }: Context, text: string, path: Path, layer: Layer): boolean {
   if (!isSecretString(draft, path, text, layer, loadsAsSecret)) return false;
   const variables = draft.layerAt(path) === layer && draft.writeAt(path)!.variables;
-  if (!variables || String(valueAt(layer.values, path)).includes("${self:")) return true;
-  // Expansion marks `@json:${DB_CREDS}` by the wide rules for printing, and those must not change a value.
-  const isSecretVariable = (name: string): boolean =>
+  if (!variables || loadsAsSecret(draft, path, text, layer)) return true;
+  // In `@json:${CREDENTIALS}` the tag is the file's own, and no part of the secret.
+  if (String(valueAt(layer.values, path)).startsWith("@")) return false;
+  // Expansion marks a value by the wide rules for printing, and those must not change it.
+  const holdsPassword = (name: string): boolean =>
     namesSecretKey(name, env.get(name)) ||
     !!env.fileOf(name)?.isSecret?.([name]) ||
     draft.mappings.of(name).some((mapping) => loadsAsSecret(draft, mapping.path, env.get(name) ?? "", undefined));
-  return loadsAsSecret(draft, path, text, layer) || variables.some(isSecretVariable);
+  return variables.length === 0 || variables.some(holdsPassword);
 }
 
 /**

@@ -26,7 +26,7 @@ export interface Write extends Notes {
 
 /** The hint for an error about a value that `${NAME}` went into. */
 export function filledInHint(write: Write | undefined): string | undefined {
-  return write?.variables?.length ? `filled in from the variable ${write.variables.join(", ")}` : undefined;
+  return write?.variables?.length ? `the file's value refers to the variable ${write.variables.join(", ")}` : undefined;
 }
 
 /** A layer set a key that it did not merge into. `lower` is what was there, if anything. */

@@ -4,6 +4,9 @@ import { expandsAt, type Layer } from "../layers/layer";
 import { soleReference } from "../values/references";
 import { isContainer, isObject, leavesOf, nest, prefixesOf, valueAt, type Path } from "../values/tree";
 
+/** A shell or a container sets these unasked. `user: ${USER}` is only a default, which a `.env` file may override. */
+const ALWAYS_SET = /^(?:USER(?:NAME)?|LOGNAME|HOME|HOSTNAME|PWD|SHELL|PATH|LANG|TZ|TMPDIR|TE?MP)$/;
+
 /**
  * What is left of a `.env` variable's layer once everything that a real variable has set is taken out. The real one
  * may have another name or set an enclosing object, and so have been merged earlier. Or a file has `${NAME}` for it.
@@ -13,7 +16,7 @@ export function belowRealVariables({ draft, env, settings }: Context, layer: Lay
     const lower = draft.layerAt(path);
     if (lower?.origin.kind === "env") return true;
     const name = settings.expand && expandsAt(lower, path) ? soleReference(valueAt(draft.values, path)) : undefined;
-    return name !== undefined && !!variableIn(env.real, name);
+    return name !== undefined && !ALWAYS_SET.test(name) && !!variableIn(env.real, name);
   }
 
   function rest(value: unknown, path: Path): unknown {

@@ -13,6 +13,7 @@ export interface JsonSchema {
   readonly propertyNames?: JsonSchema;
   readonly required?: readonly string[];
   readonly items?: JsonSchema | boolean;
+  readonly minItems?: number;
   readonly prefixItems?: readonly (JsonSchema | boolean)[];
   readonly anyOf?: readonly JsonSchema[];
   readonly oneOf?: readonly JsonSchema[];

@@ -3,7 +3,7 @@ import { REDACTED } from "./names";
 import { SECRET_SHAPES } from "./shapes";
 
 /** These come before a colon and an `@`, and are no user's name. */
-const NOT_A_USER = /^(?:mailto|sips?|xmpp|acct|npm|jsr|pkg|workspace|serviceAccount|group|owner|e?mail|from|to):$/i;
+const NOT_A_USER = /^(?:mailto|sips?|xmpp|acct|npm|jsr|pkg|workspace|serviceAccount):$/i;
 /** A URL whose password has spaces, as those that Gmail gives for SMTP do. A port and a sentence are no password. */
 const SPACED_PASSWORD = /^([a-z+]{2,20}:\/\/[^\s:/]*:)(?!\d+,? )([^\s@/]* [^\n@/]*)(?=@)/;
 
@@ -19,7 +19,7 @@ export function maskCredentials(text: string, hide: Hide = () => REDACTED): stri
  * not show a private key. Nor does it show a password, since the mark may only be there to show the rest of a connection string.
  */
 export function maskPublicString(text: string): string {
-  const withoutKey = text.replace(SECRET_SHAPES.privateKey!, REDACTED);
+  const withoutKey = text.replace(SECRET_SHAPES.privateKey!, REDACTED).replace(/AGE-SECRET-KEY-\w+/g, REDACTED);
   return maskParts(withoutKey, () => REDACTED, /^https?:\/\/\S+$/.test(text) ? /pass|pw|secret/i : undefined);
 }
 

@@ -3,6 +3,7 @@ import type { Layer } from "../layers/layer";
 import { isIndex, pathId, valueAt, type Path } from "../values/tree";
 import { aliasesOfSecrets } from "./aliases";
 import { namesSecret, namesSecretKey, pathNamesSecret } from "./names";
+import { overridesSecret } from "./overridden-secrets";
 
 /** The one test for what must not be printed. `layer` is the one that gave the value. */
 export function isSecret(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
@@ -83,18 +84,13 @@ function isSecretItself(draft: DraftView, path: Path, value: unknown, layer: Lay
   if ((parents.length > 0 ? parents : [undefined]).some((parent) => pathNamesSecret(path, value, parent))) return true;
   if ([layer?.variable ?? "", ...draft.mappings.namesFor(path)].some((name) => namesSecret(name, value))) return true;
   // An empty variable is left out, since being secret would keep it from counting as unset.
-  return value !== "" && overridesSecret(draft, path, layer);
+  return value !== "" && isOverSecret(draft, path, layer);
 }
 
 /** Whether a layer below this one has a value for the key that is encrypted, or comes from a store of secrets. */
-function overridesSecret(draft: DraftView, path: Path, layer: Layer | undefined): boolean {
+function isOverSecret(draft: DraftView, path: Path, layer: Layer | undefined): boolean {
   // An array is replaced as a whole, unless a `merge` function has joined the two.
-  const key = draft.writeAt(path)?.opaque ? path : keyOf(path);
-  const layers = draft.history(key).map((entry) => entry.layer);
-  const index = layers.indexOf(layer!);
-  // A variable is converted before it is merged, and will be on top. Of another layer, that is not yet known.
-  if (index === -1 && layer && !layer.at) return false;
-  return layers.slice(index + 1).some((lower) => lower.secret || lower.isSecret?.(key) || lower.hasEncrypted?.(key));
+  return overridesSecret(draft, draft.writeAt(path)?.opaque ? path : keyOf(path), layer);
 }
 
 /** What the marks say, if they decide it. */

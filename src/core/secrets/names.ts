@@ -23,19 +23,21 @@ const SETTING =
   /(?:expir[a-z]{1,30}|length|ttl|timeout|lifetime|duration|rounds|algorithms?|issuer|audience|interval|maxage|^m(?:in|ax))$/i;
 
 /** Abbreviations, and words that end in a secret's name: `DB_PW`, `bindpw`, `csrftoken`. */
-const SHORT_SECRET = /(?:^creds|pwd?|passwd|.token)$/;
+const SHORT_SECRET = /(?:^creds|pwd?|passwd|.(?<!^max|^min|^num)token)$/;
 /** `DBPASS` and `requirepass`, but not `bypass`, `compass` or `overpass`. */
 const JOINED_PASS = /\B(?<!by|com|sur|over|under|tres|low|high|band|multi|proxy)pass$/;
 const JOINED_KEY = /(?:api|app|auth|encryption|hmac|jwt|licen[cs]e|master|session|signing)key$/;
 /** Usually the name of a column, a queue or a stored secret. In Azure, PagerDuty and Vault, it is the secret itself. */
 const AMBIGUOUS = /^(?:primary key|routing key|secret id)$/;
 /** A word after a secret's name that says whose it is, or where it is used. */
-const ROLE = /^(?:r[ow]|readonly|admin|root|replica|qa|uat|sandbox|refresh|fallbacks?|us|eu)$/;
+const ROLE = /^(?:r[ow]|readonly|admin|root|replica|qa|uat|sandbox|refresh|fallbacks|us|eu)$/;
 /** Words after a secret's name that say where it is, or what kind it is: `passwordFile`, `tokenType`. */
 const PLACE =
   /^(?:file|path|dir|ur[il]|host|address|contract|region|project|arn|ref|env|var|header|field|store|mount)s?$/;
 const KIND =
   /^(?:name|id|type|version|prefix|pattern|regexp?|fingerprint|method|scheme|format|policy|provider|engine)s?$/;
+/** Words that make it a part of a user interface: `passwordResetRoute`, `passwordHint`. */
+const DISPLAY = /^(?:route|page|link|template|subject|title|label|hint|placeholder|message|text)s?$/;
 /** The names that are a secret's even in the middle of a longer name. `token` and `key` have other meanings. */
 const STRONG_NAME = /(?:pass(?:word|wd)?|pwd?|secret|secretkey|apikey)$/;
 
@@ -84,7 +86,7 @@ function suggestsSecret(words: readonly string[], value: unknown): boolean {
   if (AMBIGUOUS.test(ending)) return looksRandom(text);
   // A value with only letters and dashes is the header's name.
   if (/^auth(?:orization)? header$/.test(ending)) return /[^a-z-]/i.test(text);
-  if (PLACE.test(last) || KIND.test(last) || SETTING.test(last)) return false;
+  if ([PLACE, KIND, DISPLAY, SETTING].some((pattern) => pattern.test(last))) return false;
   // One or two words may follow the secret's name: `DB_PASSWORD_RO`, `API_KEY_OPENAI`.
   return [words.slice(0, -1), words.slice(0, -2)].some((start) => {
     if (!endsInSecretName(start, value) && !isShortOrJoined(start.at(-1))) return false;

@@ -36,9 +36,12 @@ export function checkMappings(context: Context): void {
   for (const mapping of draft.mappings.all) {
     if (mapping.required) checkRequiredProfiles(mapping);
     // If its variable is set, a mapping is checked with the other values.
-    const isOdd =
-      valueAt(draft.values, mapping.path) === undefined && /\.|\/_?(?:env|name)$/.test(mapping.path.join("/"));
-    if (isOdd) checkMappedKey(context, mapping);
+    if (valueAt(draft.values, mapping.path) === undefined && mayMissKey(mapping)) checkMappedKey(context, mapping);
     if (draft.shape && !mapping.layer.fromBase) checkKey(mapping, draft.shape);
   }
+}
+
+/** A quick filter for `db.host: DB_HOST` and `port: { env: PORT }`, so that an ordinary start does not load the check. */
+function mayMissKey({ path }: Mapping): boolean {
+  return path.some((key) => key.includes(".")) || (path.length > 1 && /env$|name$/.test(path.at(-1)!));
 }

@@ -52,9 +52,9 @@ function mayBeUnconverted(values: Tree, { path, lower, upper }: Replacement): bo
 }
 
 function isOddObjectChange({ layer, path, lower, upper }: Replacement): boolean {
-  return upper === null
-    ? isObject(lower) && !!layer.isBare?.(path)
-    : typeof lower === "string" && lower.startsWith("${");
+  if (upper === null) return isObject(lower) && !!layer.isBare?.(path);
+  if (typeof lower === "string" && lower.startsWith("${")) return true;
+  return isObject(upper) && (Array.isArray(lower) || !!layer.at);
 }
 
 /** Whether another key of the object has the same letters as the new key, or as its first words. */
@@ -69,5 +69,7 @@ function mayBeRespelled(values: Tree, path: Path, cache: Map<unknown, Set<string
     cache.set(parent, names);
   }
   const names = cache.get(parent)!;
-  return names.has(`${letters(key)}!`) || (key.includes(".") && names.has(letters(key.slice(0, key.indexOf(".")))));
+  // `db.host` and `DB_HOST` may each be meant for the `host` in `db`.
+  const dividers = key.matchAll(key === key.toUpperCase() ? /[._]/g : /\./g);
+  return names.has(`${letters(key)}!`) || [...dividers].some(({ index }) => names.has(letters(key.slice(0, index))));
 }

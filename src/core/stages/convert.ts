@@ -53,6 +53,8 @@ export function convert(context: StageContext): readonly Layer[] {
     }
     const value = convertString(context, conversion, path, layer);
     if (value === undefined) {
+      // `coerce` went by the value below, and a library with no exact shape may still say that it wants a string.
+      if (!shape && wantsOnlyString(draft.outline?.at(path)) && conversion.text === text) return;
       const error = conversionError(context, conversion, path, layer);
       return context.issues.error({ hint: conversionHint(write, shape), ...error });
     }
@@ -63,6 +65,10 @@ export function convert(context: StageContext): readonly Layer[] {
 
   visit(draft.values, [], draft.shape);
   return unset;
+}
+
+function wantsOnlyString(outline: Shape | undefined): boolean {
+  return !!outline && !outline.isOpen && outline.takesAnyString && outline.kinds.length === 0;
 }
 
 function conversionHint(write: Write, shape: Shape | undefined): string | undefined {

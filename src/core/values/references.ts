@@ -19,8 +19,9 @@ export function soleReference(value: unknown): string | undefined {
 
 /** Splits a string at its `${...}`. Gives `undefined` if one is not well formed. */
 export function parseReferences(text: string): Part[] | undefined {
-  // A fallback may hold a pair of braces, as `${PATH:-/users/{id}}` does. A `{` with no partner is plain text.
-  return split(text, /\$\$\{|\$\{|[{}]/g) ?? split(text, /\$\$\{|\$\{|\}/g);
+  // A fallback may hold a pair of braces, as `${PATH:-/users/{id}}` does. A `{` with no partner is plain text,
+  // and so is the one in `${OPEN:-{}`.
+  return split(text, /\$\$\{|\$\{|(?!(?<=:-)\{\}(?!\}))[{}]/g) ?? split(text, /\$\$\{|\$\{|\}/g);
 }
 
 function split(text: string, sign: RegExp): Part[] | undefined {

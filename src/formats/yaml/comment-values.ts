@@ -14,6 +14,6 @@ export function commentDoubts(text: string, { values, locate }: Parsed<unknown>)
     const word = /^[^#]*: +#([^\s#]+) *$/.exec(line ?? "")?.[1];
     if (word === undefined || /^(?:todo|fixme|required|optional)\b/i.test(word)) return undefined;
     // People also comment a value out in this way, but that is unlikely for a colour.
-    return { ...COMMENT, onlyOverString: !/^(?:[\da-f]{3}){1,2}$/i.test(word) };
+    return { ...COMMENT, onlyOverString: !/^(?!\d+$)(?:[\da-f]{3}){1,2}$/i.test(word) };
   };
 }

@@ -1,7 +1,7 @@
 import { BOOLEAN, checkArgument, checkOptions, STRING } from "../../core/issues/arguments";
 import type { Layer } from "../../core/layers/layer";
 import { whenReady } from "../../core/task";
-import { absolutePath } from "../../io/paths";
+import { sourcePath } from "../../io/paths";
 import { builtInSource } from "../built-in-source";
 import { checkExists } from "../files/source-file";
 import type { Source } from "../source";
@@ -25,7 +25,7 @@ export function jsModule(
     options.uppercase ? { ...layer, values: upperCaseOnly(layer.values) } : layer,
   ];
   return builtInSource(path, (context) => {
-    const file = absolutePath(path, context.root, context.env.all);
+    const file = sourcePath(path, context.root, context.env.all);
     if (!checkExists(context, file, "file", options.optional)) return [];
     return whenReady(readModule(context, file), layers);
   });

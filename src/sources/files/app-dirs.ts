@@ -6,7 +6,7 @@ import { BOOLEAN, checkArgument, checkOptions, either, STRING } from "../../core
 import type { Layer } from "../../core/layers/layer";
 import { layerStem } from "../../formats/formats";
 import { listNames, statOf } from "../../io/disk";
-import { absolutePath, homeDirectory, moduleDirectory, moduleText, upwards, type ModuleUrl } from "../../io/paths";
+import { sourcePath, homeDirectory, moduleDirectory, moduleText, upwards, type ModuleUrl } from "../../io/paths";
 import { builtInSource } from "../built-in-source";
 import type { Source } from "../source";
 import type { FormatOption } from "./document";
@@ -86,7 +86,7 @@ export function appDirs(name: string, options: AppDirsOptions = {}): Source {
   }
 
   return builtInSource(`appDirs(${name})`, (context) => {
-    const absolute = (path: string): string => absolutePath(path, context.root, context.env.all);
+    const absolute = (path: string): string => sourcePath(path, context.root, context.env.all);
     const path = options.path && absolute(options.path);
     const file = path && checkExists(context, path, "file") && !statOf(path)?.isDirectory() ? path : undefined;
     const { system = `/etc/${name}`, user = join(userConfigHome(context.env.all), name), cwd } = options;

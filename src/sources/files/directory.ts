@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { ReadContext } from "../../core/context";
 import { arrayOf, BOOLEAN, checkArgument, checkOptions, FUNCTION, STRING } from "../../core/issues/arguments";
 import { isVisible } from "../../io/disk";
-import { absolutePath } from "../../io/paths";
+import { sourcePath } from "../../io/paths";
 import { builtInSource } from "../built-in-source";
 import type { Source } from "../source";
 import type { FormatOption } from "./document";
@@ -45,7 +45,7 @@ export function directory(path: string, options: DirectoryOptions = {}): Source 
     optional: BOOLEAN,
   });
   return builtInSource(path, (context) => {
-    const dir = absolutePath(path, context.root, context.env.all);
+    const dir = sourcePath(path, context.root, context.env.all);
     if (!checkExists(context, dir, "directory", options.optional)) return [];
     return readDirectory(
       context,

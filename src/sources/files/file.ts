@@ -1,5 +1,5 @@
 import { BOOLEAN, checkArgument, checkOptions, oneOf, STRING } from "../../core/issues/arguments";
-import { absolutePath } from "../../io/paths";
+import { sourcePath } from "../../io/paths";
 import { builtInSource } from "../built-in-source";
 import type { Source } from "../source";
 import type { FormatOption } from "./document";
@@ -38,7 +38,7 @@ export function file(path: string, options: FileOptions = {}): Source {
     interpolation: oneOf("basic", "extended"),
   });
   return builtInSource(path, (context) => {
-    const absolute = absolutePath(path, context.root, context.env.all);
+    const absolute = sourcePath(path, context.root, context.env.all);
     return checkExists(context, absolute, "file", options.optional)
       ? readSourceFile(context, absolute, { ...options, templates: TEMPLATES })
       : [];

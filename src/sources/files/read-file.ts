@@ -38,6 +38,6 @@ export function readFileLayer(
     const parsed = opened || (templates ? templates.read(context, basename(file), text, parse) : parse(text));
     context.draft.memory.reserveParsed(parsed.values, parsed.copiesOf || templates ? Infinity : text.length);
     // A deployment may have decrypted the file in place, or someone forgot to encrypt it.
-    return { origin, expands: true, ...parsed, ...(!opened && isNamedForSops(file) && { isSecret: () => true }) };
+    return { origin, expands: true, ...parsed, ...(!opened && isNamedForSops(file) && { wasHidden: () => true }) };
   });
 }

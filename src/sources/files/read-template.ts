@@ -1,7 +1,6 @@
 import type { ReadContext } from "../../core/context";
 import type { Env } from "../../core/environment/environment";
 import type { Layer, Parsed } from "../../core/layers/layer";
-import { hasToken } from "../../core/secrets/credentials";
 import { isSecretVariable } from "../../core/secrets/is-secret";
 import { valueAt, type Path } from "../../core/values/tree";
 import { renderTemplate, templateInName, templateInText, type Engine } from "../../formats/template";
@@ -31,9 +30,7 @@ function readTemplate(
   );
   // What a variable holds is never expanded.
   const expands = !used.some(([, value]) => value!.includes("${"));
-  const secrets = used.filter(
-    ([name, value]) => value && (isSecretVariable(context.draft, name, value) || hasToken(value)),
-  );
+  const secrets = used.filter(([name, value]) => value && isSecretVariable(context.draft, name, value));
   if (secrets.length === 0) return { ...parsed, expands };
   // A filter may have changed a secret in any way, so it is found by what differs when the secrets are others.
   let otherwise: unknown;

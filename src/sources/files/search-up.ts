@@ -2,10 +2,11 @@ import { dirname, join } from "node:path";
 import { arrayOf, checkArgument, checkOptions, either, STRING } from "../../core/issues/arguments";
 import { fail } from "../../core/issues/error";
 import { isVisible, listNames, statOf } from "../../io/disk";
-import { absolutePath, modulePath, upwards } from "../../io/paths";
+import { sourcePath, upwards } from "../../io/paths";
 import { fitsPattern } from "../../io/pattern";
 import { builtInSource } from "../built-in-source";
 import type { Source } from "../source";
+import type { FormatOption } from "./document";
 import { readSourceFile } from "./source-file";
 
 /**
@@ -21,6 +22,8 @@ export interface SearchUpOptions {
   readonly stopAt?: string;
   /** Read only this object of each file, as the top level. */
   readonly section?: string;
+  /** The files' format, for a name such as `.myrc` that has no extension. */
+  readonly format?: FormatOption;
 }
 
 /**
@@ -31,13 +34,12 @@ export interface SearchUpOptions {
  */
 export function searchUp(names: string | readonly string[], options: SearchUpOptions = {}): Source {
   checkArgument("the names of searchUp()", names, either(STRING, arrayOf("names", STRING[1])));
-  checkOptions("searchUp()", options, { from: STRING, stopAt: STRING, section: STRING });
+  checkOptions("searchUp()", options, { from: STRING, stopAt: STRING, section: STRING, format: STRING });
   const patterns = [names].flat();
   const isWanted = (name: string): boolean =>
     patterns.some((pattern) => fitsPattern(name, pattern) && (name === pattern || isVisible(name.replace(/^\./, ""))));
   return builtInSource(`searchUp(${patterns.join(", ")})`, (context) => {
-    const absolute = (path: string): string =>
-      path.startsWith("file:") ? modulePath(path) : absolutePath(path, context.root, context.env.all);
+    const absolute = (path: string): string => sourcePath(path, context.root, context.env.all);
     const from = absolute(options.from ?? ".");
     const dirs = upwards(statOf(from)?.isFile() ? dirname(from) : from);
     const last = options.stopAt === undefined ? dirs.length - 1 : dirs.indexOf(absolute(options.stopAt));
@@ -49,7 +51,11 @@ export function searchUp(names: string | readonly string[], options: SearchUpOpt
       const found = new Set(patterns.flatMap((pattern) => present.filter((name) => fitsPattern(name, pattern))));
       if (found.size > 0)
         return [...found].flatMap((name) =>
-          readSourceFile(context, join(dir, name), { section: options.section, optional: true }),
+          readSourceFile(context, join(dir, name), {
+            section: options.section,
+            format: options.format,
+            optional: true,
+          }),
         );
     }
     return [];

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { BOOLEAN, checkArgument, checkOptions, STRING } from "../../core/issues/arguments";
 import { readingFrom } from "../../core/issues/error";
 import { listNames, readSecretText, statOf } from "../../io/disk";
-import { absolutePath } from "../../io/paths";
+import { sourcePath } from "../../io/paths";
 import { builtInSource } from "../built-in-source";
 import type { Source } from "../source";
 import { readNamedValues, rejectClashes } from "../variables/named-values";
@@ -21,7 +21,7 @@ export function secretFiles(dir: string, options: { readonly optional?: boolean 
   // Only dotfiles and `~` are skipped: `db.password.old` may well be a key.
   const isSecretFile = (name: string): boolean => !/^\.|~$/.test(name);
   return builtInSource(dir, (context) => {
-    const absolute = absolutePath(dir, context.root, context.env.all);
+    const absolute = sourcePath(dir, context.root, context.env.all);
     if (!checkExists(context, absolute, "directory", options.optional)) return [];
     const names = (listNames(absolute, context.observer, isSecretFile) ?? []).filter(isSecretFile);
     const named = names

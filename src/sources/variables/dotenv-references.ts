@@ -1,7 +1,6 @@
 import type { Context } from "../../core/context";
 import { variableIn } from "../../core/environment/environment";
 import type { Doubt, Layer } from "../../core/layers/layer";
-import { hasToken } from "../../core/secrets/credentials";
 import { isSecretVariable } from "../../core/secrets/is-secret";
 import { MAX_BYTES, MAX_DEPTH } from "../../core/values/limits";
 import { parseReferences, type Part } from "../../core/values/references";
@@ -10,7 +9,7 @@ const REFERENCE = /(?<!\$)\$\{[A-Za-z_][\w.]*(?:\}|:[-?])/;
 
 const SHELL_SYNTAX: Doubt = {
   message: "the value has a shell's way to write a variable, which is kept as written",
-  hint: "write ${NAME} or ${NAME:-fallback} and set expand: true, or put the value in single quotes",
+  hint: "expand fills in only ${NAME} and ${NAME:-fallback}; to keep the value as it is, put it in single quotes",
 };
 
 /**
@@ -28,8 +27,8 @@ export function fillDotenvReferences({ env, settings, draft }: Context, files: r
     const text = file.isLiteral?.(name) ? "" : (file.values[name] as string);
     const exists = (other: string): boolean => !!fileOf(other) || env.get(other) !== undefined;
     return (
-      /\$\{[A-Za-z_]\w*(?::?\+|[-?])/.test(text) ||
-      [...text.matchAll(/\$([A-Z]\w*)/g)].some(([, other]) => exists(other!))
+      /(?<![$\\])\$\{[A-Za-z_]\w*(?::?\+|[-?])/.test(text) ||
+      [...text.matchAll(/(?<![$\\])\$([A-Z]\w*)/g)].some(([, other]) => exists(other!))
     );
   }
 
@@ -54,12 +53,7 @@ export function fillDotenvReferences({ env, settings, draft }: Context, files: r
       if (typeof part === "string") return part;
       const { name, operator, rest } = part;
       const value = valueOf(name, depth);
-      if (
-        secrets.has(name) ||
-        fileOf(name)?.isSecret?.([name]) ||
-        isSecretVariable(draft, name, value) ||
-        hasToken(value)
-      )
+      if (secrets.has(name) || fileOf(name)?.isSecret?.([name]) || isSecretVariable(draft, name, value))
         secrets.add(owner);
       return value || !operator ? value : operator === "-" ? join(rest, owner, depth) : undefined;
     });

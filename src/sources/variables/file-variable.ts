@@ -14,7 +14,7 @@ export function secretFileLayer(context: ReadContext, name: string, path: Path):
   // A real variable wins over one from a `.env` file, whichever of the two it is.
   const isOutranked = context.env.get(name) && (context.env.fileOf(`${name}_FILE`) || !context.env.fileOf(name));
   if (!file || isOutranked) return undefined;
-  if (!isSecretKey(context, name, path)) return void adviseOfUnreadFile(context, name, path, file);
+  if (!isSecretKey(context, name, path)) return void adviseOfUnreadFile(context, name, path);
   const layer = (text: string): Layer => ({ ...variableLayer(context, `${name}_FILE`, path, text), secret: true });
   try {
     return layer(context.platform.readSecretFile(context, file));
@@ -39,10 +39,9 @@ export function isSecretKey(context: ReadContext, name: string, path: Path): boo
   return loadsAsSecret(context.draft, path, "", variableLayer(context, name, path, ""));
 }
 
-/** `LOG_FILE` has nothing to do with `LOG`, but `DATABASE_URL_FILE` or a mounted secret is meant for its key. */
-function adviseOfUnreadFile({ draft, env, issues }: ReadContext, name: string, path: Path, file: string): void {
-  const isMeant = /_(?:UR[LI]|USER(?:NAME)?)$/.test(name) || /\/secrets?\//.test(file);
-  if (!isMeant || draft.mappings.of(`${name}_FILE`).length > 0) return;
+/** `LOG_FILE` has nothing to do with `LOG`, but `DATABASE_URL_FILE` is meant for its key. */
+function adviseOfUnreadFile({ draft, env, issues }: ReadContext, name: string, path: Path): void {
+  if (!/_(?:UR[LI]|USER(?:NAME)?)$/.test(name) || draft.mappings.of(`${name}_FILE`).length > 0) return;
   issues.warn({
     code: "advice",
     message: `${name}_FILE is not read, because ${path.join(".")} is not a secret key`,

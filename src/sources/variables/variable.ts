@@ -9,9 +9,10 @@ export function singleKeyLayer(origin: Origin, path: Path, value: unknown): Laye
   return { origin, at: path, values: nest(path, value), untyped: typeof value === "string" };
 }
 
-export function variableLayer({ env }: Context, name: string, path: Path, text: string): Layer {
+export function variableLayer({ env, draft }: Context, name: string, path: Path, text: string): Layer {
   const layer: Layer = { ...singleKeyLayer(env.originOf(name), path, text), variable: name };
-  if (env.isEncryptedInFile(name)) layer.wasHidden = () => true;
+  // An empty variable is left out, since being secret would keep it from counting as unset.
+  if (text && env.isEncryptedInFile(name)) layer.wasHidden = (at) => draft.mappings.secretMarkAt(at) !== false;
   const file = env.fileOf(name);
   if (!file) return layer;
   return {
