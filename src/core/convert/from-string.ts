@@ -44,7 +44,8 @@ function only(value: unknown, holds: (value: unknown) => boolean): unknown {
 function listItems(text: string): string[] | undefined {
   const items = itemsInBrackets(text);
   // `["a", "b"` and `["a" "b"]` are JSON with a typo.
-  if (/^\[\s*"/.test(text) && (!items || items.some((item) => item.includes('"')))) return undefined;
+  if (/^\[\s*"/.test(text) && (items ? items.some((item) => item.includes('"')) : !text.includes("]")))
+    return undefined;
   return items ?? splitAtCommas(text);
 }
 

@@ -22,11 +22,11 @@ const NOT_A_VALUE = /^(?:true|false|null|none|undefined|required|missing|invalid
 /** A name and a colon that has no space after it. */
 const TYPO = /(?<![^\s"'])([\w.-]{1,100}):(?![\s/"'-]|\[redacted\]|$)/g;
 /** Secret names that hosts, images and permissions also have: `auth:50051`, `auth:1.2-alpine`, `secrets:list`. */
-const SERVICE_NAME = /^(?:[a-z-]*auth|jwt|cookies?|salt|tokens?|secrets|credentials|creds|[a-z_-]*keys)$/;
+const SERVICE_NAME = /^(?:[a-z-]*auth|jwt|cookies?|salt|tokens|secrets|credentials|creds|[a-z_-]*keys)$/;
 const PORT_TAG_OR_WORD =
-  /^(?:v?\d{1,5}(?:\.\d+){0,2}(?:-[a-z]+)?(?:\/[a-z/]*)?|latest|stable|main|dev|https?|grpc|log(?:in|out)|refresh)$/;
+  /^(?:v?\d{1,5}(?:\.\d+){0,2}(?:-[a-z]+)?(?:\/[a-z/]*)?|latest|stable|main|dev|https?|grpc|log(?:in|out))$/;
 /** After any name, these make a permission or an event: `secret:read`, `password:reset`, `auth:user:write`. */
-const ACTION = /^(?:[a-z]+:)?(?:read|write|list|create|update|delete|manage|reset|rotate|revoke|changed?|\*)$/;
+const ACTION = /^(?:[a-z]+:)?(?:read|write|list|create|update|delete|manage|reset|refresh|rotate|revoke|changed?|\*)$/;
 
 /** `?token=x` in a URL, and `Password=x;` in a connection string. With `only`, the name must also match that. */
 export function maskParameters(text: string, hide: Hide, only?: RegExp): string {
