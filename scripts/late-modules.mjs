@@ -29,6 +29,7 @@ const GROUPS = {
   bases: ["load/bases"],
   "config-variable": ["sources/files/config-variable"],
   advice: [
+    "core/advice/false-strings",
     "core/advice/mapped-keys",
     "core/advice/replacements",
     "core/advice/spelling",

@@ -58,7 +58,7 @@ function createProgram(): Command {
     .option(...reveal)
     .option("--app <name>", "show the configuration of a command-line tool, as appDirs(name) reads it")
     .option("--system <dir>", "with --app: read this directory instead of /etc/<name>")
-    .option("--user <dir>", "with --app: in place of ~/.config/<name>")
+    .option("--user <dir>", "with --app: read this directory instead of ~/.config/<name>")
     .addHelpText(
       "after",
       examples("show --profile production --origins", "show db.host", "show --format json --reveal"),

@@ -50,20 +50,19 @@ export function interpolate(parsed: Parsed, style: Interpolation): Parsed {
     if (inProgress.has(id)) reject("cycle", path, "refers to itself");
     if (inProgress.add(id).size > MAX_DEPTH) reject("limit", path, `references are nested more than ${MAX_DEPTH} deep`);
     let secret = false;
-    const text = (valueAt(values, path) as string).replace(
-      SIGNS[style],
-      (sign, doubled?: string, reference?: string) => {
-        if (doubled) return doubled;
-        if (reference === undefined)
-          reject("syntax", path, `a ${sign} starts no reference`, `write ${sign}${sign} for a plain one`);
-        const [target, inSection] = find(reference, path, section);
-        const part = fill(target, inSection);
-        secret ||= part.secret || pathNamesSecret(target, part.text, undefined) || hasToken(part.text);
-        if ((made += part.text.length) > MAX_BYTES)
-          reject("limit", path, "interpolation makes more than 4 MiB of text");
-        return part.text;
-      },
-    );
+    const written = valueAt(values, path) as string;
+    // The mark would keep a tag such as `@json:` from converting the string. The token's shape still hides it.
+    const marksTokens = !written.startsWith("@");
+    const text = written.replace(SIGNS[style], (sign, doubled?: string, reference?: string) => {
+      if (doubled) return doubled;
+      if (reference === undefined)
+        reject("syntax", path, `a ${sign} starts no reference`, `write ${sign}${sign} for a plain one`);
+      const [target, inSection] = find(reference, path, section);
+      const part = fill(target, inSection);
+      secret ||= part.secret || pathNamesSecret(target, part.text, undefined) || (marksTokens && hasToken(part.text));
+      if ((made += part.text.length) > MAX_BYTES) reject("limit", path, "interpolation makes more than 4 MiB of text");
+      return part.text;
+    });
     inProgress.delete(id);
     return filled.set(id, { text, secret }).get(id)!;
   }

@@ -1,7 +1,8 @@
 import type { DraftView } from "../core/layers/draft";
 import type { Layer } from "../core/layers/layer";
 import { isSecret } from "../core/secrets/is-secret";
-import { INSPECT, REDACTS, redactWith } from "../core/secrets/redact";
+import { redactWith } from "../core/secrets/redact";
+import { INSPECT, REDACTS } from "../core/secrets/redacting-hook";
 import { copy } from "../core/values/copy";
 import { readText } from "../io/disk";
 import { extendDeep } from "../sources/code/deep-objects";

@@ -1,7 +1,7 @@
 import { atBoundary } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
-import { INSPECT } from "../core/secrets/redact";
+import { INSPECT } from "../core/secrets/redacting-hook";
 import type { Path, Tree } from "../core/values/tree";
 
 /** `get` and `has`, which every object of one configuration shares. */

@@ -102,3 +102,12 @@ describe("check --workspaces, with a typo", () => {
     expect(cli(["check", "--workspaces", "--strict", "--profile", "prodution"]).status).toBe(1);
   });
 });
+
+test("a workspace whose only config directory has no default file is no-config", () => {
+  const { cli } = app({
+    "package.json": '{ "workspaces": ["web"] }',
+    "web/package.json": '{ "name": "web", "dependencies": { "confold": "*" } }',
+    "web/config/defaults.yml": "a: 1",
+  });
+  expect(cli(["check", "--workspaces"]).status).toBe(1);
+});

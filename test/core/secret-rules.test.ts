@@ -263,3 +263,11 @@ test("a tag that a file writes before a reference to a secret converts it, and t
   expect(config.db).toEqual({ u: "x" });
   expect(redact(config).db).toEqual({ u: "[redacted]" });
 });
+
+test("a token that an INI reference brings in does not turn off the value's tag", () => {
+  const token = ["ghp", RANDOM].join("_");
+  const { at } = app({ "a.ini": `t = ${token}\nopts = @json:{"t":"%(t)s"}` });
+  const config = loadSources([file(at("a.ini"), { interpolation: "basic" })], { coerce: true });
+  expect(config.opts).toEqual({ t: token });
+  expect(everythingIn(redact(config))).not.toContain(token);
+});

@@ -125,3 +125,15 @@ test("generate dotenv keeps what a base says of a remapped key, and leaves out t
   expect(stdout).toContain("# Where to.\n# Sets traces. Required. Also TRACES, APP_TRACES.\nOWN=\n");
   expect(stdout).not.toContain("APP_LOG");
 });
+
+test("generate docs keeps a base's key that only one member of a union has", () => {
+  const member = (type, more = "") => `z.object({ type: z.literal("${type}"), ${more} })`;
+  const store = `z.discriminatedUnion("type", [${member("disk", "dir: z.string()")}, ${member("s3")}])`;
+  const { stdout } = withBase({
+    "package.json": manifest("app", { extends: "base", schema: "./schema.mjs" }),
+    "schema.mjs": `import { z } from "confold/zod"; export default z.object({ store: ${store} });`,
+    "../store/base/settings/default.yml": "store: { type: disk, dir: a }",
+    "../store/base/settings/production.yml": "store: { type: s3 }",
+  }).cli(["generate", "docs"]);
+  expect(stdout).toContain("`store.dir`");
+});

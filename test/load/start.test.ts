@@ -47,6 +47,15 @@ test.each([
   expect(files.filter((name) => name.startsWith("late-"))).toEqual(expected);
 });
 
+test.each([
+  ["a variable that sets a key inside null", "smtp: null", "smtp: { host: HOST }", "{}"],
+  ["an unset variable for a key such as username", "db: { port: 1 }", "db: { username: NONE }", "{ strict: true }"],
+])("%s does not load the advice", (_, defaults, map, options) => {
+  const call = `require("confold").getConfig(__filename, ${options})`;
+  const files = filesRunBy("main.cjs", call, { "default.yml": defaults, "env-vars.yml": map }, { HOST: "a" });
+  expect(files).not.toContain("late-advice.cjs");
+});
+
 test.each(["zod", "sources", "reader", "node-config", "watch", "remote"])(
   "importing confold/%s does not run a second copy of the core",
   (entry) => {

@@ -21,6 +21,8 @@ export interface Checked {
   /** By the name of each profile that was loaded, the profiles that it is made of. */
   readonly profiles: ReadonlyMap<string, readonly string[]>;
   readonly findings: Finding[];
+  /** The package has no configuration to check, and only got advice. */
+  readonly isSkipped?: boolean;
 }
 
 /** Loads each profile, and looks for unknown keys as `strict` does. */

@@ -68,7 +68,6 @@ async function inContainer(files: readonly string[], flags: CheckFlags): Promise
 
 async function inWorkspace(live?: boolean, profile?: string): Promise<Outcome> {
   const checked = await checkWorkspace(live, profile);
-  // A package that only got advice on its directory was not checked.
-  const tried = checked.filter(({ profiles, findings }) => profiles.size > 0 || findings[0]?.code !== "advice");
-  return { checked, root: process.cwd(), subject: counted(tried.length, "package") };
+  const count = checked.filter(({ isSkipped }) => !isSkipped).length;
+  return { checked, root: process.cwd(), subject: counted(count, "package") };
 }

@@ -37,11 +37,12 @@ export async function checkWorkspace(live?: boolean, profile?: string): Promise<
     }
     if (checked) packages.set(name, checked);
   }
-  if (packages.size === 0) fail("no-config", "no package of the workspace has a config directory");
+  if ([...packages.values()].every(({ isSkipped }) => isSkipped))
+    fail("no-config", "no package of the workspace has a config directory");
   if (!live) adviseOnMissingProfiles(packages);
-  return [...packages].map(([name, { profiles, findings }]) => ({
-    profiles,
-    findings: findings.map((one) => ({ package: name, ...one })),
+  return [...packages].map(([name, checked]) => ({
+    ...checked,
+    findings: checked.findings.map((one) => ({ package: name, ...one })),
   }));
 }
 
@@ -52,7 +53,7 @@ function adviceOnUnusedDirectory(dir: string, manifest: Tree): Checked | undefin
   const message = "the package depends on confold, but this directory has no default file, so it is not checked";
   const hint = 'add default.yml; or, if the directory is node-config\'s, set layout: "node-config"';
   const finding: Finding = { profile: "default", severity: "warning", code: "advice", message, origin, hint };
-  return { profiles: new Map(), findings: [finding] };
+  return { profiles: new Map(), findings: [finding], isSkipped: true };
 }
 
 /** Under `ENV=preview`, a package with only a production file runs on its defaults, while its sibling runs as production. */

@@ -7,7 +7,7 @@ import type { Schema } from "../../core/schema/standard-schema";
 import { isPreprocess, type ZodSchema } from "../../core/schema/zod";
 import { isSecretAt } from "../../core/secrets/is-secret";
 import { redactAt, redactWith } from "../../core/secrets/redact";
-import { findDroppedKeys } from "../../core/validation/dropped-keys";
+import { findDroppedKeys, type DroppedKey } from "../../core/validation/dropped-keys";
 import { childOf, isObject, pathId, prefixesOf, valueAt, type Path, type Tree } from "../../core/values/tree";
 import { checkHeapRoom } from "../heap-room";
 import { inTreeOrder, leafPaths, variablesOf } from "../keys";
@@ -91,8 +91,11 @@ function lacksRequiredKey(shape: Shape, values: Tree, path: Path): boolean {
 
 /** The keys that only a base sets, and that this package's schema leaves out. */
 function unusedBaseKeys(load: Result): Path[] {
-  const dropped = load.draft.shape ? findDroppedKeys(load) : [];
-  return dropped.filter(({ path, parent }) => parent.shape && load.draft.isOnlyInBases(path)).map(({ path }) => path);
+  const { draft } = load;
+  // Another member of a union may have a key that this profile drops.
+  const isUnused = ({ path, parent }: DroppedKey): boolean =>
+    !!parent.shape && draft.shape!.at(path).options.length === 0 && draft.isOnlyInBases(path);
+  return (draft.shape ? findDroppedKeys(load) : []).filter(isUnused).map(({ path }) => path);
 }
 
 /** The last of one key's mappings, with what only a base's mapping says. */

@@ -1,9 +1,8 @@
 import type { Context } from "../context";
-import { looseName } from "../keys/key-index";
 import { whereIs } from "../layers/layer";
 import type { Mapping } from "../layers/mappings";
-import { isContainer, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
-import { indexOf } from "./spelling";
+import { isContainer, prefixesOf, type Path } from "../values/tree";
+import { meantKey } from "./spelling";
 
 /** How convict and others name a variable, where env-vars.yml needs `__name`. */
 const NAME_FIELDS = ["env", "name", "_env", "_name"];
@@ -23,12 +22,6 @@ export function checkMappedKey({ draft, issues }: Context, { layer, path, names 
       advise(`${names[0]} would replace ${above.join(".")} with an object`, `write __name in place of ${key}`);
     return;
   }
-  const parent = valueAt(draft.values, above);
-  if (!isContainer(parent)) return;
-  const known = indexOf(parent as Tree)
-    .match(looseName(key))
-    .find((other) => inFiles([...above, ...other.path]) !== undefined)?.path;
-  if (!known || !/[a-z]/i.test(key)) return;
-  const hint = known.length > 1 ? "a key is not split at its dots: nest it" : `spell it ${known[0]}`;
-  advise(`${names[0]} sets a new key, and does not override ${[...above, ...known].join(".")}`, hint);
+  const meant = meantKey(draft.values, created, (other) => inFiles(other) !== undefined);
+  if (meant) advise(`${names[0]} sets a new key, and does not override ${meant.key}`, meant.hint);
 }

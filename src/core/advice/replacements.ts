@@ -1,10 +1,10 @@
 import type { Context } from "../context";
-import { typedValueAt } from "../convert/key-type";
 import { isServiceAddress, SERVICE_LINK_HINT } from "../environment/service-links";
 import type { Issue } from "../issues/error";
 import type { DraftView } from "../layers/draft";
 import { whereIs, type Layer } from "../layers/layer";
 import type { Replacement, Write } from "../layers/write-log";
+import { soleReference } from "../values/references";
 import { findDotted, isContainer, isIndex, isObject, looksFalse, valueAt, type Path, type Tree } from "../values/tree";
 
 /** The value that the service gets. */
@@ -47,14 +47,14 @@ function unmeantObject(draft: DraftView, layer: Layer, path: Path, lower: unknow
   }
   const isByName = layer.at && layer.at.length > path.length && draft.mappings.at(layer.at).length === 0;
   if (!isByName || !lower || (typeof lower !== "string" && typeof lower !== "number")) return undefined;
-  const message = `this name goes on after ${path.join(".")}, so an object replaces that ${typeof lower}`;
+  const message = `the name has more parts than ${path.join(".")}, so an object replaces that ${typeof lower}`;
   return { code: "advice", message, hint: "remove the rest of the name, such as a file's extension" };
 }
 
 /** The value that a `${self:key}` would have copied. */
 export function referredTo(draft: DraftView, reference: unknown): unknown {
-  const key = typeof reference === "string" ? /^\$\{self:([^}]+)\}$/.exec(reference)?.[1] : undefined;
-  const target = key === undefined ? undefined : findDotted(draft.values, key);
+  const name = soleReference(reference);
+  const target = name?.startsWith("self:") ? findDotted(draft.values, name.slice("self:".length)) : undefined;
   return target && valueAt(draft.values, target);
 }
 
@@ -103,35 +103,7 @@ function stringProblem(context: Context, { layer, path, lower, upper }: Replacem
   return { code: "advice", message: `a string replaces ${kind}, and stays a string`, hint };
 }
 
-/** Advises where a schema takes a boolean or a string, and so "false" stayed a string. */
-export function checkBooleanString({ draft, issues }: Context, path: Path): void {
-  if (
-    !looksFalse(valueAt(draft.values, path)) ||
-    !draft.outline!.at(path).takesAnyString ||
-    !isUntyped(draft.writeAt(path)!)
-  )
-    return;
-  const message = "the schema takes a boolean or a string, so this stays a string, which JavaScript counts as true";
-  issues.warn({
-    code: "advice",
-    message,
-    ...draft.where(path),
-    hint: "convert it in the schema, or with __format: boolean",
-  });
-}
-
-/** Advises where `${DEBUG:-false}` gave the string "false", and `coerce` has no lower value to take the type from. */
-export function checkFalseFallback(context: Context, path: Path): void {
-  const { draft, issues, settings } = context;
-  // Without `coerce`, or under a key such as `CI` that is passed on as a variable, a string may well be meant.
-  if (!settings.coerce || settings.schema || !/[a-z]/.test(path.at(-1)!)) return;
-  if (typeof typedValueAt(context, path, draft.layerAt(path)) === "boolean") return;
-  const message = 'the result is the string "false", which JavaScript counts as true';
-  const hint = "use a schema; or write a plain boolean, and map the variable with __format: boolean";
-  issues.warn({ code: "advice", message, ...draft.where(path), hint });
-}
-
 /** Whether the author had no way to write another type than a string. */
-function isUntyped({ layer, variables }: Write): boolean {
+export function isUntyped({ layer, variables }: Write): boolean {
   return !!layer.untyped || !!variables?.length;
 }

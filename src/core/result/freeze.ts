@@ -1,5 +1,6 @@
 import type { DraftView } from "../layers/draft";
-import { INSPECT, inspectHook } from "../secrets/redact";
+import { inspectHook } from "../secrets/redact";
+import { INSPECT } from "../secrets/redacting-hook";
 import { childrenOf, isContainer, type Tree } from "../values/tree";
 
 /** Makes `console.log` redact each object and array of a configuration, and freezes them. */

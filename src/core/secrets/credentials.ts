@@ -15,11 +15,11 @@ export function maskCredentials(text: string, hide: Hide = () => REDACTED): stri
 }
 
 /**
- * The same for a string that the user has marked as public. That shows a token, also in the query of a web URL. It does
- * not show a private key. Nor does it show a password, since the mark may only be there to show the rest of a connection string.
+ * Like `maskCredentials`, for a string with `__secret: false`. It shows a token, also in the query of a web URL. It
+ * still hides a private key, and a password, since the mark may only be there to show the rest of a connection string.
  */
 export function maskPublicString(text: string): string {
-  const withoutKey = text.replace(SECRET_SHAPES.privateKey!, REDACTED).replace(/AGE-SECRET-KEY-\w+/g, REDACTED);
+  const withoutKey = text.replace(SECRET_SHAPES.privateKey!, REDACTED).replace(SECRET_SHAPES.ageKey!, REDACTED);
   return maskParts(withoutKey, () => REDACTED, /^https?:\/\/\S+$/.test(text) ? /pass|pw|secret/i : undefined);
 }
 

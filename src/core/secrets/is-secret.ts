@@ -84,11 +84,7 @@ function isSecretItself(draft: DraftView, path: Path, value: unknown, layer: Lay
   if ((parents.length > 0 ? parents : [undefined]).some((parent) => pathNamesSecret(path, value, parent))) return true;
   if ([layer?.variable ?? "", ...draft.mappings.namesFor(path)].some((name) => namesSecret(name, value))) return true;
   // An empty variable is left out, since being secret would keep it from counting as unset.
-  return value !== "" && isOverSecret(draft, path, layer);
-}
-
-/** Whether a layer below this one has a value for the key that is encrypted, or comes from a store of secrets. */
-function isOverSecret(draft: DraftView, path: Path, layer: Layer | undefined): boolean {
+  if (value === "") return false;
   // An array is replaced as a whole, unless a `merge` function has joined the two.
   return overridesSecret(draft, draft.writeAt(path)?.opaque ? path : keyOf(path), layer);
 }

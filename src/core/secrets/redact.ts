@@ -3,9 +3,7 @@ import { isContainer, isInstance, isObject, type Path, type Tree } from "../valu
 import { maskCredentials, maskPublicString } from "./credentials";
 import { isMarkedPublic, isSecretAt } from "./is-secret";
 import { namesSecret, pathNamesSecret, REDACTED } from "./names";
-import { INSPECT, redactedCopyOf, REDACTS } from "./redacting-hook";
-
-export { INSPECT, REDACTS };
+import { redactedCopyOf, REDACTS } from "./redacting-hook";
 
 /**
  * The type of a redacted copy: the same keys, where any single value may have become a string.

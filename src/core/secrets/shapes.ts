@@ -4,8 +4,9 @@
  */
 export const SECRET_SHAPES: Readonly<Record<string, RegExp>> = {
   privateKey: /()(?:-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY|PuTTY-User-Key-File)[^]*/g,
+  ageKey: /()AGE-SECRET-KEY-[\w.-]{16,}/g,
   prefixedToken:
-    /(?<![\w.-])()(?:[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|gl(?:pat|rt|dt)-|xox[abeprs]-|xapp-|sk-(?:proj|ant|svcacct|admin)-|pypi-AgE|hv[sb]\.|SG\.|ya29\.|AIza|GOCSPX-|dop_v1_|dckr_pat_|shp(?:at|ss|ca)_|AGE-SECRET-KEY-)[\w.-]{16,}/g,
+    /(?<![\w.-])()(?:[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|gl(?:pat|rt|dt)-|xox[abeprs]-|xapp-|sk-(?:proj|ant|svcacct|admin)-|pypi-AgE|hv[sb]\.|SG\.|ya29\.|AIza|GOCSPX-|dop_v1_|dckr_pat_|shp(?:at|ss|ca)_)[\w.-]{16,}/g,
   shortPrefixedToken: /(?<![\w.-])()(?:(?:sk-|npm_|hf_)[A-Za-z\d]{24,}|(?:AKIA|ASIA)[A-Z\d]{16}\b)/g,
   // A vendor's label between `sk-` and the random part, as in `sk-or-v1-`.
   labelledKey: /(?<![\w.-])()sk-[\w-]{1,20}-[A-Za-z\d]{24}[\w-]*/g,

@@ -18,7 +18,9 @@ export function checkValues(context: Context): void {
   const siblings = new Map<unknown, Set<string>>();
   for (const replacement of draft.replacements) {
     const { layer, path, lower, upper } = replacement;
-    if (layer.at && layer.at.length > path.length && lower !== undefined) checkMappingsOf(context, layer);
+    // A variable sets a key inside what was a string, a number or a boolean.
+    const isScalar = lower !== undefined && typeof lower !== "object";
+    if (isScalar && layer.at && layer.at.length > path.length) checkMappingsOf(context, layer);
     if (lower === undefined) {
       if (path.length === 0 || (layer.at && !layer.variable) || !mayBeRespelled(draft.values, path, siblings)) continue;
       if (layer.at) checkMappingsOf(context, layer);
@@ -54,7 +56,7 @@ function mayBeUnconverted(values: Tree, { path, lower, upper }: Replacement): bo
 function isOddObjectChange({ layer, path, lower, upper }: Replacement): boolean {
   if (upper === null) return isObject(lower) && !!layer.isBare?.(path);
   if (typeof lower === "string" && lower.startsWith("${")) return true;
-  return isObject(upper) && (Array.isArray(lower) || !!layer.at);
+  return isObject(upper) && (Array.isArray(lower) || (!!layer.at && !!lower));
 }
 
 /** Whether another key of the object has the same letters as the new key, or as its first words. */

@@ -1,4 +1,4 @@
-import { checkFalseFallback } from "../advice/replacements";
+import { checkFalseFallback } from "../advice/false-strings";
 import type { StageContext } from "../context";
 import { asWritten } from "../convert/key-type";
 import { fail, type ErrorCode } from "../issues/error";
@@ -119,12 +119,17 @@ export function expand(context: StageContext): void {
         note ?? didYouMean(closestPath(draft.values, key.split("."))),
       );
     }
-    if (name.includes(".") && findDotted(draft.values, name))
-      return report("missing", path, `the variable ${name} is not set`, `for the key, write \${self:${name}}`);
     // In a password, `${` may be no reference at all, and then the name is a piece of the secret.
-    return !whole && name !== name.toUpperCase() && isSecretAt(draft, path, name)
-      ? report("missing", path, "a ${...} in this secret names a variable that is not set", "write $${ for a plain ${")
-      : report("missing", path, `the variable ${name} is not set`, note ?? `set ${name}`);
+    if (!whole && name !== name.toUpperCase() && isSecretAt(draft, path, name))
+      return report(
+        "missing",
+        path,
+        "a ${...} in this secret names a variable that is not set",
+        "write $${ for a plain ${",
+      );
+    const isKey = name.includes(".") && findDotted(draft.values, name);
+    const hint = isKey ? `for the key, write \${self:${name}}` : (note ?? `set ${name}`);
+    return report("missing", path, `the variable ${name} is not set`, hint);
   }
 
   /** A path may lead through a value that is itself a reference to an object. */

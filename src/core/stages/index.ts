@@ -18,7 +18,7 @@ export function stagesFor({ settings, profiles, env, draft, platform }: Context)
   const { expand: expands, coerce, schema, findUnknownKeys } = settings;
   return [
     isProfileInDoubt(profiles, env.real) && checkProfiles,
-    Array.from(profiles.available).join().includes(".") && checkCompanionFiles,
+    hasDottedName(profiles.available) && checkCompanionFiles,
     draft.layers.some((layer) => layer.hasComputedValues) && platform.computeValues,
     draft.mappings.all.some((mapping) => mapping.required) && checkRequired,
     findUnknownKeys && checkMappings,
@@ -29,6 +29,12 @@ export function stagesFor({ settings, profiles, env, draft, platform }: Context)
     schema ? validate : findUnknownKeys && checkUndeclaredKeys,
     checkValues,
   ].filter((stage) => typeof stage === "function");
+}
+
+/** A quick filter for a profile such as `production.enc`. */
+function hasDottedName(profiles: Iterable<string>): boolean {
+  for (const name of profiles) if (name.includes(".")) return true;
+  return false;
 }
 
 function findReferences(context: StageContext): void {

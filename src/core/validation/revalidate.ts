@@ -1,4 +1,4 @@
-import { checkBooleanString } from "../advice/replacements";
+import { checkBooleanString } from "../advice/false-strings";
 import type { StageContext } from "../context";
 import { emptyVariableAt } from "../convert/key-type";
 import type { DraftView, Entry } from "../layers/draft";

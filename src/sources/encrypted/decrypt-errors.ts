@@ -1,5 +1,5 @@
 import { fail } from "../../core/issues/error";
-import { rejectHandEdits } from "./hand-edits";
+import { rejectHandEdits, RESTORE_HINT } from "./hand-edits";
 import { keyGroups } from "./recipients";
 import type { SopsDocument } from "./sops-document";
 import type { ProgramFailure } from "./sops-program";
@@ -19,7 +19,7 @@ const CHANGED = "the file was changed after sops encrypted it: its MAC or one of
 export function failToDecrypt(document: SopsDocument, declined: Declined, program: ProgramFailure | undefined): never {
   if (declined.reason === undefined || program === "changed") {
     rejectHandEdits(document);
-    fail("unreadable", CHANGED, { hint: "restore it from version control, and make the change with `sops edit`" });
+    fail("unreadable", CHANGED, { hint: RESTORE_HINT });
   }
   const names = keyGroups(document.metadata).flatMap((group) => group.map(({ name }) => name));
   const cause = program === "absent" ? "the sops program is not on PATH" : program?.cause;

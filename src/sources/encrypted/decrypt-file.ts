@@ -45,8 +45,7 @@ function findDataKey(context: ReadContext, messages: readonly string[], isOnlyAg
   }
   if (!canDecryptAge()) return { reason: "this runtime lacks a cipher that age needs" };
   if (isDamaged) return {};
-  const reason =
-    secretKeys.length > 0 ? "none of the age keys that were found is a recipient's" : "no age key was found";
+  const reason = secretKeys.length > 0 ? "it is not encrypted for any age key that was found" : "no age key was found";
   return { reason, keyProblems: problems, isFinal: isOnlyAge && !hasOthers };
 }
 

@@ -2,7 +2,7 @@ import { fail } from "../../core/issues/error";
 import { encryptionRule } from "./encryption-rule";
 import type { SopsDocument } from "./sops-document";
 
-const RESTORE_HINT = "restore the file from version control, and make the change with `sops edit`";
+export const RESTORE_HINT = "restore the file from version control, and make the change with `sops edit`";
 
 /** Fails for the changes to a SOPS file that can be seen without a key, such as a value that was typed into it. */
 export function rejectHandEdits(document: SopsDocument): void {

@@ -8,7 +8,7 @@ import { parseReferences, type Part } from "../../core/values/references";
 const REFERENCE = /(?<!\$)\$\{[A-Za-z_][\w.]*(?:\}|:[-?])/;
 
 const SHELL_SYNTAX: Doubt = {
-  message: "the value has a shell's way to write a variable, which is kept as written",
+  message: "the value has shell syntax such as $NAME, which is kept as written",
   hint: "expand fills in only ${NAME} and ${NAME:-fallback}; to keep the value as it is, put it in single quotes",
 };
 

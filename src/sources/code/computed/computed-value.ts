@@ -1,5 +1,5 @@
 import { fail } from "../../../core/issues/error";
-import { INSPECT } from "../../../core/secrets/redact";
+import { INSPECT } from "../../../core/secrets/redacting-hook";
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../../../core/values/limits";
 import { isContainer, isInstance, type Path, type Tree } from "../../../core/values/tree";
 
