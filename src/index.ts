@@ -7,6 +7,6 @@ export type { Schema } from "./core/schema/standard-schema";
 export type { Redacted } from "./core/secrets/redact";
 export type { ModuleUrl } from "./io/paths";
 export { clearCache, getConfig, getEnv, loadConfig, loadConfigAsync } from "./load/get-config";
-export { explain, redact, report } from "./load/inspect";
+export { explain, redact, report, scrubber } from "./load/inspect";
 export type { AnyConfig, DeepReadonly, Options } from "./load/options";
 export type { Source, SourceContext, SourceLayer } from "./sources/source";

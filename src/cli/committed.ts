@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import type { Job, Platform, ReadContext } from "../core/context";
 import { Environment } from "../core/environment/environment";
 import type { DraftView } from "../core/layers/draft";
@@ -41,8 +41,10 @@ export function committedInputs(project: Project, profile: string): Inputs {
     { ...options, profile, env: {}, dotenv: false, sources: [], argv: false },
     platform,
   );
+  const isReadBySource = (name: string): boolean =>
+    !!options.sources?.some((source) => resolve(location.root, source.name) === resolve(location.dir ?? "", name));
   const isLeftOut = (name: string): boolean =>
-    inputs.layout.isLocalFile(name) || isSkipped(project, name, profile.split(","));
+    inputs.layout.isLocalFile(name) || isReadBySource(name) || isSkipped(project, name, profile.split(","));
   return {
     ...inputs,
     env: new Environment({}, () => true),

@@ -1,5 +1,4 @@
-import { Issues } from "../core/issues/issues";
-import { isSecretKey } from "../sources/variables/file-variable";
+import { takesFile } from "../sources/variables/file-variable";
 import { liveJob, loadLive } from "./load";
 import { programVariables } from "./program-variables";
 import { openProject, type Project } from "./project";
@@ -14,8 +13,7 @@ export async function exec([command, ...args]: string[], { profile }: { readonly
   for (const { name, text, path } of await programVariables(result, profile)) {
     env[name] = text;
     // The file has been read, and some programs refuse to start with both variables.
-    const isFileOfKey = path && isSecretKey({ ...result, issues: new Issues() }, name, path);
-    if (isFileOfKey && result.draft.mappings.of(`${name}_FILE`).length === 0) delete env[`${name}_FILE`];
+    if (path && takesFile(result.draft, name, path)) delete env[`${name}_FILE`];
   }
   await runProgram(command, args, env);
 }

@@ -17,9 +17,10 @@ interface GenerateFlags {
   readonly out?: string;
   readonly check?: boolean;
   readonly profile?: string;
+  readonly reveal?: boolean;
 }
 
-type Generator = (project: Project, out: string | undefined, choice: PublicChoice) => Promise<string>;
+type Generator = (project: Project, out: string | undefined, choice: PublicChoice & GenerateFlags) => Promise<string>;
 
 export const GENERATORS: Record<string, Generator> = {
   types: generateTypes,
@@ -33,23 +34,29 @@ export const GENERATORS: Record<string, Generator> = {
 export async function generate(
   kind: string,
   keys: readonly string[],
-  { out, check, profile }: GenerateFlags,
+  { out, check, profile, reveal }: GenerateFlags,
 ): Promise<void> {
   if (kind === "public" && keys.length === 0) throw new UsageError("generate public needs the keys to write");
   if (kind !== "public" && (keys.length > 0 || profile !== undefined))
     throw new UsageError("only generate public takes keys and --profile");
+  if (reveal && kind !== "module") throw new UsageError("only generate module takes --reveal");
   if (out === "") throw new UsageError("--out needs a file");
   if (check && out === undefined) throw new UsageError("--check needs --out FILE, the file to compare with");
   const project = await openProject();
   if (kind !== "public") printSkippedFiles(project);
-  const text = await GENERATORS[kind]!(project, out && resolve(out), { keys, profile });
+  const text = await GENERATORS[kind]!(project, out && resolve(out), { keys, profile, reveal });
   if (out === undefined) return void process.stdout.write(text);
   if (dirname(resolve(out)) === project.location.dir && layerStem(basename(out)) !== undefined)
     printWarning(`${printable(out)} is in the config directory, so it counts as a profile; write it somewhere else`);
   // A checkout on Windows may have changed the line ends.
   const isCurrent = statOf(out)?.isFile() && readFileSync(out, "utf8").replaceAll("\r\n", "\n") === text;
   if (isCurrent) return printError(`${printable(out)} is up to date`);
-  const call = [kind, ...keys, ...(profile === undefined ? [] : ["--profile", profile])].join(" ");
+  const call = [
+    kind,
+    ...keys,
+    ...(profile === undefined ? [] : ["--profile", profile]),
+    ...(reveal ? ["--reveal"] : []),
+  ].join(" ");
   if (check) fail("invalid", `${out} is out of date`, { hint: `run: confold generate ${call} --out ${out}` });
   writeWhole(out, text);
   printError(`wrote ${printable(out)}`);

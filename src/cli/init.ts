@@ -10,10 +10,10 @@ import { print } from "./terminal";
 
 const STARTER = {
   "default.yml":
-    "# Every setting, with the value that is right most often.\nhttp:\n  host: localhost\n  port: 3000\nlogLevel: debug\n",
+    "# Every setting, with the value that is right most often.\nhttp:\n  host: localhost\n  port: 3000\ndb:\n  password: local-only\nlogLevel: debug\n",
   "production.yml": "# Only what differs when ENV or NODE_ENV is production.\nhttp:\n  host: 0.0.0.0\nlogLevel: info\n",
   "env-vars.yml":
-    "# Which variable overrides which key.\nhttp:\n  port: { __name: PORT, __format: integer }\nlogLevel: LOG_LEVEL\n",
+    "# Which variable overrides which key.\nhttp:\n  port: PORT\ndb:\n  password: { __name: DB_PASSWORD, __required: [production] }\nlogLevel: LOG_LEVEL\n",
   ".gitignore": "# One person's settings, such as default.local.yml.\n*.local.*\n",
 };
 

@@ -72,11 +72,13 @@ export async function checkProfileNames(
   alsoKnown: readonly string[] = [],
 ): Promise<void> {
   const available = [...new Set([...(await allProfiles(project)), ...alsoKnown, ...skippedStems(project, names)])];
-  const usual = available.length > 1 ? ["development", "test"] : ["development", "test", "staging", "production"];
+  const hasDeployed = available.some((name) => !["default", "development", "test"].includes(profileId(name)));
+  const usual = ["development", "test", ...(hasDeployed ? [] : ["staging", "production"])];
   const idOf = layoutOf(project).hasExactProfileNames ? String : profileId;
   const isKnown = (name: string): boolean => [...available, ...usual].map(idOf).includes(idOf(name.trim()));
   // As under `strict`, one profile with a file is enough, unless another looks like a typo.
-  const unknown = names.find((name) => !isKnown(name) && (!names.some(isKnown) || closestProfile(name, available)));
+  const unused = available.filter((name) => name !== "default" && !names.map(idOf).includes(idOf(name)));
+  const unknown = names.find((name) => !isKnown(name) && (!names.some(isKnown) || closestProfile(name, unused)));
   if (unknown === undefined) return;
   const hint = didYouMean(closestProfile(unknown, available)) ?? `the profiles are ${available.join(", ")}`;
   throw new ConfigError([{ code: "unknown-profile", message: `there is no profile ${unknown}`, hint }]);

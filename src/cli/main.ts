@@ -118,6 +118,7 @@ function createProgram(): Command {
     .addArgument(oneOf("generator", new Argument("<what>", "what to write"), Object.keys(GENERATORS)))
     .argument("[key...]", "with public: the keys that a browser may have")
     .option("--profile <name>", "with public: use this profile")
+    .option("--reveal", "with module: write secrets too")
     .option("--out <file>", "write to this file instead of standard output")
     .option("--check", "write nothing, and exit 1 if the file is out of date")
     .addHelpText(

@@ -7,6 +7,7 @@ import type { Draft, DraftView } from "./layers/draft";
 import type { Layer, Parsed } from "./layers/layer";
 import type { Schema, Verdict } from "./schema/standard-schema";
 import type { MaybePromise, Task } from "./task";
+import type { Dialect } from "./values/references";
 import type { Tree } from "./values/tree";
 
 /**
@@ -22,6 +23,12 @@ export interface Format {
   parse(text: string): unknown;
 }
 
+/** Reports a mistake. In node-config's layout, a directory that node-config loads must load, so there it is a warning. */
+export function reportMistake({ issues, settings }: Context, issue: Issue): void {
+  if (settings.asNodeConfig) issues.warn(issue);
+  else issues.error(issue);
+}
+
 export function withoutDot(extension: string): string {
   return (extension.startsWith(".") ? extension.slice(1) : extension).toLowerCase();
 }
@@ -30,7 +37,10 @@ export function withoutDot(extension: string): string {
 export interface Settings {
   readonly envPrefix?: string;
   readonly coerce?: boolean;
-  readonly expand?: boolean;
+  /** `coerce: true` was asked for, so a string may name its own type, as in `@int:1`. */
+  readonly readsTags?: boolean;
+  /** Which `${...}` are filled in. It is absent if none are. */
+  readonly expand?: Dialect;
   readonly ignoreCase?: boolean;
   readonly strict?: boolean;
   readonly freeze?: boolean;
@@ -40,10 +50,8 @@ export interface Settings {
   readonly findUnknownKeys?: boolean;
   /** The directory that hints show paths from, if that is not the package root. */
   readonly pathsFrom?: string;
-  /** An empty or `null` mapped variable counts as unset, as in node-config. */
-  readonly emptyIsUnset?: boolean;
-  /** A mapping may name a variable such as `2FA_ISSUER`, as in node-config. */
-  readonly namesMayStartWithDigit?: boolean;
+  /** Give the values that node-config gives, where its rules differ. */
+  readonly asNodeConfig?: boolean;
   merge?(lower: Tree, upper: Tree): object;
   onWarning?(warning: Issue): void;
 }

@@ -96,6 +96,7 @@ export function unpackLayer({ values: stored, untyped, secrets, places }: Embedd
     locate,
     written: (path, value) => (isYaml ? (locate(path)?.written ?? String(value)) : undefined),
     isSecret: secrets && ((path) => secrets.some((other) => pathId(other) === pathId(path))),
-    isBare: (path) => locate(path)?.written === "",
+    isBare: (path) => /^(?:#|$)/.test(locate(path)?.written ?? "none"),
+    hasOddSpellings: /:\d+:[^,]/.test(String(places)),
   };
 }

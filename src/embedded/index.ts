@@ -1,4 +1,4 @@
-import type { Platform } from "../core/context";
+import type { Platform, ReadContext } from "../core/context";
 import { Environment } from "../core/environment/environment";
 import { checkOptions } from "../core/issues/arguments";
 import { atBoundary } from "../core/issues/boundary";
@@ -10,7 +10,6 @@ import { createJob } from "../load/job";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "../load/options";
 import type { Listing } from "../sources/files/listing";
 import { FORMAT_VERSION, unpackLayer, type Embedded, type EmbeddedDirectory, type EmbeddedPackage } from "./format";
-import { adviseOnProfile } from "./profile-advice";
 
 export type { Embedded };
 
@@ -52,7 +51,16 @@ export function loadEmbedded(embedded: Embedded, given?: EmbeddedOptions): unkno
     const list = () => [...bases, { dir, files }].map((directory) => listingOf(directory.dir, directory.files));
     const job = createJob({ options, env, platform: PLATFORM, root: "", packageName, layout, list });
     const canChooseProfile = job.selection.by !== undefined || given?.env !== undefined || hasVariables();
-    return load(canChooseProfile ? job : { ...job, sources: [...job.sources, adviseOnProfile] }).config;
+    return load(canChooseProfile ? job : { ...job, sources: [...job.sources, requireProfile] }).config;
+  });
+}
+
+/** It runs as the last source, when all profiles are known. */
+function requireProfile({ profiles: { available } }: ReadContext): never[] {
+  if (available.size === 0) return [];
+  const message = `no profile was given, and there are no environment variables to choose one of ${[...available].join(", ")}`;
+  return fail("unknown-profile", message, {
+    hint: 'pass { profile } or { env } to loadEmbedded(); in Vite, { profile: import.meta.env.MODE }; for only the defaults, { profile: "default" }',
   });
 }
 
@@ -79,8 +87,8 @@ function nodeProcess(): Partial<NodeJS.Process> | undefined {
 
 function hasVariables(): boolean {
   // A bundler may give a browser a stand-in for `process`, with an empty `env`.
-  const { versions, env = {} } = nodeProcess() ?? {};
-  return !!versions?.node || Object.keys(env).length > 0;
+  const { versions, env } = nodeProcess() ?? {};
+  return !!env && (!!versions?.node || Object.keys(env).length > 0);
 }
 
 function lacks(what: string, hint?: string): never {

@@ -20,6 +20,7 @@ export interface ParseOptions {
   /** Top-level keys are profiles, so INI's `[default]` is one too. */
   readonly inProfiles?: boolean;
   readonly interpolation?: "basic" | "extended";
+  readonly asNodeConfig?: boolean;
 }
 
 interface BuiltInFormat {

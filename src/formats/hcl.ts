@@ -1,7 +1,7 @@
 // The literal part of HCL: attributes, blocks, lists, maps, strings and heredocs. No package for it was usable.
 import type { Parsed } from "../core/layers/layer";
 import { MAX_DEPTH, TOO_DEEP } from "../core/values/limits";
-import { exactNumber } from "../core/values/numbers";
+import { exactNumber, hasLeadingZero } from "../core/values/numbers";
 import { childOf, isObject, valueAt, walk } from "../core/values/tree";
 import { errorAt } from "./positions";
 import { TreeBuilder, type Branch } from "./tree-builder";
@@ -119,7 +119,7 @@ export function parseHcl(text: string): Parsed {
     if (peek() === '"') return readString();
     const start = offset;
     const [number, heredoc] = [take(NUMBER)?.[0], start === offset && take(HEREDOC)];
-    if (number !== undefined) return exactNumber(number) ?? number;
+    if (number !== undefined) return hasLeadingZero(number) ? number : (exactNumber(number) ?? number);
     if (heredoc) return readHeredoc(heredoc[2]!, heredoc[1] === "-", start);
     const value = valueAt(WORDS, [take(NAME)?.[0] ?? ""]);
     return value === undefined ? reject(`expected a value; ${ONLY_LITERALS}`, start) : value;

@@ -1,8 +1,12 @@
 // Written here because the INI packages cut a value at `#` or `;`, which passwords and URLs contain.
 import type { Parsed } from "../core/layers/layer";
+import { childOf } from "../core/values/tree";
 import { interpolate, type Interpolation } from "./ini-interpolation";
 import { errorAt } from "./positions";
-import { INLINE_COMMENT, TreeBuilder, type Branch } from "./tree-builder";
+import { TreeBuilder, type Branch } from "./tree-builder";
+
+/** `a==1` is a Python requirement, and `http://a` is a URL. */
+const KEY_OR_SECTION = /^[\w.-]+(?:\[\])?\s*(?:=(?!=)|:\s)|^\[[\w. -]+\]$/;
 
 interface Assignment {
   readonly key: string;
@@ -20,17 +24,15 @@ export function parseIni(text: string, keepDefault = false, interpolation?: Inte
 
   const close = (): void => {
     if (!open) return;
-    const written = open.lines.join("\n").trim();
-    const value = unquote(written);
-    // `1px solid #fff` and `a;b` have no comment.
-    builder.assign(
-      section,
-      open.key,
-      value,
-      open.offset,
-      value === written && /[ \t](?:;|#\s)/.test(value) && INLINE_COMMENT,
-    );
+    const { key, offset, lines } = open;
+    const value = unquote(lines.join("\n").trim());
     open = undefined;
+    if (!key.endsWith("[]")) return builder.assign(section, key, value, offset);
+    const name = key.slice(0, -"[]".length).trim();
+    const isNew = childOf(section.values, name) === undefined;
+    const list = isNew ? builder.put(section, name, [], offset) : builder.enter(section, [name], offset);
+    if (!Array.isArray(list.values)) throw errorAt(text, offset, `${name} is both an array and an object`);
+    if (lines.join("") !== "") builder.put(list, `${list.values.length}`, value, offset);
   };
 
   for (const line of text.split("\n")) {
@@ -39,7 +41,11 @@ export function parseIni(text: string, keepDefault = false, interpolation?: Inte
     next += line.length + 1;
     if (content.startsWith("#") || content.startsWith(";")) continue;
     if (content === "" || (open && indent > open.indent)) {
-      open?.lines.push(content);
+      if (open?.lines[0] && KEY_OR_SECTION.test(content)) {
+        const hint = "remove the indentation; or, for a value of several lines, start it on the line below its key";
+        throw errorAt(text, offset, "this line is indented, so it would join the value above", { hint });
+      }
+      open?.lines.push(withoutComment(content));
       continue;
     }
     close();
@@ -55,11 +61,23 @@ export function parseIni(text: string, keepDefault = false, interpolation?: Inte
     } else {
       const sign = content.search(/[=:]/);
       if (sign < 1) throw errorAt(text, offset, "expected key = value, a [section] or a comment");
-      open = { key: content.slice(0, sign).trim(), offset, indent, lines: [content.slice(sign + 1).trim()] };
+      open = { key: content.slice(0, sign).trim(), offset, indent, lines: [withoutComment(content.slice(sign + 1))] };
     }
   }
   close();
   return interpolation ? interpolate(builder.finish(true), interpolation) : builder.finish(true);
+}
+
+/** `1px solid #fff` and `a;b` have no comment, and nor has anything between quotes. */
+function withoutComment(written: string): string {
+  const text = written.trim();
+  const quoted = /^("[^"]*"|'[^']*')\s+[;#]/.exec(text)?.[1];
+  if (quoted !== undefined) return quoted;
+  const comment = [...text.matchAll(/(?<!\S)(?:"[^"]*"|'[^']*')|(^[;#](?!\S)|\s;|\s#(?!\S))/g)].find(
+    (match) => match[1],
+  );
+  // In `password=#`, there is no space before the sign.
+  return comment && (comment.index > 0 || /^\s/.test(written)) ? text.slice(0, comment.index).trimEnd() : text;
 }
 
 /** `"a" and "b"` starts and ends with a quote too, but they are not around the whole. */

@@ -6,13 +6,13 @@ import { jsonLocator, readJson5File, repeatedJsonKeys } from "./json5";
 const MAY_RESPELL_NUMBERS = /[:,[]\s*-?(?:[+.]\d|0x|\d+\.\d*0\b|[\d.]+[eE])/;
 
 /** Reads JSON5, of which JSON is a part. The engine's own parser is tried first. */
-export function parseJson(text: string): Parsed<unknown> {
+export function parseJson(text: string, { asNodeConfig }: { readonly asNodeConfig?: boolean }): Parsed<unknown> {
   let locate: Parsed["locate"];
   const values = readStrictJson(text);
   return {
-    ...(values === undefined || values === null ? readJson5File(text) : { values }),
+    values: values ?? readJson5File(text, asNodeConfig),
     locate: (path) => (locate ??= jsonLocator(text))(path),
     repeatedKeys: () => repeatedJsonKeys(text),
-    hasRespelledNumbers: MAY_RESPELL_NUMBERS.test(text),
+    hasOddSpellings: MAY_RESPELL_NUMBERS.test(text),
   };
 }

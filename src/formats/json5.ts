@@ -1,31 +1,18 @@
 // What a JSON file needs beyond JSON.parse: JSON5, errors with a position, and the positions of keys.
-import type { Doubt, Location, Parsed } from "../core/layers/layer";
+import type { Location } from "../core/layers/layer";
 import { readJson5, type Json5Options } from "../core/values/json5";
 import { TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
-import { pathId, type Path } from "../core/values/tree";
+import type { Path } from "../core/values/tree";
 import { errorAt, lineFinder } from "./positions";
 
-const LOST_BACKSLASH: Doubt = {
-  message: "a backslash in this string is not part of an escape, so it is dropped",
-  hint: "write \\\\ for each backslash",
-};
-
-export function readJson5File(text: string): Parsed<unknown> {
-  const damaged = new Set<string>();
-  const onString = (path: Path, written: string): void => void (losesBackslash(written) && damaged.add(pathId(path)));
-  const values = readJson5(text, { fail: failIn(text), onString: losesBackslash(text) ? onString : undefined });
-  const doubtAt = (path: Path): Doubt | undefined => (damaged.has(pathId(path)) ? LOST_BACKSLASH : undefined);
-  return { values: values === undefined ? {} : values, ...(damaged.size > 0 && { doubtAt }) };
-}
-
-/** In JSON5, the `\d` of a pattern or of `C:\data` is just `d`. */
-function losesBackslash(written: string): boolean {
-  return /\\[^bfnrtvux0"'/\s]/.test(written.replaceAll("\\\\", ""));
+export function readJson5File(text: string, dropsBackslashes?: boolean): unknown {
+  const values = readJson5(text, { fail: failIn(text), dropsBackslashes });
+  return values === undefined ? {} : values;
 }
 
 export function repeatedJsonKeys(text: string): Path[] {
   const paths: Path[] = [];
-  readJson5(text, { fail: failIn(text), onRepeat: (path) => paths.push(path) });
+  readJson5(text, { fail: failIn(text), dropsBackslashes: true, onRepeat: (path) => paths.push(path) });
   return paths;
 }
 
@@ -41,6 +28,7 @@ export function jsonLocator(text: string): (path: Path) => Location | undefined 
       readJson5(text, {
         fail: failIn(text),
         start,
+        dropsBackslashes: true,
         onKey: (key, at, valueAt) => ((keys[key] = at), (values[key] = valueAt)),
       });
       containers.set(start, { keys, values });
@@ -61,6 +49,10 @@ export function jsonLocator(text: string): (path: Path) => Location | undefined 
 
 function failIn(text: string): Json5Options["fail"] {
   return (offset, code) => {
+    if (code === "backslash")
+      throw errorAt(text, offset, "a backslash in this string starts no escape", {
+        hint: "write \\\\ for a backslash",
+      });
     if (code !== "syntax") throw errorAt(text, offset, code === "limit" ? TOO_DEEP : UNSAFE_KEY, { code });
     const end = text.trimEnd().length;
     const message =

@@ -3,9 +3,10 @@ import { ConfigError, fail } from "../core/issues/error";
 import type { Parsed } from "../core/layers/layer";
 import { checkedCopy } from "../core/values/copy";
 import { MAX_BYTES } from "../core/values/limits";
-import { isObject } from "../core/values/tree";
+import { isObject, walk } from "../core/values/tree";
 import { FORMATS, type FormatName, type ParseOptions } from "./formats";
 import { normalizeText } from "./normalize";
+import { codePointOf, errorAt } from "./positions";
 
 /** Any value of a format, such as a variable may hold. */
 export function parseValue(text: string, format: FormatName): unknown {
@@ -26,12 +27,35 @@ export function parseDocument(text: string, format: FormatName | Format, options
 export function parseAny(written: string, format: FormatName | Format, options: ParseOptions): Parsed<unknown> {
   if (written.length > MAX_BYTES) fail("limit", "the text is larger than 4 MiB");
   const text = normalizeText(written);
+  const marker = text.includes("<<<<<<<") || text.includes(">>>>>>>") ? text.search(/^(?:<{7}|>{7})(?: |$)/m) : -1;
+  if (marker !== -1) throw errorAt(text, marker, "a merge conflict has not been resolved");
+  let parsed: Parsed<unknown>;
   try {
-    if (typeof format === "string") return FORMATS[format].parse(text, options);
-    return { values: checkedCopy(text.trim() === "" ? {} : format.parse(text)) };
+    parsed =
+      typeof format === "string"
+        ? FORMATS[format].parse(text, options)
+        : { values: checkedCopy(text.trim() === "" ? {} : format.parse(text)) };
   } catch (error) {
     return failForParser(error, format);
   }
+  if (/[^\n -~]/.test(text)) rejectInvisibleKeys(text, parsed);
+  return parsed;
+}
+
+/** A key with such a character looks right, and overrides nothing. Some scripts and emoji need a joiner. */
+function rejectInvisibleKeys(text: string, { values, locate }: Parsed<unknown>): void {
+  const invisible =
+    /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]|(?<![^ -~])[\u200c\u200d]|^(?![ -~])\s|(?![ -~])\s$/;
+  walk(values, (_, path) => {
+    const sign = invisible.exec(path.at(-1)!)?.[0];
+    // An escape such as \u200b was written on purpose.
+    if (sign === undefined || sign < " " || !text.includes(sign)) return;
+    const { line, column } = locate?.(path) ?? {};
+    fail("syntax", `a key has the invisible character ${codePointOf(sign)}`, {
+      origin: { kind: "file", name: "", line, column },
+      hint: "remove it, and indent with plain spaces",
+    });
+  });
 }
 
 function failForTopLevel(values: unknown, format: FormatName | Format): never {

@@ -40,9 +40,12 @@ function strayCharacterHint(text: string, offset: number): string | undefined {
   if (content.startsWith("```")) return "this line is a Markdown fence; remove it";
   if (/[\u00a0\u202f]/.test(content)) return "this line has a no-break space; use a plain space";
   if (/[\u2018\u2019\u201c\u201d]/.test(content)) return "this line has typographic quotes; use straight ones";
-  const unseen = unicodePattern("[^\\P{Cc}\\t]|\\p{Cf}").exec(content)?.[0];
-  const codePoint = unseen?.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
-  return codePoint && `this line has the invisible character U+${codePoint}; remove it`;
+  const unseen = unicodePattern("[^\\P{Cc}\\t]|\\p{Cf}|[^\\P{Zs} ]").exec(content)?.[0];
+  return unseen && `this line has the invisible character ${codePointOf(unseen)}; remove it`;
+}
+
+export function codePointOf(sign: string): string {
+  return `U+${sign.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0")}`;
 }
 
 /** Gives a function that turns an offset into a line and column. */

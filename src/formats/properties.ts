@@ -1,7 +1,7 @@
 import { Pair, parseLines } from "dot-properties";
 import type { Parsed } from "../core/layers/layer";
 import { errorAt } from "./positions";
-import { INLINE_COMMENT, TreeBuilder } from "./tree-builder";
+import { TreeBuilder } from "./tree-builder";
 
 export function parseProperties(text: string): Parsed {
   const builder = new TreeBuilder(text);
@@ -12,14 +12,9 @@ export function parseProperties(text: string): Parsed {
     if (/\\u(?![\da-fA-F]{4})/.test(text.slice(offset, end).replaceAll("\\\\", ""))) {
       throw errorAt(text, offset, "a \\u escape needs four hexadecimal digits", { hint: "write \\\\ for a backslash" });
     }
+    if (line.key === "") throw errorAt(text, offset, "expected key = value or a comment");
     const path = line.key.split(".");
-    builder.assign(
-      builder.enter(builder.root, path.slice(0, -1), offset),
-      path.at(-1)!,
-      line.value,
-      offset,
-      /[ \t]#\s/.test(line.value) && INLINE_COMMENT,
-    );
+    builder.assign(builder.enter(builder.root, path.slice(0, -1), offset), path.at(-1)!, line.value, offset);
   }
   return builder.finish(true);
 }

@@ -1,4 +1,4 @@
-import type { Doubt, Parsed } from "../core/layers/layer";
+import type { Parsed } from "../core/layers/layer";
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
 import { childOf, isContainer, type Path, type Tree } from "../core/values/tree";
 import { heapGuard } from "./heap";
@@ -14,18 +14,11 @@ export interface Branch {
   readonly depth: number;
 }
 
-/** For formats in which a comment must have a line of its own. */
-export const INLINE_COMMENT: Doubt = {
-  message: "the value ends in what looks like a comment, which is kept as part of it",
-  hint: "move the comment to a line of its own",
-};
-
 /** Builds values and their positions together, and holds every format to the same rules for keys and depth. */
 export class TreeBuilder {
   readonly root: Branch = { values: {}, position: { offset: 0 }, depth: 1 };
 
   readonly #checkRoomFor = heapGuard();
-  readonly #doubts = new Map<Position, Doubt>();
   #count = 0;
   #hasRespelledNumbers = false;
 
@@ -51,10 +44,9 @@ export class TreeBuilder {
   }
 
   /** Sets a string in a format where keys nest by their names. */
-  assign(parent: Branch, key: string, value: string, offset: number, doubt?: Doubt | false): void {
+  assign(parent: Branch, key: string, value: string, offset: number): void {
     if (isContainer(childOf(parent.values, key))) throw this.#clash(key, offset);
-    const { position } = this.put(parent, key, value, offset);
-    if (doubt) this.#doubts.set(position, doubt);
+    this.put(parent, key, value, offset);
   }
 
   /** The container at `path`, with objects made on the way. */
@@ -68,17 +60,8 @@ export class TreeBuilder {
   }
 
   finish(untyped = false): Parsed {
-    const { values, position: root } = this.root;
-    const doubtAt = (path: Path) =>
-      this.#doubts.get(path.reduce<Position | undefined>((at, key) => at?.children?.get(key), root)!);
-    const locate = locator(this.text, root);
-    return {
-      values,
-      untyped,
-      locate,
-      hasRespelledNumbers: this.#hasRespelledNumbers,
-      ...(this.#doubts.size > 0 && { doubtAt }),
-    };
+    const { values, position } = this.root;
+    return { values, untyped, locate: locator(this.text, position), hasOddSpellings: this.#hasRespelledNumbers };
   }
 
   #clash(key: string, offset: number): Error {

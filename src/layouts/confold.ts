@@ -1,12 +1,12 @@
 import type { ReadContext } from "../core/context";
-import { profileId, selectProfiles, type Profiles } from "../core/environment/profiles";
+import { profileId, selectProfiles } from "../core/environment/profiles";
 import type { Layer } from "../core/layers/layer";
 import { singleFile, type Listing } from "../sources/files/listing";
 import { readDropIns } from "./drop-ins";
-import { warnOfIgnoredFiles } from "./ignored-files";
 import { DROP_INS, filesByLayer, isProfile, SOPS, VARIABLE_MAP_NAMES } from "./layer-names";
 import type { DirectoryContent, Layout } from "./layout";
 import { checkBase, ignoreBases, namesBases, takeBases } from "./profile-bases";
+import { unreadFiles } from "./unread-files";
 
 /** The usual layout: default, the profiles with their bases, conf.d, and env-vars.yml. */
 export const confoldLayout: Layout = {
@@ -21,13 +21,14 @@ export const confoldLayout: Layout = {
 function readDirectories(context: ReadContext, listings: readonly Listing[]): DirectoryContent {
   const { profiles } = context;
   const files = listings.map((listing) => filesByLayer(profiles, listing));
-  const read = (id: string): Layer[] => {
+  const read = (id: string, profile?: string): Layer[] => {
     const found: Layer[] = [];
     const role = id === "default" ? "defaults" : "committed";
     listings.forEach((listing, index) => {
       for (const fileId of [id, id + SOPS]) {
         const name = singleFile(files[index]!.get(fileId), listing.pathOf);
-        if (name !== undefined) found.push({ ...listing.read(name), role, fromBase: index < listings.length - 1 });
+        if (name !== undefined)
+          found.push({ ...listing.read(name), role, profile, fromBase: index < listings.length - 1 });
       }
     });
     return found;
@@ -38,7 +39,7 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
   function addProfile(name: string, extendedBy: string[], extending?: Layer): void {
     const id = profileId(name);
     if (id === "default" || active.has(id)) return;
-    const own = isProfile(id) ? read(id).concat(read(`${id}.local`)) : [];
+    const own = isProfile(id) ? read(id, id).concat(read(`${id}.local`, id)) : [];
     if (extending) checkBase(profiles, extendedBy.concat(name), extending, own.length > 0);
     own.filter(namesBases).forEach((layer) => addBases(layer, extendedBy.concat(name)));
     if (own.length > 0) profiles.found.add(id);
@@ -59,13 +60,6 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
     .concat(dropIns)
     .filter(namesBases)
     .forEach((layer) => ignoreBases(context, layer));
-  listings.forEach((listing) => mayIgnoreFiles(profiles, listing) && warnOfIgnoredFiles(context, listing));
-  return { layers: defaults.concat(layers, dropIns), variableMaps: read(VARIABLE_MAP_NAMES[0]!) };
-}
-
-/** A quick test that is true whenever there is a file to warn of. */
-function mayIgnoreFiles({ available }: Profiles, { names, stemOf }: Listing): boolean {
-  for (const name of available) if (name.toLowerCase() === "local" || name.toLowerCase().startsWith("env")) return true;
-  for (const name of names) if (name[0] !== "." && name !== DROP_INS && stemOf(name) === undefined) return true;
-  return false;
+  const unread = listings.flatMap((listing) => unreadFiles(context, listing));
+  return { layers: defaults.concat(layers, dropIns), variableMaps: read(VARIABLE_MAP_NAMES[0]!), unread };
 }

@@ -1,6 +1,7 @@
 import type { ReadContext, ReadLayers, Settings } from "../core/context";
 import type { Env } from "../core/environment/environment";
 import type { Selection } from "../core/environment/profiles";
+import type { Issue } from "../core/issues/error";
 import type { Layer } from "../core/layers/layer";
 import type { Listing } from "../sources/files/listing";
 
@@ -9,6 +10,8 @@ export interface DirectoryContent {
   readonly layers: Layer[];
   /** The files that map keys to variables, such as env-vars.yml. */
   readonly variableMaps: Layer[];
+  /** An error for each file that is probably meant to be read, and is not. */
+  readonly unread?: readonly Issue[];
 }
 
 /** What things are called in a layout. */

@@ -17,7 +17,7 @@ const MAP_NAME = "custom-environment-variables";
 /** Reads a directory as the node-config package does. */
 export function nodeConfigLayout(): Layout {
   return {
-    settings: { emptyIsUnset: true, namesMayStartWithDigit: true },
+    settings: { asNodeConfig: true },
     names: { variableMap: MAP_NAME, profileVariable: "NODE_ENV", inlineVariable: "NODE_CONFIG" },
     hasExactProfileNames: true,
     mayHoldOtherFiles: true,
@@ -60,7 +60,8 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
         .filter(({ names }) => names.includes(`${stem}.${extension}`))
         .map((listing): Layer => {
           const layer = readOne(listing, `${stem}.${extension}`, own.includes(extension) ? "" : extension);
-          return { ...layer, role: stem === "default" ? "defaults" : "committed" };
+          const profile = selection.names.includes(stem) ? stem : undefined;
+          return { ...layer, role: stem === "default" ? "defaults" : "committed", profile };
         }),
     );
   for (const name of listings.flatMap(({ names }) => names)) {
@@ -111,7 +112,7 @@ function readInlineJson({ env, platform }: Context): Layer[] {
   ] as const;
   return given.flatMap(([origin, text]) => {
     if (!text) return [];
-    const values = readingFrom(origin, () => fromString(text, "map", platform.parse));
+    const values = readingFrom(origin, () => fromString(text, "map", platform.parse, true));
     return isObject(values)
       ? [{ origin, values }]
       : fail("bad-value", "expected an object, written as JSON", { origin });

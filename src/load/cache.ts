@@ -19,7 +19,14 @@ interface Cache {
 }
 
 const BY_IDENTITY = ["schema", "env", "merge", "sources", "formats"];
-const DEFAULTS: Record<string, unknown> = { layout: "confold", freeze: true };
+const DEFAULTS: Record<string, unknown> = {
+  layout: "confold",
+  freeze: true,
+  dotenv: false,
+  ignoreCase: false,
+  strict: false,
+  argv: false,
+};
 
 let shared: Cache | undefined;
 
@@ -93,7 +100,7 @@ function describeOptions(options: Options, objects: object[]): string {
   let text = "";
   for (const name of Object.keys(options).sort()) {
     const value: unknown = options[name as keyof Options];
-    if (name === "onWarning" || name === "dir" || value === (DEFAULTS[name] ?? false)) continue;
+    if (name === "onWarning" || name === "dir" || value === DEFAULTS[name]) continue;
     text += `\n${name} ${BY_IDENTITY.includes(name) ? [value].flat().map(byIdentity).join() : describe(value)}`;
   }
   return text;

@@ -2,6 +2,7 @@ import { atBoundary } from "../core/issues/boundary";
 import { explainPath, findPath, reportOn, type Explanation, type KeyPath, type Report } from "../core/result/explain";
 import { resultOf } from "../core/result/result";
 import { redactData, type Redacted } from "../core/secrets/redact";
+import { logScrubber } from "../core/secrets/scrub";
 
 /**
  * Tells where a value came from and what it overrode, or gives `undefined` if there is no such key.
@@ -41,4 +42,15 @@ export function report(config: object): Report {
  */
 export function redact<T>(data: T): Redacted<T> {
   return atBoundary(redact, () => redactData(data) as Redacted<T>);
+}
+
+/**
+ * Gives a function that replaces each secret of a configuration in a text with `[redacted]`, also where it is
+ * JSON-escaped or URL-encoded. It skips secrets of fewer than 8 characters, which would turn up by chance.
+ *
+ * @example
+ * const logger = pino({ hooks: { streamWrite: scrubber(config) } });
+ */
+export function scrubber(config: object): (text: string) => string {
+  return atBoundary(scrubber, () => logScrubber(resultOf(config, "scrubber").draft, config));
 }

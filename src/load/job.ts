@@ -1,5 +1,6 @@
-import type { Job, Platform, ReadContext, ReadLayers } from "../core/context";
+import type { Job, Platform, ReadContext, ReadLayers, Settings } from "../core/context";
 import type { Environment } from "../core/environment/environment";
+import type { Issue } from "../core/issues/error";
 import { codeLayer, type Layer } from "../core/layers/layer";
 import type { Mapping } from "../core/layers/mappings";
 import type { Layout } from "../layouts/layout";
@@ -28,7 +29,15 @@ export interface Inputs {
 
 export function createJob(inputs: Inputs): Job {
   const { options, platform, env, root, packageName, layout } = inputs;
-  const settings = { ...options, ...layout.settings, findUnknownKeys: options.strict };
+  const isOnByDefault = !layout.settings?.asNodeConfig;
+  const settings: Settings = {
+    ...options,
+    ...layout.settings,
+    coerce: options.coerce ?? isOnByDefault,
+    readsTags: options.coerce,
+    expand: options.expand ? "any name" : (options.expand ?? isOnByDefault) ? "capitals" : undefined,
+    findUnknownKeys: options.strict,
+  };
   const selection = layout.selectProfiles(env.real, options.profile, platform.args);
   return { sources: sourcesInOrder(inputs), settings, selection, env, platform, root, packageName };
 }
@@ -37,11 +46,13 @@ export function createJob(inputs: Inputs): Job {
 function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }: Inputs): ReadLayers[] {
   const { defaults, envPrefix, argv, overrides } = options;
   let variableMaps: Layer[] = [];
+  let unread: readonly Issue[] = [];
   let mappings: Mapping[] = [];
 
   const readDirectory: ReadLayers = (context) => {
     const content = layout.read(context, list!(context));
     variableMaps = content.variableMaps;
+    unread = content.unread ?? [];
     return content.layers;
   };
   // The mappings are read early for their `__secret` marks, and applied late.
@@ -54,6 +65,14 @@ function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }:
       ? platform.readConfigVariable(context, `${envPrefix}_CONFIG`).map((layer) => ({ ...layer, role: "committed" }))
       : [];
 
+  // A source may read a file that the layout does not.
+  const reportUnreadFiles: ReadLayers = ({ draft, issues }) => {
+    for (const issue of unread) {
+      if (!draft.layers.some(({ origin }) => origin.name === issue.origin!.name)) issues.error(issue);
+    }
+    return [];
+  };
+
   const sources: (ReadLayers | false | "" | undefined)[] = [
     defaults && (() => [{ ...codeLayer("defaults", defaults), role: "defaults" }]),
     list && readDirectory,
@@ -61,6 +80,7 @@ function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }:
     options.dotenv && platform.readDotenvFiles,
     envPrefix && readConfigVariable,
     ...(options.sources ?? []).map(readerOfSource),
+    reportUnreadFiles,
     layout.readVariables,
     envPrefix && ((context) => readPrefixedVariables(context, envPrefix)),
     (context) => readMappedVariables(context, mappings),

@@ -44,9 +44,15 @@ export interface PackageOptions {
   readonly envPrefix?: string;
   /** Read `.env`, `.env.local`, `.env.<profile>` and `.env.<profile>.local`, beneath the real variables. */
   readonly dotenv?: boolean;
-  /** A string from a variable takes the type of the value it replaces: `"8080"` over `80` gives `8080`. */
+  /**
+   * By default, a string from a variable takes the type of the value that it replaces: `"8080"` over `80` gives `8080`.
+   * `false` keeps strings, and `true` also reads tags such as `@int:1`.
+   */
   readonly coerce?: boolean;
-  /** Fill in `${NAME}`, `${NAME:-fallback}` and `${self:db.host}` in files. */
+  /**
+   * By default, `${NAME}` in capitals, `${NAME:-fallback}` and `${self:db.host}` are filled in.
+   * `false` fills in nothing, and `true` takes every `${` for a reference.
+   */
   readonly expand?: boolean;
   /** Keys that differ only in case are one key. The first spelling stays. */
   readonly ignoreCase?: boolean;
@@ -60,7 +66,7 @@ export interface PackageOptions {
  * Options of `getConfig`, `loadConfig` and `loadConfigAsync`.
  *
  * @example
- * getConfig(import.meta.url, { envPrefix: "APP", coerce: true, strict: true });
+ * getConfig(import.meta.url, { envPrefix: "APP", strict: true });
  */
 export interface Options<Output = unknown> extends PackageOptions {
   /** Use this profile, or these with commas between, whatever the variables say. */

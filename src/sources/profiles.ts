@@ -23,7 +23,7 @@ export function profiles(source: Source, options: { readonly base?: string } = {
     const sections = [base, ...context.profiles.active.filter((profile) => profileId(profile) !== profileId(base))];
     return whenReady(readerOfSource(source)({ ...context, sections }), (layers) => {
       const chosen = choose(context.profiles, layers, sections);
-      for (const layer of chosen) adviseOfExtends(context, layer);
+      for (const layer of chosen) rejectExtends(context, layer);
       return chosen;
     });
   });
@@ -39,9 +39,9 @@ function choose({ active, available, found }: Profiles, layers: readonly Layer[]
   return taken.flatMap(sectionsFor).map(({ key, layer }) => sectionOf(layer, [key])!);
 }
 
-function adviseOfExtends({ issues }: Context, layer: Layer): void {
+function rejectExtends({ issues }: Context, layer: Layer): void {
   if (!Object.hasOwn(layer.values, "$extends")) return;
-  const message = "$extends works only in the config directory, and here it is an ordinary key";
-  const hint = "select both profiles, as in ENV=production,staging";
-  issues.warn({ code: "advice", message, ...whereIs(layer, ["$extends"]), hint });
+  const message = "$extends works only in the config directory";
+  const hint = "remove it, and select both profiles, as in ENV=production,staging";
+  issues.error({ code: "bad-value", message, ...whereIs(layer, ["$extends"]), hint });
 }

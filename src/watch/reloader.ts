@@ -1,7 +1,9 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Job, Observer } from "../core/context";
+import { profileId } from "../core/environment/profiles";
 import { toConfigError } from "../core/issues/boundary";
-import type { ConfigError, Issue } from "../core/issues/error";
+import { fail, type ConfigError, type Issue } from "../core/issues/error";
+import type { Layer } from "../core/layers/layer";
 import { loadAsync } from "../core/pipeline";
 import type { Result } from "../core/result/result";
 import { backoffMs } from "../io/backoff";
@@ -39,6 +41,7 @@ export class Reloader {
   /** What the last good load read, and what the last failed one since then did. */
   #good = new Snapshot();
   #failed?: Snapshot;
+  #profileFiles = new Map<string, Layer>();
   #mustPoll = false;
   #warnings = new Set<string>();
   #failures = 0;
@@ -129,6 +132,7 @@ export class Reloader {
     this.#failed = result ? undefined : snapshot;
     if (!result || this.closed) return;
     this.#good = snapshot;
+    this.#profileFiles = profileFilesOf(result);
     this.#hold.close();
     this.listeners.loaded(result);
   }
@@ -162,6 +166,7 @@ export class Reloader {
     try {
       job = this.createJob();
       const result = await loadAsync({ ...job, observer, settings: { ...job.settings, onWarning } });
+      this.#checkProfileFiles(result);
       return { snapshot, warnings, result };
     } catch (thrown) {
       return { snapshot, warnings, thrown };
@@ -169,6 +174,16 @@ export class Reloader {
       // A load that could not begin has watched nothing, so the earlier watches stay.
       if (!job) this.#paths.delete(paths);
       else for (const earlier of this.#paths) if (earlier !== paths && this.#paths.delete(earlier)) earlier.close();
+    }
+  }
+
+  /** Without its profile's file, a service would go on with the defaults, which are those for development. */
+  #checkProfileFiles(fresh: Result): void {
+    const files = profileFilesOf(fresh);
+    for (const [layer, { profile, origin }] of this.#profileFiles) {
+      if (files.has(layer) || !fresh.profiles.active.map(profileId).includes(profileId(profile!))) continue;
+      const hint = "restore the file; to go back to the defaults, leave an empty one";
+      fail("unknown-profile", `a file of the profile ${profile} is gone`, { origin, hint });
     }
   }
 
@@ -184,4 +199,12 @@ export class Reloader {
     const delay = Math.min(this.interval, retry, heldMs, this.#mustPoll ? POLL_MS : Infinity);
     if (delay < Infinity && !this.closed) this.#nextTimer = setTimeout(() => void this.request(), delay).unref();
   }
+}
+
+/** By their paths without the extension, since a file may change its format. A `.local` file may come and go. */
+function profileFilesOf({ draft }: Result): Map<string, Layer> {
+  const layers = draft.layers.filter(
+    ({ profile, origin }) => profile && !/\.local(?:\.sops)?\.\w+$/i.test(origin.name),
+  );
+  return new Map(layers.map((layer) => [layer.origin.name.replace(/\.\w+$/, ""), layer]));
 }

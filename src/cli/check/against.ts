@@ -12,7 +12,7 @@ import { VariableKeys } from "../deployment/variable-keys";
 import { checkProfileNames, withSettings } from "../load";
 import type { Project } from "../project";
 import { assumedVariables, misspeltVariables, mountedFiles, profileInDoubt } from "./deployment-warnings";
-import { adviceOnFiles } from "./file-advice";
+import { adviceOnFiles, wordsOverNumbers } from "./file-advice";
 import type { Checked, Finding } from "./findings";
 
 /** Loads the configuration as the container would. `imageProfile` is the profile that its image sets. */
@@ -34,6 +34,7 @@ export async function checkContainer(project: Project, container: Container, ima
   const warnings = [
     ...result.warnings,
     ...adviceOnFiles(result),
+    ...wordsOverNumbers(result),
     ...misspeltVariables(result, env, keys),
     ...profileInDoubt(result, env, container),
     ...assumedVariables(env),

@@ -6,7 +6,7 @@ import { allProfiles, liveJob, withSettings } from "../load";
 import type { Project } from "../project";
 import { printSkippedFiles } from "../skipped-files";
 import { adviceOnDirectory } from "./directory-advice";
-import { adviceOnFiles } from "./file-advice";
+import { adviceOnFiles, wordsOverNumbers } from "./file-advice";
 import { withNearVariables } from "./near-variables";
 
 /** One problem of one profile. In a workspace it also names the package. */
@@ -44,7 +44,7 @@ export async function checkPackage(
     profiles.set(profile, result.profiles.active);
     // Under the package's own `strict` the warnings are among the errors, as they would be for the service.
     for (const issue of withNearVariables(result)) findings.push({ profile, severity: "error", ...issue });
-    for (const issue of [...result.warnings, ...adviceOnFiles(result)])
+    for (const issue of [...result.warnings, ...adviceOnFiles(result), ...wordsOverNumbers(result)])
       findings.push({ profile, severity: "warning", ...issue });
   }
   return { profiles, findings };

@@ -1,7 +1,8 @@
 import { dirname, join, relative } from "node:path";
-import { profileId } from "../../core/environment/profiles";
+import { profileId, selectProfiles } from "../../core/environment/profiles";
 import { toConfigError } from "../../core/issues/boundary";
 import { fail, readingFrom } from "../../core/issues/error";
+import { doubtProfiles } from "../../core/stages/check-profiles";
 import { childOf, type Tree } from "../../core/values/tree";
 import { parseDocument } from "../../formats/parse";
 import { readText, statOf } from "../../io/disk";
@@ -39,7 +40,7 @@ export async function checkWorkspace(live?: boolean, profile?: string): Promise<
   }
   if ([...packages.values()].every(({ isSkipped }) => isSkipped))
     fail("no-config", "no package of the workspace has a config directory");
-  if (!live) adviseOnMissingProfiles(packages);
+  if (!live && profile === undefined) checkSharedProfiles(packages);
   return [...packages].map(([name, checked]) => ({
     ...checked,
     findings: checked.findings.map((one) => ({ package: name, ...one })),
@@ -57,7 +58,7 @@ function adviceOnUnusedDirectory(dir: string, manifest: Tree): Checked | undefin
 }
 
 /** Under `ENV=preview`, a package with only a production file runs on its defaults, while its sibling runs as production. */
-function adviseOnMissingProfiles(packages: ReadonlyMap<string, Checked>): void {
+function checkSharedProfiles(packages: ReadonlyMap<string, Checked>): void {
   const builtOnProduction = new Map<string, string>();
   for (const [name, { profiles }] of packages) {
     for (const [profile, active] of profiles) {
@@ -66,12 +67,13 @@ function adviseOnMissingProfiles(packages: ReadonlyMap<string, Checked>): void {
     }
   }
   for (const { profiles, findings } of packages.values()) {
-    const own = [...profiles.keys()].map(profileId);
-    for (const [profile, sibling] of own.includes("production") ? builtOnProduction : []) {
-      if (own.includes(profileId(profile))) continue;
-      const message = `${sibling} builds ${profile} on production, but this package has no ${profile} file, and gets its defaults there`;
-      const hint = `add ${profile}.yml with "$extends: production", here or in a base that the packages share`;
-      findings.push({ profile, severity: "warning", code: "advice", message, hint });
+    const available = new Set([...profiles.keys()].filter((name) => name !== "default"));
+    for (const [profile, sibling] of builtOnProduction) {
+      if ([...available].map(profileId).includes(profileId(profile))) continue;
+      const selection = selectProfiles({ ENV: profile });
+      const doubt = doubtProfiles({ selection, available, active: [profile], found: new Set() }, {}, "");
+      const hint = `${sibling} builds it on production; add ${profile}.yml with "$extends: production", here or in a shared base`;
+      if (doubt) findings.push({ profile, severity: doubt.isCertain ? "error" : "warning", ...doubt.issue, hint });
     }
   }
 }

@@ -1,7 +1,7 @@
 import { KeyIndex } from "../../core/keys/key-index";
 import type { Result } from "../../core/result/result";
-import { loadsAsSecret } from "../../core/secrets/is-secret";
 import type { Path } from "../../core/values/tree";
+import { takesFile } from "../../sources/variables/file-variable";
 
 /** Tells which keys a variable would set, from a load that had no variables. */
 export class VariableKeys {
@@ -34,8 +34,7 @@ export class VariableKeys {
 
   /** Whether `NAME_FILE` can stand in for it. */
   takesFile(variable: string): boolean {
-    const layer = { origin: { kind: "env", name: variable }, values: {}, variable } as const;
-    return this.of(variable).some((path) => loadsAsSecret(this.loaded.draft, path, "", layer));
+    return this.of(variable).some((path) => takesFile(this.loaded.draft, variable, path));
   }
 
   #withoutPrefix(variable: string): string | undefined {

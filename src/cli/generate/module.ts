@@ -1,11 +1,12 @@
 import { isAbsolute, relative, sep } from "node:path";
-import { isDeepStrictEqual } from "node:util";
-import { printable } from "../../core/issues/error";
+import { ConfigError, printable, type Issue } from "../../core/issues/error";
 import { Issues } from "../../core/issues/issues";
 import type { DraftView } from "../../core/layers/draft";
+import { whereIs } from "../../core/layers/layer";
 import { tryLoad } from "../../core/pipeline";
+import { maskCredentials } from "../../core/secrets/credentials";
 import { redactAt } from "../../core/secrets/redact";
-import { isContainer } from "../../core/values/tree";
+import { isContainer, valueAt, walk } from "../../core/values/tree";
 import {
   FORMAT_VERSION,
   packLayer,
@@ -25,7 +26,11 @@ import { printWarning } from "../terminal";
 import { notice } from "./survey";
 
 /** The module that `loadEmbedded` reads: the parsed directories, and the settings that are plain data. */
-export async function generateModule(project: Project, out?: string): Promise<string> {
+export async function generateModule(
+  project: Project,
+  out: string | undefined,
+  { reveal }: { readonly reveal?: boolean },
+): Promise<string> {
   const inputs = committedInputs(project, "default");
   // Only the `__secret` marks are wanted from this load, so it need not succeed.
   const result = await tryLoad(committedJob(project, "default"));
@@ -38,7 +43,7 @@ export async function generateModule(project: Project, out?: string): Promise<st
     const dir = isOwnAbsolute ? "config" : relative(inputs.root, listing.pathOf("")).replaceAll(sep, "/") || ".";
     return { dir, files: [...embed(result.draft, listing, ""), ...dropIns] };
   });
-  warnOfSecrets(result.draft, directories);
+  if (!reveal) refuseSecrets(result.draft, directories);
   if (options.dotenv) printWarning("the package sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
   const kept = Object.entries(options).filter(
     ([name]) => name in PACKAGE_RULES && name !== "dir" && name !== "extends",
@@ -71,22 +76,36 @@ function embed(draft: DraftView, listing: Listing, prefix: string): EmbeddedDire
   });
 }
 
-function warnOfSecrets(draft: DraftView, directories: readonly EmbeddedDirectory[]): void {
-  const holdsSecrets = ([path, file]: EmbeddedDirectory["files"][number]): boolean => {
-    if (!file || VARIABLE_MAP_NAMES.includes(layerStem(path)?.toLowerCase() ?? "")) return false;
-    const values = withoutReferences(unpackLayer(file, path).values);
-    return !!file.secrets || !isDeepStrictEqual(redactAt(draft, values, []), values);
-  };
-  const names = directories.flatMap(({ dir, files }) =>
-    files.filter(holdsSecrets).map(([path]) => (dir === directories.at(-1)!.dir ? path : `${dir}/${path}`)),
-  );
-  const message = `the module holds secrets from ${printable(names.join(", "))}; keep it as private as those files`;
-  if (names.length > 0) printWarning(message);
+/** A module is easily bundled for a browser, or published. */
+function refuseSecrets(draft: DraftView, directories: readonly EmbeddedDirectory[]): void {
+  const issues: Issue[] = [];
+  const message = "the module would hold this secret";
+  for (const { dir, files } of directories) {
+    for (const [name, file] of files) {
+      if (!file || VARIABLE_MAP_NAMES.includes(layerStem(name)?.toLowerCase() ?? "")) continue;
+      const layer = unpackLayer(file, `${dir}/${name}`);
+      const values = withoutReferences(layer.values);
+      const shown = redactAt(draft, values, []);
+      walk(values, (value, path) => {
+        if (isContainer(value) || (value === valueAt(shown, path) && !(value && layer.isSecret?.(path)))) return;
+        issues.push({
+          code: "invalid",
+          message,
+          ...whereIs(
+            layer,
+            path.map((key) => maskCredentials(key)),
+          ),
+        });
+      });
+    }
+  }
+  const hint = "pass secrets as variables; or add --reveal, and keep the module as private as these files";
+  if (issues.length > 0) throw new ConfigError([...issues.slice(0, -1), { ...issues.at(-1)!, hint }]);
 }
 
 /** `password: ${DB_PASSWORD}` names a secret, and does not hold one. */
 function withoutReferences(value: unknown): unknown {
-  if (typeof value === "string") return value.replace(/\$\{\w+\}/g, "") || null;
+  if (typeof value === "string") return value.replace(/\$\{(?:\w+(?::?\?[^}]*|:?-)?|self:[\w.-]+)\}/g, "") || null;
   if (!isContainer(value)) return value;
   const entries = Object.entries(value).map(([key, item]) => [key, withoutReferences(item)] as const);
   return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);

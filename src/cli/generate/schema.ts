@@ -52,9 +52,17 @@ export async function generateSchema(project: Project): Promise<string> {
     for (const type of new Set(extra.filter((other) => !covered.includes(other!))))
       members.push(describeOption({ type }, seen, path, ancestors));
     if (mapping && !isOpen) members.push(mapping.required ? { type: "string" } : { const: "" }, { type: "null" });
-    if (settings.expand && path.length > 0) members.push({ type: "string", pattern: "\\$\\{" });
-    if (settings.coerce && path.length > 0) members.push({ type: "string", pattern: "^@" });
-    return { description, ...(members.length === 1 ? members[0] : { anyOf: members }) };
+    const types = [...covered, ...extra];
+    if (types.includes("array")) members.push({ type: "object", propertyNames: { pattern: "^\\d+$" } });
+    // A section may have all of its lines commented out.
+    if (path.length > 0 && (types.includes("array") || types.includes("object"))) members.push({ type: "null" });
+    const patterns = [
+      settings.expand && "\\$\\{",
+      settings.readsTags && "^@",
+      settings.coerce && types.includes("boolean") && BOOLEAN_WORDS,
+    ].filter(Boolean);
+    if (path.length > 0 && patterns.length > 0) members.push({ type: "string", pattern: patterns.join("|") });
+    return { description, ...unionOf(members) };
   }
 
   function describeOption(
@@ -91,6 +99,20 @@ export async function generateSchema(project: Project): Promise<string> {
   }
 
   return `${toJson({ $comment: notice("schema"), ...describe(root, inFiles, [], []) })}\n`;
+}
+
+const BOOLEAN_WORDS = "^([Tt]rue|TRUE|[Ff]alse|FALSE|[Yy]es|YES|[Nn]o|NO|[Oo]n|ON|[Oo]ff|OFF)$";
+
+/** A keyword applies only to its own type, so members of different types make one schema, whose errors are plainer. */
+function unionOf(members: readonly Tree[]): Tree {
+  const takesAnyString = members.some((member) => member.type === "string" && Object.keys(member).length === 1);
+  const needed = members.filter((member) => !(takesAnyString && member.type === "string" && member.pattern));
+  const distinct = [...new Map(needed.map((member) => [JSON.stringify(member), member])).values()];
+  const types = distinct.map(({ type }) => type);
+  if (distinct.length === 1) return distinct[0]!;
+  const canJoin =
+    new Set(types).size === types.length && !distinct.some((one) => !one.type || "const" in one || one.enum);
+  return canJoin ? { ...Object.assign({}, ...distinct), type: types } : { anyOf: distinct };
 }
 
 const EXTENDS = {

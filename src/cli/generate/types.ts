@@ -1,5 +1,5 @@
 import { dirname, relative, sep } from "node:path";
-import { kindOf, typedValueAt } from "../../core/convert/key-type";
+import { isPasswordKey, kindOf, typedValueAt } from "../../core/convert/key-type";
 import { printable } from "../../core/issues/error";
 import { Draft } from "../../core/layers/draft";
 import { isRequired, type Mapping } from "../../core/layers/mappings";
@@ -78,6 +78,7 @@ function sampleOf(load: Result, { path, format }: Pick<Mapping, "path" | "format
   const replaced = load.settings.coerce
     ? typedValueAt(load, path, isExpanded ? load.draft.layerAt(path) : undefined)
     : undefined;
+  if (typeof replaced === "number" && isPasswordKey(load.draft, path)) return "";
   return Array.isArray(replaced) ? replaced : BY_FORMAT[kindOf(replaced) ?? "string"];
 }
 

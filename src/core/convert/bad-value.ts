@@ -1,6 +1,7 @@
 import { isServiceAddress, SERVICE_LINK_HINT } from "../environment/service-links";
 import type { Issue } from "../issues/error";
 import { maskCredentials } from "../secrets/credentials";
+import { hasLeadingZero } from "../values/numbers";
 import { isContainer } from "../values/tree";
 import type { StringType } from "./from-string";
 
@@ -24,6 +25,8 @@ export function badValue(value: unknown, types: readonly StringType[], secret: b
     code: "bad-value",
     message: isDocument ? expected : `${expected}, ${describeValue(value, secret)}`,
   };
+  if (typeof value === "string" && hasLeadingZero(value) && types.some((type) => /number|integer/.test(type)))
+    return { ...issue, hint: "a leading zero may mean octal, so write the number without it" };
   return isServiceAddress(value) ? { ...issue, hint: SERVICE_LINK_HINT } : issue;
 }
 

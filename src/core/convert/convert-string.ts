@@ -17,7 +17,7 @@ export interface Conversion {
 
 /** Every string is converted here. Gives `undefined` if the string is none of the types. */
 export function convertString(
-  { platform, draft }: Context,
+  { platform, draft, settings }: Context,
   { text, types, items }: Conversion,
   path: Path,
   layer: Layer,
@@ -27,7 +27,7 @@ export function convertString(
       ? piece
       : mapIssues(
           (issue) => ({ ...issue, ...whereIs(layer, path) }),
-          () => fromString(piece, type, platform.parse),
+          () => fromString(piece, type, platform.parse, settings.asNodeConfig),
         );
   for (const type of types) {
     const value = read(text, type);
@@ -58,6 +58,6 @@ export function withConverted(layer: Layer, value: unknown): Layer {
 }
 
 /** The layer may not have been merged yet. */
-export function isSecretString(draft: DraftView, path: Path, text: string, layer: Layer, test = isSecret): boolean {
-  return draft.layerAt(path) === layer ? isSecretInput(draft, path, text, test) : test(draft, path, text, layer);
+function isSecretString(draft: DraftView, path: Path, text: string, layer: Layer): boolean {
+  return draft.layerAt(path) === layer ? isSecretInput(draft, path, text) : isSecret(draft, path, text, layer);
 }

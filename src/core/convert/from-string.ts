@@ -3,7 +3,7 @@ import { checkedCopy } from "../values/copy";
 import { readStrictJson } from "../values/json";
 import { readJson5 } from "../values/json5";
 import { TOO_DEEP, UNSAFE_KEY } from "../values/limits";
-import { DECIMAL, exactNumber } from "../values/numbers";
+import { DECIMAL, exactNumber, hasLeadingZero } from "../values/numbers";
 import { isObject } from "../values/tree";
 
 /** The types that a string can be converted to. `list` and `map` are an array and an object. */
@@ -13,24 +13,26 @@ export type StringType = "string" | "number" | "integer" | "boolean" | "list" | 
 export type ParseValue = (text: string, format: "yaml" | "toml") => unknown;
 
 /** The one rule for reading a string as a type. Gives `undefined` if it is none, and throws if it breaks a limit. */
-export function fromString(raw: string, type: StringType, parse: ParseValue): unknown {
+export function fromString(raw: string, type: StringType, parse: ParseValue, asNodeConfig = false): unknown {
   const text = raw.trim();
   switch (type) {
     case "string":
       return raw;
     case "number":
-      return DECIMAL.test(text) ? exactNumber(text) : undefined;
+      return DECIMAL.test(text) && (asNodeConfig || !hasLeadingZero(text)) ? exactNumber(text) : undefined;
     case "integer":
-      return only(fromString(text, "number", parse), Number.isSafeInteger);
+      return only(fromString(text, "number", parse, asNodeConfig), Number.isSafeInteger);
     case "boolean":
       if (/^(?:true|yes|on|1|t|y)$/i.test(text)) return true;
       return /^(?:false|no|off|0|f|n)$/i.test(text) ? false : undefined;
     case "list":
       return only(text.startsWith("[") && fromString(text, "json", parse), Array.isArray) ?? listItems(text);
     case "map":
-      return only(text.startsWith("{") && fromString(text, "json", parse), isObject);
+      return only(text.startsWith("{") && fromString(text, "json", parse, asNodeConfig), isObject);
     case "json":
-      return unlessInvalid(() => readStrictJson(text) ?? readJson5(text, { fail: failInJson }));
+      return unlessInvalid(
+        () => readStrictJson(text) ?? readJson5(text, { fail: failInJson, dropsBackslashes: asNodeConfig }),
+      );
     default:
       // The first line's indentation belongs to a YAML document.
       return unlessInvalid(() => checkedCopy(parse(text.includes("\n") ? raw : text, type)));
@@ -74,8 +76,8 @@ function itemsInBrackets(text: string): string[] | undefined {
     .map((item) => item.replace(/^(["'])([^]*)\1$/, "$2"));
 }
 
-function failInJson(_: number, code: ErrorCode): never {
-  return fail(code, code === "limit" ? TOO_DEEP : UNSAFE_KEY);
+function failInJson(_: number, code: ErrorCode | "backslash"): never {
+  return fail(code === "backslash" ? "syntax" : code, code === "limit" ? TOO_DEEP : UNSAFE_KEY);
 }
 
 function unlessInvalid(read: () => unknown): unknown {

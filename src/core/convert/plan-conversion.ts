@@ -1,12 +1,12 @@
 import type { Context, StageContext } from "../context";
 import type { Layer } from "../layers/layer";
-import type { Shape } from "../schema/shape";
+import type { Kind, Shape } from "../schema/shape";
 import { loadsAsSecret } from "../secrets/is-secret";
 import { namesSecretKey } from "../secrets/names";
 import { isContainer, isIndex, valueAt, type Path } from "../values/tree";
-import { convertString, isSecretString, withConverted, type Conversion } from "./convert-string";
+import { convertString, withConverted, type Conversion } from "./convert-string";
 import type { StringType } from "./from-string";
-import { isSoleItem, kindOf, typedValueAt } from "./key-type";
+import { isPasswordKey, isSoleItem, kindOf, typedValueAt } from "./key-type";
 
 const TAG = /^@(?:(int|float|bool|json|yaml|toml):|none\s*$)/;
 const TAG_TYPES: Record<string, StringType | undefined> = { int: "integer", float: "number", bool: "boolean" };
@@ -20,16 +20,23 @@ export function planConversion(
   shape?: Shape,
 ): Conversion | undefined {
   const { draft, settings } = context;
-  const tagged = settings.coerce && text.startsWith("@") && planByTag(context, text, path, layer);
+  const tagged = settings.readsTags && text.startsWith("@") && planByTag(context, text, path, layer);
   if (tagged) return tagged;
+  const outline = shape ?? draft.outline?.at(path);
+  const hasFormat = layer.variable && !layer.untyped && layer.at?.length === path.length;
+  if (!hasFormat && outline?.takesAsBoolean(text)) return { text, types: ["boolean"] };
   if (shape && !shape.isOpen && shape.options.length > 0) {
     if (shape.takesAnyString || shape.choices.includes(text)) return undefined;
     const types = shape.kinds.filter((kind) => kind !== "list" || !isSoleItem(draft, path, text));
     return types.length > 0 ? { text, types } : undefined;
   }
-  const below = settings.coerce ? valueToImitate(context, path, layer) : undefined;
-  const kind = kindOf(below);
-  return kind && { text, types: [kind], items: Array.isArray(below) ? kindOf(below[0]) : undefined };
+  // A function in `z.preprocess` is written for the string.
+  if (!settings.coerce || outline?.is("preprocessed") || outline?.takesAnyString) return undefined;
+  const below = valueToImitate(context, path, layer);
+  const kindAt = (value: unknown): Kind | undefined =>
+    typeof value === "number" && isPasswordKey(draft, path) ? undefined : kindOf(value);
+  const kind = kindAt(below);
+  return kind && { text, types: [kind], items: Array.isArray(below) ? kindAt(below[0]) : undefined };
 }
 
 function planByTag(context: Context, text: string, path: Path, layer: Layer): Conversion | undefined {
@@ -41,16 +48,17 @@ function planByTag(context: Context, text: string, path: Path, layer: Layer): Co
 
 /** A password may start with anything, so a secret has no tag. */
 function hasNoTag({ draft, env }: Context, text: string, path: Path, layer: Layer): boolean {
-  if (!isSecretString(draft, path, text, layer, loadsAsSecret)) return false;
+  const isSecretKey = loadsAsSecret(draft, path, text, layer.variable) || !!layer.secret || !!layer.isSecret?.(path);
+  if (!isSecretKey && !(draft.layerAt(path) === layer && draft.writeAt(path)!.secret)) return false;
   const variables = draft.layerAt(path) === layer && draft.writeAt(path)!.variables;
-  if (!variables || loadsAsSecret(draft, path, text, layer)) return true;
+  if (!variables || isSecretKey) return true;
   // In `@json:${CREDENTIALS}` the tag is the file's own, and no part of the secret.
   if (String(valueAt(layer.values, path)).startsWith("@")) return false;
   // Expansion marks a value by the wide rules for printing, and those must not change it.
   const holdsPassword = (name: string): boolean =>
     namesSecretKey(name, env.get(name)) ||
     !!env.fileOf(name)?.isSecret?.([name]) ||
-    draft.mappings.of(name).some((mapping) => loadsAsSecret(draft, mapping.path, env.get(name) ?? "", undefined));
+    draft.mappings.of(name).some((mapping) => loadsAsSecret(draft, mapping.path, env.get(name) ?? ""));
   return variables.length === 0 || variables.some(holdsPassword);
 }
 

@@ -18,6 +18,9 @@ export type ErrorCode =
   | "bad-value"
   | "missing"
   | "invalid"
+  | "unknown-profile"
+  | "bad-mapping"
+  | "ignored-file"
   | "unavailable";
 
 /**
@@ -148,7 +151,7 @@ export function asWarning(issue: Issue, root?: string): Issue {
 }
 
 export function warningText({ message, hint }: Issue): string {
-  return hint ? `${message}; ${printable(hint)}` : message;
+  return hint ? `${message}; ${printable(hint.replaceAll("\n", "; "))}` : message;
 }
 
 function render(issues: readonly Issue[], { title, root }: Subject): string {

@@ -50,10 +50,25 @@ function swapMinAndMax(name: string): string {
   return name.toLowerCase().replace(/min|max/g, (word) => (word === "min" ? "max" : "min"));
 }
 
-/** For a profile, a prefix is close too: `prod` and `production`. */
+/** The profile that `name` looks like: by a typo, or because one shortens the other. `qa1` does not look like `qa2`. */
 export function closestProfile(name: string, known: readonly string[]): string | undefined {
-  const begins = (long: string, short: string): boolean => long.toLowerCase().startsWith(short.toLowerCase());
-  return closestAmong(known)(name) ?? known.find((other) => begins(other, name) || begins(name, other));
+  const lettersOf = (profile: string): string => profile.toLowerCase().replace(/[-_.]?\d+/g, "");
+  const letters = lettersOf(name);
+  const others = known.filter((other) => lettersOf(other) !== letters);
+  return (
+    closestAmong(others)(name) ??
+    others.find((other) => shortens(letters, lettersOf(other)) || shortens(lettersOf(other), letters))
+  );
+}
+
+/** A prefix such as `prod` or `stage`, or a start and some later consonants, such as `prd`. */
+function shortens(short: string, long: string): boolean {
+  let shared = 0;
+  while (shared < short.length && short[shared] === long[shared]) shared++;
+  if (shared === 0 || shared === short.length) return shared > 0;
+  const rest = short.slice(shared).replace(/e$/, "");
+  if (short.length < 3 || /[^b-df-hj-np-tv-z]/.test(rest) || (rest === "" && shared < 3)) return false;
+  return [...rest].every((letter) => (shared = long.indexOf(letter, shared) + 1) > 0);
 }
 
 let finders: WeakMap<Tree, (name: string) => string | undefined> | undefined;

@@ -1,4 +1,4 @@
-import { readingFrom } from "../issues/error";
+import { readingFrom, type Issue } from "../issues/error";
 import { variableInFile, type Origin } from "../issues/origin";
 import { hiddenPathsOf, INSPECT } from "../secrets/redacting-hook";
 import { checkedCopy } from "../values/copy";
@@ -8,16 +8,19 @@ import { pathId, startsWith, type Path, type Tree } from "../values/tree";
 export interface Location {
   readonly line: number;
   readonly column: number;
-  /** An unquoted YAML number, boolean or null, as it was written. */
+  /**
+   * An unquoted YAML number, boolean or null, as it was written. It is empty if the key's line has no value, and starts
+   * with `#` if the line has one word that YAML takes for a comment.
+   */
   readonly written?: string;
 }
 
-/** A value that is valid, but probably not what its author meant. It gets advice if it ends up in the result. */
-export interface Doubt {
-  readonly message: string;
-  readonly hint: string;
-  /** The value may well be meant, unless it replaces a string. */
-  readonly onlyOverString?: boolean;
+/** One line of a `.env` file. */
+export interface Assignment {
+  readonly name: string;
+  readonly value: string;
+  /** The value with a NUL for each escaped `$`. It is absent if the value is to be taken as it is. */
+  readonly template?: string;
 }
 
 /** What a format makes of a text. */
@@ -31,8 +34,8 @@ export interface Parsed<Values = Tree> {
   written?(path: Path, value: number | boolean): string | undefined;
   /** Whether the key has nothing after it, as opposed to a written null. */
   isBare?(path: Path): boolean;
-  /** Whether some unquoted number does not read back as it was written, such as `0.40`, `0x1F` or `1e6`. */
-  hasRespelledNumbers?: boolean;
+  /** Whether some value does not read back as it was written, such as `0.40`, `0x1F` or `#fff`. */
+  hasOddSpellings?: boolean;
   /**
    * The other paths that hold the same written value because of a YAML anchor, alias or `<<`. It is absent if the file
    * has no alias. It loads no module and reads no file, so it is safe to call while a configuration is printed.
@@ -46,10 +49,8 @@ export interface Parsed<Values = Tree> {
   isUnknown?(path: Path): boolean;
   /** The text was searched for ciphertext, so the values need not be. */
   hasNoCiphertext?: boolean;
-  /** Absent if the text has no doubtful value. */
-  doubtAt?(path: Path): Doubt | undefined;
-  /** In a `.env` file, whether the value is in single quotes. */
-  isLiteral?(name: string): boolean;
+  /** The lines of a `.env` file, in order. */
+  assignments?: readonly Assignment[];
   /** The keys that a JSON object has more than once. It parses the text again. */
   repeatedKeys?(): Path[];
 }
@@ -63,8 +64,12 @@ export interface Layer extends Parsed {
   variable?: string;
   /** A `.env` file stood in for the real variable. */
   fromDotenv?: boolean;
-  /** For an empty variable: the layer that takes its place if it turns out to count as unset. */
-  otherwise?(): Layer | undefined;
+  /** Why a reference in a `.env` value cannot be filled in. It is an error if the value reaches a key. */
+  problemOf?(name: string): Issue | undefined;
+  /** The id of the profile whose file it is. */
+  profile?: string;
+  /** It has been fitted to the layers below. */
+  isFitted?: boolean;
   /** Every value in it is secret. */
   secret?: boolean;
   /** Whether the value is hidden where it came from, or in what it replaces. Unlike `isSecret`, it changes only printing. */

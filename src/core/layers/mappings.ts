@@ -37,6 +37,11 @@ export class Mappings {
     return this.#lookUp(pathId(path));
   }
 
+  /** The mapped keys of the object at `path`. */
+  keysIn(path: Path): string[] {
+    return this.#lookUp(`in ${pathId(path)}`).map((mapping) => mapping.path.at(-1)!);
+  }
+
   /** The mappings that name this variable. */
   of(variable: string): readonly Mapping[] {
     return this.#lookUp(`$${variable}`);
@@ -56,7 +61,8 @@ export class Mappings {
     if (this.#index?.size !== this.all.length) {
       const { byKey } = (this.#index = { size: this.all.length, byKey: new Map<string, Mapping[]>() });
       for (const mapping of this.all) {
-        for (const id of [pathId(mapping.path), ...mapping.names.map((name) => `$${name}`)])
+        const { path, names } = mapping;
+        for (const id of [pathId(path), `in ${pathId(path.slice(0, -1))}`, ...names.map((name) => `$${name}`)])
           if (!byKey.get(id)?.push(mapping)) byKey.set(id, [mapping]);
       }
     }

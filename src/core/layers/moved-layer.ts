@@ -44,7 +44,6 @@ export function movedLayer(
         copiesOf(formerPath(path))
           .map(newPath)
           .filter((other) => other !== undefined)),
-    doubtAt: layer.doubtAt && ((path) => layer.doubtAt!(formerPath(path))),
     isSecret: isSecret && ((path) => isSecret(formerPath(path))),
     wasHidden: wasHidden && ((path) => wasHidden(formerPath(path))),
     hasEncrypted: hasEncrypted && ((path) => hasEncrypted(formerPath(path))),

@@ -10,12 +10,19 @@ const ALWAYS_SET = /^(?:USER(?:NAME)?|LOGNAME|HOME|HOSTNAME|PWD|SHELL|PATH|LANG|
 /**
  * What is left of a `.env` variable's layer once everything that a real variable has set is taken out. The real one
  * may have another name or set an enclosing object, and so have been merged earlier. Or a file has `${NAME}` for it.
+ * The test profile's file wins over `.env` in the same way, so that tests cannot reach a developer's database.
  */
 export function belowRealVariables({ draft, env, settings }: Context, layer: Layer): Layer | undefined {
+  const yieldsToTest = !settings.asNodeConfig && /[\\/]\.env$/.test(layer.origin.name);
+
   function isReal(path: Path): boolean {
+    if (yieldsToTest && draft.history(path).some((entry) => entry.layer.profile === "test")) return true;
     const lower = draft.layerAt(path);
     if (lower?.origin.kind === "env") return true;
-    const name = settings.expand && expandsAt(lower, path) ? soleReference(valueAt(draft.values, path)) : undefined;
+    const name =
+      settings.expand && expandsAt(lower, path)
+        ? soleReference(valueAt(draft.values, path), settings.expand)?.name
+        : undefined;
     return name !== undefined && !ALWAYS_SET.test(name) && !!variableIn(env.real, name);
   }
 

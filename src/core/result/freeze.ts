@@ -27,6 +27,8 @@ export function finishConfig(config: unknown, draft: DraftView, freeze: boolean)
       Object.defineProperty(instance, INSPECT, hook);
   }
 
+  // Loggers write JSON. A part has no such method, since programs send `config.db` to a driver in that way.
+  if (isContainer(config) && !Object.hasOwn(config, "toJSON")) Object.defineProperty(config, "toJSON", hook);
   if (isContainer(config)) visit(config);
   else hookInstance(config as object);
 }

@@ -48,6 +48,9 @@ export function describeOtherLibrary(root: Schema): JsonSchema | undefined {
     if (type === "record") return record(def.keyType, def.valueType);
     if (type === "array") return { type, items: describe(def.type) };
     if (type === "enum") return { enum: def.values as unknown[] };
+    if (type === "literal") return { enum: [def.value] };
+    if ((def.effect as Definition | undefined)?.type === "preprocess")
+      return { anyOf: [describe(def.schema)], "x-confold": "preprocessed" };
     if (type === "intersection") return { allOf: all([def.left, def.right]) };
     if (def.options) return { anyOf: all(def.options) };
     const inner = type === "lazy" ? schema.schema : (def.innerType ?? def.schema ?? def.in ?? def.type);
@@ -61,6 +64,7 @@ export function describeOtherLibrary(root: Schema): JsonSchema | undefined {
     if (type === "record") return record(schema.key, schema.value);
     if (type === "array") return { type, items: describe(schema.item) };
     if (type === "picklist") return { enum: schema.options as unknown[] };
+    if (type === "literal") return { enum: [schema.literal] };
     if (type === "intersect") return { allOf: all(schema.options) };
     if (type === "union" || type === "variant") return { anyOf: all(schema.options) };
     const inner = type === "lazy" ? (schema.getter as () => unknown)() : schema.wrapped;

@@ -79,6 +79,13 @@ export class Shape {
     return !this.takesAnyString || this.options.some((option) => option["x-confold"] === "quantity");
   }
 
+  /** Whether `text` is `true` or `false`, and the schema takes that boolean. It is then never meant as a string. */
+  takesAsBoolean(text: string): boolean {
+    const word = this.kinds.includes("boolean") && !this.isOpen ? text.trim().toLowerCase() : "";
+    if ((word !== "true" && word !== "false") || this.choices.includes(text)) return false;
+    return this.options.some((one) => choicesOf(one)?.includes(word === "true") ?? typesOf(one).includes("boolean"));
+  }
+
   get keys(): readonly string[] {
     const named = (option: JsonSchema) => [
       ...Object.keys(option.properties ?? {}),

@@ -1,4 +1,4 @@
-import { maskFields, maskLines, maskParameters, maskTypos, type Hide } from "./named-parts";
+import { maskFields, maskFlags, maskLines, maskParameters, maskTypos, type Hide } from "./named-parts";
 import { REDACTED } from "./names";
 import { SECRET_SHAPES } from "./shapes";
 
@@ -10,7 +10,7 @@ const SPACED_PASSWORD = /^([a-z+]{2,20}:\/\/[^\s:/]*:)(?!\d+,? )([^\s@/]* [^\n@/
 /** Hides the secrets inside a string: known shapes, a URL's password, and parameters and fields with secret names. */
 export function maskCredentials(text: string, hide: Hide = () => REDACTED): string {
   if (text.length < 5) return text;
-  const masked = maskShapes(text, hide);
+  const masked = maskShapes(text.includes("--") ? maskFlags(text, hide) : text, hide);
   return /[:=@]/.test(masked) ? maskTypos(maskParts(masked, hide), hide) : masked;
 }
 
@@ -20,7 +20,11 @@ export function maskCredentials(text: string, hide: Hide = () => REDACTED): stri
  */
 export function maskPublicString(text: string): string {
   const withoutKey = text.replace(SECRET_SHAPES.privateKey!, REDACTED).replace(SECRET_SHAPES.ageKey!, REDACTED);
-  return maskParts(withoutKey, () => REDACTED, /^https?:\/\/\S+$/.test(text) ? /pass|pw|secret/i : undefined);
+  return maskParts(
+    maskFlags(withoutKey, () => REDACTED),
+    () => REDACTED,
+    /^https?:\/\/\S+$/.test(text) ? /pass|pw|secret/i : undefined,
+  );
 }
 
 /** Whether a string has a secret that `__secret: false` would show. Code that copies such a string marks the copy. */

@@ -1,6 +1,7 @@
+import { closestAmong } from "../issues/suggestions";
 import type { DraftView } from "../layers/draft";
 import type { Layer } from "../layers/layer";
-import { isIndex, pathId, valueAt, type Path } from "../values/tree";
+import { isContainer, isIndex, isObject, pathId, valueAt, type Path } from "../values/tree";
 import { aliasesOfSecrets } from "./aliases";
 import { namesSecret, namesSecretKey, pathNamesSecret } from "./names";
 import { overridesSecret } from "./overridden-secrets";
@@ -11,11 +12,11 @@ export function isSecret(draft: DraftView, path: Path, value: unknown, layer: La
 }
 
 /** Whether the draft's own value at `path` is secret: by that test, or by what its write recorded. */
-export function isSecretInput(draft: DraftView, path: Path, value: unknown, test = isSecret): boolean {
+export function isSecretInput(draft: DraftView, path: Path, value: unknown): boolean {
   if (value === null || value === undefined) return false;
   const write = draft.writeAt(path);
-  if (write?.secret || test(draft, path, value, write?.layer)) return true;
-  return !!write?.copyOf && isSecretInput(draft, write.copyOf.concat(path.slice(write.path.length)), value, test);
+  if (write?.secret || isSecret(draft, path, value, write?.layer)) return true;
+  return !!write?.copyOf && isSecretInput(draft, write.copyOf.concat(path.slice(write.path.length)), value);
 }
 
 /** Whether the value at `path` is secret, before or after the schema. */
@@ -67,10 +68,17 @@ function keyOf(path: Path): Path {
   return path.slice(0, path.findLastIndex((key) => !isIndex(key)) + 1);
 }
 
-/** The narrower test that loading goes by: such a key takes `NAME_FILE`, and no `@int:` tag. */
-export function loadsAsSecret(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
+/** Whether `__secret` or the schema's `secret()` marks the key. */
+export function isMarkedSecret(draft: DraftView, path: Path, value: unknown): boolean {
+  return !!draft.mappings.secretMarkAt(path) || !!draft.outline?.marksSecret(path, value);
+}
+
+/** The narrower test that loading goes by: a mark, or the last word of a key on the path or of the variable. */
+export function loadsAsSecret(draft: DraftView, path: Path, value: unknown, variable = ""): boolean {
   return (
-    markOf(draft, path, value, layer) ?? [...path, layer?.variable ?? ""].some((name) => namesSecretKey(name, value))
+    markOf(draft, path, value, undefined) ??
+    (path.some((name, depth) => namesSecretKey(name, depth < path.length - 1 ? {} : value)) ||
+      namesSecretKey(variable, value))
   );
 }
 
@@ -83,8 +91,7 @@ function isSecretItself(draft: DraftView, path: Path, value: unknown, layer: Lay
   );
   if ((parents.length > 0 ? parents : [undefined]).some((parent) => pathNamesSecret(path, value, parent))) return true;
   if ([layer?.variable ?? "", ...draft.mappings.namesFor(path)].some((name) => namesSecret(name, value))) return true;
-  // An empty variable is left out, since being secret would keep it from counting as unset.
-  if (value === "") return false;
+  if (isTypoOfSecret(draft, path)) return true;
   // An array is replaced as a whole, unless a `merge` function has joined the two.
   return overridesSecret(draft, draft.writeAt(path)?.opaque ? path : keyOf(path), layer);
 }
@@ -92,9 +99,25 @@ function isSecretItself(draft: DraftView, path: Path, value: unknown, layer: Lay
 /** What the marks say, if they decide it. */
 function markOf(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean | undefined {
   if (value === null || value === undefined) return false;
-  const mark = draft.mappings.secretMarkAt(path);
-  if (mark || layer?.secret || layer?.isSecret?.(path) || draft.outline?.marksSecret(path, value)) return true;
-  return mark === false || typeof value === "boolean" ? false : undefined;
+  if (isMarkedSecret(draft, path, value) || layer?.secret || layer?.isSecret?.(path)) return true;
+  return draft.mappings.secretMarkAt(path) === false || typeof value === "boolean" ? false : undefined;
+}
+
+let secretsByObject: WeakMap<object, (name: string) => string | undefined> | undefined;
+
+/** `pasword` beside `password`, unless the schema or env-vars.yml has that key too. */
+function isTypoOfSecret(draft: DraftView, path: Path): boolean {
+  const [above, key] = [path.slice(0, -1), path.at(-1) ?? ""];
+  const [parent, declared] = [valueAt(draft.values, above), draft.outline?.at(above).keys ?? []];
+  if (!isObject(parent) || declared.includes(key) || draft.mappings.at(path).length > 0) return false;
+  if (!(secretsByObject ??= new WeakMap()).has(parent)) {
+    const isSecretKey = (other: string): boolean =>
+      !isContainer(parent[other]) && loadsAsSecret(draft, [...above, other], parent[other] ?? "");
+    const keys = [...Object.keys(parent), ...declared, ...draft.mappings.keysIn(above)];
+    secretsByObject.set(parent, closestAmong(keys.filter(isSecretKey)));
+  }
+  const meant = secretsByObject.get(parent)!(key);
+  return meant !== undefined && meant !== key && !key.toLowerCase().endsWith("id");
 }
 
 let copiesByLayer: WeakMap<Layer, Set<string>> | undefined;

@@ -68,6 +68,14 @@ export function maskLines(text: string, hide: Hide): string {
   );
 }
 
+/** `--password x` in a command. `--auth ldap` names a method. */
+export function maskFlags(text: string, hide: Hide): string {
+  const flag = /(?<![^\s"'])(--(?!no-)[\w.-]{1,100})[ \t]+("[^"]*"|'[^']*'|[^\s"'|&;<>-][^\s"']*)/g;
+  return text.replace(flag, (all, name: string, value: string) =>
+    namesSecret(name, {}) && namesSecret(name, value) ? all.slice(0, -value.length) + hide(value) : all,
+  );
+}
+
 /** `password:abc` with no space is one string, or one key, in YAML. */
 export function maskTypos(text: string, hide: Hide): string {
   for (const { 0: start, 1: name, index } of text.matchAll(TYPO)) {

@@ -1,58 +1,42 @@
+// The one list of words that name a secret. Loading looks at a name's last word, and printing errs toward hiding.
 import { childOf, isIndex, type Path } from "../values/tree";
 
 export const REDACTED = "[redacted]";
 
-/** A quick test that is true of every name that can be secret. */
+/** A quick test that is true of every name that has a secret word. */
 const MAY_NAME_SECRET = /pass|pw|token|cred|auth|key|dsn|secret|salt|pepper|cookie|jwt|bearer|mnemonic/i;
 /** `APIKeys` is `API` and `Keys`; but `APIkey` divides after its capitals. */
 const WORDS = [/[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+/g, /[A-Z]{2,}|[A-Z]?[a-z]+/g];
-const SECRET_WORD = /^(?:pass(?:es)?|(?:passwd|pwd|token|credential|authorization|apikey|dsn)s?)$/;
-const SECRET_ENDING = /(?:password|passphrase|secret|(?:secret|private|access)key|(?:access|auth|api|refresh)token)s?$/;
-const OPEN_KEY = /^(?:public|cache|partition|sort|primary|routing)$/;
 
+/** Also as the end of a word, as in `DBPASS`; but not `bypass` or `compass`. */
+const PASSWORD =
+  /(?:(?:pass(?:word|wd|phrase)|pwd?|secret)s?|^passes|(?<!by|com|sur|over|under|tres|low|high|band|multi|proxy)pass)$/;
+const OTHER_SECRET =
+  /^(?:creds|(?:credential|authorization|dsn|token)s?)$|(?<!^max|^min|^num)token$|(?:access|auth|api|refresh)tokens$|(?:access|api|app|auth|encryption|hmac|jwt|licen[cs]e|master|private|secret|session|signing)keys?$/;
 /** Secret as a string, but not as the name of an object: `auth: { provider: ldap }`. */
 const SECRET_STRING = /^(?:salts?|pepper|cookies?|auth|jwt|bearer|mnemonic)$/;
-/** Words after a secret's name that only say which one it is, or how it is encoded. */
+/** `key` is a secret after any other word. */
+const OPEN_KEY =
+  /^(?:public|cache|partition|sort|primary|routing|foreign|index|group(?:ing)?|order|shard|idempotency|dedupe?|lock|lookup|unique|composite|row|hot|short(?:cut)?|max|min)$/;
+
+/** Last words that only say which secret it is, or how it is encoded: `secret_key_base`. */
 const SUFFIX =
   /^(?:base|b|pem|der|hex|json|raw|data|value|string|contents?|encoded|hash(?:ed)?|old|new|current|previous|prod(?:uction)?|live|test|staging|dev|v)$/;
-/** More words before `key` that make it an identifier. */
-const IDENTIFIER_KEY =
-  /^(?:foreign|index|group(?:ing)?|order|shard|idempotency|dedupe?|lock|lookup|unique|composite|row|hot|short(?:cut)?|max|min)$/;
 /** The last word of a setting about a secret: `token.expiresIn`, `password.minLength`. */
 const SETTING =
   /(?:expir[a-z]{1,30}|length|ttl|timeout|lifetime|duration|rounds|algorithms?|issuer|audience|interval|maxage|^m(?:in|ax))$/i;
-
-/** Abbreviations, and words that end in a secret's name: `DB_PW`, `bindpw`, `csrftoken`. */
-const SHORT_SECRET = /(?:^creds|pwd?|passwd|.(?<!^max|^min|^num)token)$/;
-/** `DBPASS` and `requirepass`, but not `bypass`, `compass` or `overpass`. */
-const JOINED_PASS = /\B(?<!by|com|sur|over|under|tres|low|high|band|multi|proxy)pass$/;
-const JOINED_KEY = /(?:api|app|auth|encryption|hmac|jwt|licen[cs]e|master|session|signing)key$/;
+/** Last words that say where a secret is, what kind it is, or how it is asked for: `passwordFile`, `tokenType`. */
+const DESCRIPTION =
+  /^(?:file|filename|path|dir|ur[il]|endpoint|host|port|domain|address|contract|region|project|arn|ref|env|var|field|store|mount|name|id|type|version|prefix|pattern|regexp?|fingerprint|method|mode|scheme|strategy|format|policy|provider|engine|scope|enabled|required|secure|route|page|link|template|subject|title|label|hint|placeholder|message|text)s?$/;
 /** Usually the name of a column, a queue or a stored secret. In Azure, PagerDuty and Vault, it is the secret itself. */
 const AMBIGUOUS = /^(?:primary key|routing key|secret id)$/;
-/** A word after a secret's name that says whose it is, or where it is used. */
-const ROLE = /^(?:r[ow]|readonly|admin|root|replica|qa|uat|sandbox|refresh|fallbacks|us|eu)$/;
-/** Words after a secret's name that say where it is, or what kind it is: `passwordFile`, `tokenType`. */
-const PLACE =
-  /^(?:file|path|dir|ur[il]|host|address|contract|region|project|arn|ref|env|var|header|field|store|mount)s?$/;
-const KIND =
-  /^(?:name|id|type|version|prefix|pattern|regexp?|fingerprint|method|scheme|format|policy|provider|engine)s?$/;
-/** Words that make it a part of a user interface: `passwordResetRoute`, `passwordHint`. */
-const DISPLAY = /^(?:route|page|link|template|subject|title|label|hint|placeholder|message|text)s?$/;
-/** The names that are a secret's even in the middle of a longer name. `token` and `key` have other meanings. */
-const STRONG_NAME = /(?:pass(?:word|wd)?|pwd?|secret|secretkey|apikey)$/;
 
-const PATH_OR_URL = /^[.~]{0,2}\/[a-z\d_./-]*$|:\/\//;
-/** `true`, `30` or `15m`. */
-const FLAG_OR_AMOUNT = /^(?:true|false|\d{1,3}(?:ms|[smhdwy]|(?:sec|min|hour|day)[a-z]*)?)$/;
-const UUID_OR_LONG_WORD = /[a-f\d-]{36}|[a-z\d]{16,}/gi;
-const BASE64 = /[\w+/-]{20,}/g;
-/** `X7q` or `q7XK`, which names such as `ordersV2Created` do not have. */
-const DIGITS_BETWEEN_CASES = /[A-Z][a-z]?\d+[a-z]|[a-z]\d+[A-Z]{2}/;
+/** Whether a name ends in a word for password, or in `secret`. */
+export function namesPassword(name: string): boolean {
+  return wordsOf(name).some((words) => isPassword(words, words.length - 1));
+}
 
-/**
- * Whether the last word of a name says that `value` is secret. Such a key takes `NAME_FILE`, and no `@int:` tag.
- * Loaded values depend on this rule, so it must never change.
- */
+/** Whether the last word of a name says that `value` is secret. Loading goes by this. */
 export function namesSecretKey(name: string, value?: unknown): boolean {
   return wordsOf(name).some((words) => endsInSecret(words, value));
 }
@@ -60,50 +44,43 @@ export function namesSecretKey(name: string, value?: unknown): boolean {
 /** Whether a key's or variable's name says that `value` must not be printed. */
 export function namesSecret(name: string, value?: unknown): boolean {
   return wordsOf(name).some((words) => {
-    while (words.length > 1 && SUFFIX.test(words.at(-1)!)) words.pop();
-    if (SECRET_STRING.test(words.at(-1)!)) return value === undefined || typeof value === "string";
-    // Whether an empty variable counts as unset depends on this test, so the wider rules leave out an empty string.
-    return endsInSecretName(words, value) || (value !== "" && suggestsSecret(words, value));
+    if (endsInSecret(words, value)) return true;
+    if (typeof value !== "string" && typeof value !== "number") return false;
+    const [last, ending] = [words.at(-1)!, words.slice(-2)];
+    if (AMBIGUOUS.test(ending.join(" "))) return looksRandom(String(value));
+    if (DESCRIPTION.test(last) || SETTING.test(last) || SETTING.test(ending.join(""))) return false;
+    // A number such as `tokenLimit` is a setting, but `DB_PASSWORD_RO` may be 123456.
+    if (typeof value === "number") return value > 9999 && words.some((_, index) => isPassword(words, index));
+    return words.some((_, index) => isSecretWord(words, index, value));
   });
 }
 
-function endsInSecretName(words: readonly string[], value: unknown): boolean {
-  const [last = "", before = ""] = [words.at(-1), words.at(-2)];
-  if (/^keys?$/.test(last) && IDENTIFIER_KEY.test(before)) return false;
-  return !(last === "pass" && /^(?:proxy|by)$/.test(before)) && endsInSecret(words, value);
+function endsInSecret(words: readonly string[], value: unknown): boolean {
+  const index = words.findLastIndex((word) => !SUFFIX.test(word));
+  return index >= 0 && isSecretWord(words, index, value);
 }
 
-function isShortOrJoined(word = ""): boolean {
-  return SHORT_SECRET.test(word) || JOINED_PASS.test(word) || JOINED_KEY.test(word);
+function isSecretWord(words: readonly string[], index: number, value: unknown): boolean {
+  const [word, before] = [words[index]!, words[index - 1]];
+  if (word === "key" || word === "keys") return before !== undefined && !OPEN_KEY.test(before);
+  // A count, as in maxTokens.
+  if (word === "tokens" && typeof value !== "object" && /^\d+$/.test(String(value))) return false;
+  if (SECRET_STRING.test(word)) return value === undefined || typeof value === "string";
+  return isPassword(words, index) || OTHER_SECRET.test(word);
 }
 
-/** Names that may also be harmless. The weaker the name is, the more the value must look like a secret. */
-function suggestsSecret(words: readonly string[], value: unknown): boolean {
-  const [last = "", ending] = [words.at(-1), words.slice(-2).join(" ")];
-  const text = typeof value === "object" ? "" : String(value ?? "");
-  if (isShortOrJoined(last)) return !(text.startsWith("/") && PATH_OR_URL.test(text));
-  if (typeof value === "object" || PATH_OR_URL.test(text) || FLAG_OR_AMOUNT.test(text)) return false;
-  if (AMBIGUOUS.test(ending)) return looksRandom(text);
-  // A value with only letters and dashes is the header's name.
-  if (/^auth(?:orization)? header$/.test(ending)) return /[^a-z-]/i.test(text);
-  if ([PLACE, KIND, DISPLAY, SETTING].some((pattern) => pattern.test(last))) return false;
-  // One or two words may follow the secret's name: `DB_PASSWORD_RO`, `API_KEY_OPENAI`.
-  return [words.slice(0, -1), words.slice(0, -2)].some((start) => {
-    if (!endsInSecretName(start, value) && !isShortOrJoined(start.at(-1))) return false;
-    if (ROLE.test(last) && ending !== "token refresh") return true;
-    return looksRandom(text) || (STRONG_NAME.test(start.join("")) && looksLikePassword(text));
-  });
+function isPassword(words: readonly string[], index: number): boolean {
+  const [word = "", before = ""] = [words[index], words[index - 1]];
+  return PASSWORD.test(/^(?:pass|word|phrase)$/.test(word) ? before + word : word);
 }
 
 /** Whether the string has a UUID, a long run of letters and digits, or base64. */
 export function looksRandom(text: string): boolean {
   const hasRun = (run: RegExp, mix: RegExp): boolean => !!text.match(run)?.some((found) => mix.test(found));
-  return hasRun(UUID_OR_LONG_WORD, /\d[a-z]/i) || hasRun(BASE64, DIGITS_BETWEEN_CASES);
-}
-
-/** One word that has a letter, and a digit or a symbol. `sha256` and `argon2id` are algorithms. */
-function looksLikePassword(text: string): boolean {
-  return /^(?!(?:sha|aes|argon|pbkdf|base)-?\d)\S{6,}$/i.test(text) && /[a-z]/i.test(text) && /[\d!#$%&*]/.test(text);
+  // Names such as `ordersV2Created` do not have digits between cases as in `X7q` or `q7XK`.
+  return (
+    hasRun(/[a-f\d-]{36}|[a-z\d]{16,}/gi, /\d[a-z]/i) || hasRun(/[\w+/-]{20,}/g, /[A-Z][a-z]?\d+[a-z]|[a-z]\d+[A-Z]{2}/)
+  );
 }
 
 /** Whether the keys that lead to a value say that it must not be printed. `parent` is the object that holds it. */
@@ -114,7 +91,7 @@ export function pathNamesSecret(path: Path, value: unknown, parent: unknown): bo
   if (namesSecret(last, value)) return true;
   if (names.slice(0, -1).some((name) => namesSecret(name, {}) && namesSecret(name, value)))
     return !SETTING.test(last.replace(/[_-]/g, ""));
-  if (value !== "" && (followsSecretFlag(path, value, parent) || isUsersPassword(path))) return true;
+  if (followsSecretFlag(path, value, parent) || isUsersPassword(path)) return true;
   const label = childOf(parent, "name") ?? childOf(parent, "key");
   if (last === "value") return typeof label === "string" && namesSecret(label, value);
   const isPair = childOf(parent, "value") !== undefined;
@@ -147,13 +124,4 @@ function wordsOf(name: string): string[][] {
   return MAY_NAME_SECRET.test(name)
     ? WORDS.map((pattern) => (name.match(pattern) ?? []).map((word) => word.toLowerCase()))
     : [];
-}
-
-function endsInSecret(words: readonly string[], value: unknown): boolean {
-  const [last = "", before] = [words.at(-1), words.at(-2)];
-  if (last === "key" || last === "keys") return before !== undefined && !OPEN_KEY.test(before);
-  // A count, as in maxTokens.
-  if (last === "tokens" && (typeof value === "number" || (typeof value === "string" && /^\d+$/.test(value))))
-    return false;
-  return SECRET_WORD.test(last) || SECRET_ENDING.test(words.join(""));
 }

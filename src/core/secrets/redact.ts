@@ -24,6 +24,8 @@ interface Exceptions {
   readonly redactPart?: (part: object, path: Path) => unknown;
   /** Whether a string is shown even if it has a secret's shape. */
   readonly isPublic?: (path: Path, text: string) => boolean;
+  /** Gets each secret that is hidden. */
+  readonly onSecret?: (secret: unknown) => void;
 }
 
 /** How deep to look into class instances. A client or a logger may lead to much of the process. */
@@ -34,13 +36,13 @@ export function redactWith(
   secretAt: SecretTest,
   data: unknown,
   path: Path,
-  { redactPart, isPublic }: Exceptions = {},
+  { redactPart, isPublic, onSecret }: Exceptions = {},
 ): unknown {
   const ancestors = new Set<unknown>();
   let replaced = 0;
 
   function visit(value: unknown, at: Path, parent: unknown, instanceDepth: number): unknown {
-    if (!isContainer(value) && secretAt(at, value, parent)) return (replaced++, REDACTED);
+    if (!isContainer(value) && secretAt(at, value, parent)) return (replaced++, onSecret?.(value), REDACTED);
     if (typeof value === "string") return masked(value, at) ?? value;
     if (typeof value !== "object" || value === null || instanceDepth > MAX_INSTANCE_DEPTH) return value;
     if (ancestors.has(value)) return "[circular]";
@@ -90,14 +92,17 @@ export function redactWith(
   function masked(text: string, at?: Path): string | undefined {
     let result = maskCredentials(text);
     if (result !== text && at && isPublic?.(at, text)) result = maskPublicString(text);
+    if (result !== text && onSecret)
+      maskCredentials(text, (part) => (result.includes(part) || onSecret(part), REDACTED));
     return result === text ? undefined : (replaced++, result);
   }
 
   return visit(data, path, undefined, 0);
 }
 
-export function redactAt(draft: DraftView, value: unknown, path: Path): unknown {
+export function redactAt(draft: DraftView, value: unknown, path: Path, onSecret?: Exceptions["onSecret"]): unknown {
   return redactWith((inner, leaf) => isSecretAt(draft, inner, leaf), value, path, {
+    onSecret,
     isPublic: (inner, text) => isMarkedPublic(draft, inner, text),
   });
 }

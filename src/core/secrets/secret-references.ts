@@ -17,7 +17,7 @@ export function variablesOfSecretKeys(draft: DraftView): (name: string, value: u
   const visit = (value: unknown, path: Path): void => {
     if (isContainer(value)) {
       for (const key of Object.keys(value)) if (mayExpand(value[key])) visit(value[key], path.concat(key));
-    } else if (expandsAt(draft.layerAt(path), path)) add(soleReference(value), path);
+    } else if (expandsAt(draft.layerAt(path), path)) add(soleReference(value)?.name, path);
   };
   visit(draft.values, []);
   for (const { variable, at } of draft.layers) if (at) add(variable, at);

@@ -22,18 +22,27 @@ export class SecretSet {
     for (const form of [text, JSON.stringify(text).slice(1, -1), ...text.split("\n")]) this.#add(form);
   }
 
+  /** Adds a secret as it is, and as JSON and URLs write it. */
+  addEncoded(text: string): void {
+    const json = (plain: string): string => JSON.stringify(plain).slice(1, -1);
+    const inQuery = new URLSearchParams({ "": text }).toString().slice("=".length);
+    const wellFormed = new URLSearchParams(`=${inQuery}`).get("")!;
+    const inUrl = [inQuery, encodeURIComponent(wellFormed), encodeURI(wellFormed)];
+    for (const form of [text, json(text), json(json(text)), ...inUrl]) this.#add(form);
+  }
+
   has(text: string): boolean {
     return this.#secrets.has(foldCase(text));
   }
 
   occursIn(text: string): boolean {
-    return this.#replaceLong(text) !== text;
+    return this.replaceLong(text) !== text;
   }
 
   /** Replaces each secret in a message. A very short one is replaced only where it is a whole word. */
   scrub(message: string): string {
     const shortWords = /(?<!\S)\S{1,3}(?!\S)|(?<=["'])[^"']{1,3}(?=["'])|\w+/g;
-    return this.#replaceLong(message).replace(shortWords, (word) => (this.has(word) ? REDACTED : word));
+    return this.replaceLong(message).replace(shortWords, (word) => (this.has(word) ? REDACTED : word));
   }
 
   #add(secret: string): void {
@@ -45,7 +54,7 @@ export class SecretSet {
       this.#lengths.set(start, (this.#lengths.get(start) ?? new Set()).add(folded.length));
   }
 
-  #replaceLong(text: string): string {
+  replaceLong(text: string): string {
     const folded = foldCase(text);
     let [result, done] = ["", 0];
     for (let offset = 0; offset < text.length; offset++) {

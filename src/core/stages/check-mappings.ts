@@ -1,11 +1,10 @@
-import { checkMappedKey } from "../advice/mapped-keys";
 import type { Context } from "../context";
 import { isUsualProfile, profileId } from "../environment/profiles";
 import { closestAmong, closestProfile, didYouMean, unknownKeyHint } from "../issues/suggestions";
 import { whereIs } from "../layers/layer";
 import type { Mapping } from "../layers/mappings";
 import type { Shape } from "../schema/shape";
-import { prefixesOf, valueAt, type Tree } from "../values/tree";
+import { prefixesOf } from "../values/tree";
 
 /** Warns of typos in env-vars.yml, which nothing else shows until the day that the variable is needed. */
 export function checkMappings(context: Context): void {
@@ -35,15 +34,6 @@ export function checkMappings(context: Context): void {
 
   for (const mapping of draft.mappings.all) {
     if (mapping.required) checkRequiredProfiles(mapping);
-    // If its variable is set, a mapping is checked with the other values.
-    if (valueAt(draft.values, mapping.path) === undefined && mayMissKey(draft.values, mapping))
-      checkMappedKey(context, mapping);
     if (draft.shape && !mapping.layer.fromBase) checkKey(mapping, draft.shape);
   }
-}
-
-/** A quick filter for `db.host: DB_HOST` and `port: { env: PORT }`, so that an ordinary start does not load the check. */
-function mayMissKey(values: Tree, { path }: Mapping): boolean {
-  const parent = valueAt(values, path.slice(0, -1));
-  return path.some((key) => key.includes(".")) || (parent !== undefined && typeof parent !== "object");
 }

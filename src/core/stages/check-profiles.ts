@@ -1,66 +1,75 @@
-import type { Context } from "../context";
+import { reportMistake, type Context } from "../context";
 import type { Env } from "../environment/environment";
 import { profileId, profilesNamedBy, type Profiles } from "../environment/profiles";
-import { closestProfile, didYouMean } from "../issues/suggestions";
+import type { Issue } from "../issues/error";
+import { closestProfile } from "../issues/suggestions";
 
-/** Warns where the profile in use is probably not the one that was meant. */
-export function checkProfiles({ profiles, settings, env, issues }: Context): void {
+/** What is wrong with the choice of profiles. A doubt that is not certain is a warning. */
+export interface ProfileDoubt {
+  readonly issue: Issue;
+  readonly isCertain: boolean;
+}
+
+export function checkProfiles(context: Context): void {
+  const doubt = doubtProfiles(context.profiles, context.env.real, context.root);
+  if (doubt?.isCertain) reportMistake(context, doubt.issue);
+  else if (doubt) context.issues.warn(doubt.issue);
+}
+
+/** The one rule for a profile that has no file. */
+export function doubtProfiles(profiles: Profiles, env: Env, root: string): ProfileDoubt | undefined {
   const { selection, found, available, active } = profiles;
-  const others = [...available].filter((name) => !found.has(profileId(name)) && !active.includes(name)).sort();
+  const hasFile = (name: string): boolean => found.has(profileId(name));
+  const unused = [...available].filter((name) => !hasFile(name) && !active.includes(name)).sort();
   const chosenBy = selection.by === "option" ? "the profile option" : selection.by;
-  const isStaging = selection.names.some((name) => profileId(name) === "staging");
-  const layerStaging = (base: string): string =>
-    `to load ${base} beneath staging, set ${selection.by === "option" ? "profile" : selection.variables[0]}=${[base, ...selection.names]}`;
-  const anyHasFile = selection.names.some((name) => found.has(profileId(name)));
-  const ignored = ignoredChoice(profiles, env.real, others);
-  if (ignored) {
-    const message = `${chosenBy}=${selection.names.join(",")} chooses the profile, and ${ignored.variable}=${ignored.name} is ignored`;
-    const hint = isStaging
-      ? layerStaging(ignored.name)
-      : `to load ${ignored.name}, unset ${chosenBy} or set ENV=${ignored.name}`;
-    return issues.warn({ code: "unknown-profile", message, hint });
+  const variable = selection.by === "option" ? "profile" : selection.variables[0];
+  const doubt = (isCertain: boolean, message: string, hint: string): ProfileDoubt => ({
+    isCertain,
+    issue: { code: "unknown-profile", message, hint },
+  });
+
+  const lacking = selection.names.filter((name) => !hasFile(name) && needsFile(name));
+  const lacks = (name: string): string => `the profile ${name} (from ${chosenBy}) has no file`;
+  const orAddFile = (name: string): string => `if ${name} is to get the defaults, add an empty file ${name}.yml`;
+  const layerOver = (base: string): string => `set ${variable}=${[base, ...selection.names]}`;
+  for (const name of lacking) {
+    const meant = closestProfile(name, unused);
+    if (meant === undefined) continue;
+    return doubt(true, `${lacks(name)}, but ${meant} has one`, `did you mean ${meant}?\n${orAddFile(name)}`);
   }
-  for (const name of selection.names) {
-    if (name === "default" || found.has(profileId(name))) continue;
-    // `test` needs no file, and `test-e2e` is a variant of it, not what was meant.
-    const isVariant = (other: string): boolean => isLocalWork(name) && new RegExp(`^${name}[-_.]`, "i").test(other);
-    const closest = closestProfile(
-      name,
-      others.filter((other) => !isVariant(other)),
-    );
-    const production =
-      profileId(name) === "staging" ? others.find((other) => profileId(other) === "production") : undefined;
-    const needsFile = settings.strict && !isLocalWork(name) && !anyHasFile;
-    if (closest === undefined && !needsFile) {
-      const message = `the profile ${name} (from ${chosenBy}) has no settings of its own, so it gets the defaults, not those of ${production}`;
-      if (production && !anyHasFile)
-        issues.warn({ code: "advice", message, hint: `add a file for it; or, ${layerStaging(production)}` });
-      continue;
-    }
-    const message = `the profile ${name} (from ${chosenBy}) has no settings of its own${closest ? `, but ${closest} has` : ""}`;
-    const hint =
-      didYouMean(closest) ??
-      (production && layerStaging(production)) ??
-      `the profiles are ${[...available].sort().join(", ")}`;
-    issues.warn({ code: "unknown-profile", message, hint });
+
+  const hidden = selection.names.every(needsFile) ? hiddenChoice(profiles, env, unused) : undefined;
+  const name = selection.names.some(hasFile) ? undefined : lacking[0];
+  if (hidden && name !== undefined) {
+    const message = `${lacks(name)}, and it hides ${hidden.variable}=${hidden.name}`;
+    // Nobody can add a file to an installed package.
+    const isInstalled = /[\\/]node_modules[\\/]/.test(root);
+    return doubt(!isInstalled, message, `to load ${hidden.name}, ${layerOver(hidden.name)}\n${orAddFile(name)}`);
   }
+  // Many images set NODE_ENV unasked, so ENVIRONMENT may be the real choice.
+  if (hidden && selection.by === "NODE_ENV") {
+    const message = `NODE_ENV=${selection.names} chooses the profile, and ${hidden.variable}=${hidden.name} is ignored`;
+    return doubt(false, message, `to load ${hidden.name}, set ENV=${hidden.name}`);
+  }
+  if (name === undefined || ![...available].some(needsFile)) return undefined;
+  const others = `the profiles are ${[...available].sort().join(", ")}`;
+  const base = unused.find((other) => profileId(other) === "production");
+  const hint = [base ? `to build on ${base}, ${layerOver(base)}` : others, orAddFile(name)].join("\n");
+  return doubt(false, `${lacks(name)}, so it gets the defaults`, hint);
 }
 
-function isLocalWork(name: string): boolean {
-  return name === "test" || name === "development";
+function needsFile(name: string): boolean {
+  return !["default", "development", "test"].includes(profileId(name));
 }
 
-/** A weaker variable that names one of the `others`, which are profiles with settings that are not in use. */
-function ignoredChoice(
-  { selection, found, active }: Profiles,
+/** A weaker variable that names one of the `unused` profiles. */
+function hiddenChoice(
+  { selection }: Profiles,
   env: Env,
-  others: string[],
+  unused: readonly string[],
 ): { variable: string; name: string } | undefined {
-  const winnerHasFile = selection.names.some((name) => found.has(profileId(name)));
-  if (selection.names.some(isLocalWork) || (winnerHasFile && selection.by !== "NODE_ENV")) return undefined;
-  const unused = others.map(profileId).filter((id) => !active.map(profileId).includes(id));
   for (const variable of selection.outranked ?? []) {
-    const name = profilesNamedBy(env, variable).find((other) => unused.includes(profileId(other)));
+    const name = profilesNamedBy(env, variable).find((one) => unused.map(profileId).includes(profileId(one)));
     if (name !== undefined) return { variable, name };
   }
   return undefined;

@@ -1,9 +1,13 @@
 import type { Context } from "../context";
+import { isPasswordKey } from "../convert/key-type";
+import { expandsAt } from "../layers/layer";
 import { isRequired, setVariableHint } from "../layers/mappings";
-import { isBlank, valueAt } from "../values/tree";
+import { isMarkedSecret, loadsAsSecret } from "../secrets/is-secret";
+import { parseReferences } from "../values/references";
+import { isBlank, isObject, leavesOf, valueAt, type Path } from "../values/tree";
 
 /** Reports each `__required` variable that is not set. A plain value in a committed file does not count; any other does. */
-export function checkRequired({ draft, profiles, issues, root, settings }: Context): void {
+export function checkRequired({ draft, profiles, issues, root, settings, env }: Context): void {
   let failed: Set<string | undefined> | undefined;
   for (const mapping of draft.mappings.all) {
     if (!mapping.required || !isRequired(mapping, profiles) || draft.isUnknown(mapping.path)) continue;
@@ -14,8 +18,12 @@ export function checkRequired({ draft, profiles, issues, root, settings }: Conte
     if (nearer.findLast(({ required }) => required !== undefined) !== mapping) continue;
     const [path, value] = [mapping.path.join("."), valueAt(draft.values, mapping.path)];
     const isDecrypted = draft.layerAt(mapping.path)?.hasEncrypted?.(mapping.path);
+    // The test profile's file may have won over a variable from `.env`.
+    const isSet = mapping.names.some((name) => env.fileOf(name) && env.get(name));
     const isSupplied =
-      (isDecrypted || draft.history(mapping.path).some(({ layer }) => !layer.role)) && value !== "" && value !== null;
+      (isDecrypted || isSet || draft.history(mapping.path).some(({ layer }) => !layer.role)) &&
+      value !== "" &&
+      value !== null;
     if (isSupplied || (failed ??= issues.failedKeys()).has(path)) continue;
     failed.add(path);
     const message = isBlank(value)
@@ -23,4 +31,45 @@ export function checkRequired({ draft, profiles, issues, root, settings }: Conte
       : "its environment variable is required, and a value in a file does not count";
     issues.error({ code: "missing", message, path, hint: setVariableHint(nearer.at(-1)!, settings.pathsFrom ?? root) });
   }
+}
+
+/** Keeps production from running on a secret of default.yml, which is the one for development. */
+export function checkDefaultSecrets({ draft, issues, root, settings, env }: Context): void {
+  const guessed = new Map<string, string>();
+  const failed = issues.failedKeys();
+
+  function isPlainDefault([path, value]: [Path, unknown]): boolean {
+    const layer = draft.layerAt(path);
+    if (layer?.role !== "defaults" || layer.origin.kind !== "file" || layer.isSecret?.(path)) return false;
+    if (layer.wasHidden?.(path)) return false;
+    const isReference = (text: string): boolean =>
+      !!settings.expand && expandsAt(layer, path) && !!parseReferences(text, settings.expand)?.some(isObject);
+    const isPlain = (item: unknown): boolean =>
+      typeof item === "string"
+        ? item !== "" && !isReference(item)
+        : typeof item === "number" && isPasswordKey(draft, path);
+    return [value].flat().some(isPlain);
+  }
+
+  for (const mapping of draft.mappings.all) {
+    const { path, names } = mapping;
+    const value = valueAt(draft.values, path);
+    if (names.length === 0 || !loadsAsSecret(draft, path, value, names[0]) || failed.has(path.join("."))) continue;
+    if (draft.mappings.at(path).findLast(({ required }) => required !== undefined)?.required === false) continue;
+    if (draft.isUnknown(path) || !leavesOf(value, path).some(isPlainDefault)) continue;
+    const isMarked = isMarkedSecret(draft, path, value);
+    if (names.some((name) => env.isSuppliedLater(name))) continue;
+    if (!isMarked) {
+      guessed.set(path.join("."), names[0]!);
+      continue;
+    }
+    failed.add(path.join("."));
+    const message = "this secret's variable is not set, and production does not use its default";
+    const hint = `${setVariableHint(mapping, settings.pathsFrom ?? root)}\nif the default is right for production too, add __required: false`;
+    issues.error({ code: "missing", message, ...draft.where(path), hint });
+  }
+  if (guessed.size === 0) return;
+  const keys = [...guessed].map(([key, name]) => `${key} (${name})`).join(", ");
+  const hint = "set the variables; if a default is right for production too, give its key __required: false";
+  issues.warn({ code: "surprising-value", message: `production uses the default of a secret: ${keys}`, hint });
 }

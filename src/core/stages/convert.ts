@@ -25,7 +25,7 @@ export function convert(context: StageContext): readonly Layer[] {
 
   /** A quick test that spares most values all further work. */
   function needsLook(value: unknown, shape: Shape | undefined): boolean {
-    if (typeof value === "string") return !!settings.coerce || (!!shape && (shape.kinds.length > 0 || shape.isPath));
+    if (typeof value === "string") return !!settings.schema || !!settings.coerce;
     if (!shape || shape.isOpen || !(shape.takesAnyString || shape.choices.length > 0)) return false;
     return !shape.kinds.some((kind) => (kind === "integer" ? "number" : kind) === typeof value);
   }
@@ -36,13 +36,13 @@ export function convert(context: StageContext): readonly Layer[] {
     const written = asWritten(draft, value, path);
     if (written === undefined) return;
     draft.replace(path, written);
-    if (shape?.isPath || !settings.coerce) convertOne(written, path, shape);
+    if (shape?.isPath) convertOne(written, path, shape);
   }
 
   function convertOne(text: string, path: Path, shape: Shape | undefined): void {
     const write = draft.writeAt(path)!;
     const { layer } = write;
-    if (!shape && !layer.untyped && !write.byStage && !text.startsWith("@")) return;
+    if (!draft.outline && !layer.untyped && !write.byStage && !text.startsWith("@")) return;
     if (draft.isUnknown(path)) return;
     if (shape?.rejectsEmptyString && emptyVariableAt(draft, path)) return void unset.push(layer);
     const conversion = planConversion(context, text, path, layer, shape);
@@ -53,10 +53,12 @@ export function convert(context: StageContext): readonly Layer[] {
     }
     const value = convertString(context, conversion, path, layer);
     if (value === undefined) {
-      // `coerce` went by the value below, and a library with no exact shape may still say that it wants a string.
-      if (!shape && wantsOnlyString(draft.outline?.at(path)) && conversion.text === text) return;
+      // That went by the value below. A library with no exact shape may take the string all the same.
+      if (!shape && draft.outline?.at(path).options.length && conversion.text === text) return;
       const error = conversionError(context, conversion, path, layer);
-      return context.issues.error({ hint: conversionHint(write, shape), ...error });
+      const isByDefault = conversion.text === text && (!shape || shape.isOpen || shape.options.length === 0);
+      const hints = [error.hint, conversionHint(write, shape), isByDefault && keepStringHint(layer)];
+      return context.issues.error({ ...error, hint: hints.filter(Boolean).join("\n") || undefined });
     }
     // `maxTokens` is secret as a string but not as a number, so a secret that becomes a number is marked.
     draft.replace(path, value, { secret: typeof value === "number" && isSecretInput(draft, path, text) });
@@ -67,8 +69,10 @@ export function convert(context: StageContext): readonly Layer[] {
   return unset;
 }
 
-function wantsOnlyString(outline: Shape | undefined): boolean {
-  return !!outline && !outline.isOpen && outline.takesAnyString && outline.kinds.length === 0;
+function keepStringHint({ variable }: Layer): string {
+  return `the key takes the type of its default; to allow any string, ${
+    variable ? "map the variable with __format: string" : "use a schema or coerce: false"
+  }`;
 }
 
 function conversionHint(write: Write, shape: Shape | undefined): string | undefined {

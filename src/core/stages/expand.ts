@@ -1,6 +1,6 @@
-import { checkFalseFallback } from "../advice/false-strings";
 import type { StageContext } from "../context";
 import { asWritten } from "../convert/key-type";
+import { ownVariable } from "../environment/service-links";
 import { fail, type ErrorCode } from "../issues/error";
 import { closestPath, didYouMean } from "../issues/suggestions";
 import { expandsAt } from "../layers/layer";
@@ -9,8 +9,8 @@ import { variablesOfSecretKeys } from "../secrets/secret-references";
 import { copy } from "../values/copy";
 import { MAX_BYTES, MAX_COPIED_VALUES, MAX_DEPTH, TOO_DEEP } from "../values/limits";
 import { mayExpand } from "../values/may-expand";
-import { parseReferences, type Part, type Reference } from "../values/references";
-import { findDotted, isBlank, isContainer, pathId, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
+import { outcomeOf, parseReferences, type Part, type Reference } from "../values/references";
+import { findDotted, isContainer, pathId, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
 
 /** One string while its references are filled in, and the notes for its write. */
 interface Filling {
@@ -26,7 +26,7 @@ const SYNTAX_HINT = "write ${NAME}, ${NAME:-fallback}, ${NAME:?message} or ${sel
 
 /** Fills in `${...}` in the merged strings that came from files. */
 export function expand(context: StageContext): void {
-  const { draft, env, issues } = context;
+  const { draft, env, issues, settings } = context;
   const outcomes = new Map<string, boolean>();
   const inProgress: Path[] = [];
   const made = { characters: 0, values: 0 };
@@ -46,6 +46,9 @@ export function expand(context: StageContext): void {
       return outcomes.set(id, !worked.includes(false)).get(id)!;
     }
     if (!expandsAt(write!.layer, path)) return true;
+    const parts = parseReferences(value as string, settings.expand);
+    // Another program's template is an ordinary string.
+    if (parts?.every((part) => typeof part === "string") && parts.join("") === value) return true;
     const start = inProgress.findIndex((other) => pathId(other) === id);
     if (start !== -1) {
       const loop = [...inProgress.slice(start), path].map((step) => step.join(".")).join(" -> ");
@@ -53,7 +56,7 @@ export function expand(context: StageContext): void {
     }
     if (inProgress.push(path) > MAX_DEPTH)
       fail("limit", `references are nested more than ${MAX_DEPTH} deep`, draft.where(path));
-    const [parts, filling] = [parseReferences(value as string), { path, variables: [] } as Filling];
+    const filling: Filling = { path, variables: [] };
     const result = parts
       ? fill(parts, filling, true)
       : report("syntax", path, "a ${...} is not well formed", SYNTAX_HINT);
@@ -62,7 +65,6 @@ export function expand(context: StageContext): void {
       ...filling,
       unknown: filling.unknown || result === undefined,
     });
-    if (result === "false" && /^\$\{\w+:-(?:true|false)\}$/.test(value as string)) checkFalseFallback(context, path);
     return outcomes.set(id, result !== undefined).get(id)!;
   }
 
@@ -81,24 +83,25 @@ export function expand(context: StageContext): void {
   }
 
   function follow(reference: Reference, filling: Filling, whole: boolean): unknown {
-    const { name, operator, rest } = reference;
+    const { name } = reference;
     const key = name.startsWith("self:") ? name.slice("self:".length) : undefined;
     if (key === undefined && filling.variables.length < 100) filling.variables.push(name);
     const target = key === undefined ? undefined : findTarget(key);
     if (target && !expandAt(target)) return undefined;
-    const value = key === undefined ? env.get(name) : target && valueAt(draft.values, target);
-    if (operator === "-" && isBlank(value)) {
+    const value = key === undefined ? ownVariable(env, name) : target && valueAt(draft.values, target);
+    const outcome = outcomeOf(reference, value);
+    if (typeof outcome !== "string") {
       filling.secret ||= key === undefined && isSecretVariable(draft, name, undefined);
-      return fill(rest, filling, whole);
+      return fill(outcome, filling, whole);
     }
-    if (value === undefined || (operator && isBlank(value))) return reportMissing(reference, key, filling.path, whole);
+    if (outcome === "missing") return reportMissing(reference, key, filling.path, whole);
     if (target && whole) return copyFrom(target, filling);
     const file = target ? undefined : env.fileOf(name);
     const isUnknown = target ? draft.isUnknown(target) : file?.isUnknown?.([name]);
     if (isUnknown && value === null) return undefined;
     filling.unknown ||= isUnknown;
-    const doubt = file?.doubtAt?.([name]);
-    if (doubt) issues.warn({ code: "advice", ...doubt, origin: env.originOf(name) });
+    const problem = file?.problemOf?.(name);
+    if (problem) return void issues.error({ ...problem, path: filling.path.join("."), origin: env.originOf(name) });
     filling.secret ||= target
       ? isSecretAt(draft, target, value)
       : isSecretVariable(draft, name, value) ||
@@ -128,7 +131,9 @@ export function expand(context: StageContext): void {
         "write $${ for a plain ${",
       );
     const isKey = name.includes(".") && findDotted(draft.values, name);
-    const hint = isKey ? `for the key, write \${self:${name}}` : (note ?? `set ${name}`);
+    const hint = isKey
+      ? `for the key, write \${self:${name}}`
+      : (note ?? `set ${name}; if this is no reference, write $\${${name}}, or set expand: false`);
     return report("missing", path, `the variable ${name} is not set`, hint);
   }
 

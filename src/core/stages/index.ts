@@ -3,12 +3,11 @@ import { isProfileInDoubt } from "../environment/profiles";
 import { mayHoldCiphertext } from "../values/ciphertext";
 import { mayExpand } from "../values/may-expand";
 import { checkCiphertext } from "./check-ciphertext";
-import { checkCompanionFiles } from "./check-companion-files";
 import { checkMappings } from "./check-mappings";
 import { checkProfiles } from "./check-profiles";
-import { checkRequired } from "./check-required";
+import { checkDefaultSecrets, checkRequired } from "./check-required";
 import { checkUndeclaredKeys } from "./check-undeclared-keys";
-import { checkValues } from "./check-values";
+import { checkDotenvValues, checkFalseStrings, checkReplacedReferences } from "./check-values";
 import { convert } from "./convert";
 import { expand } from "./expand";
 import { validate } from "./validate";
@@ -18,23 +17,19 @@ export function stagesFor({ settings, profiles, env, draft, platform }: Context)
   const { expand: expands, coerce, schema, findUnknownKeys } = settings;
   return [
     isProfileInDoubt(profiles, env.real) && checkProfiles,
-    hasDottedName(profiles.available) && checkCompanionFiles,
     draft.layers.some((layer) => layer.hasComputedValues) && platform.computeValues,
     draft.mappings.all.some((mapping) => mapping.required) && checkRequired,
+    profiles.active.includes("production") && !settings.asNodeConfig && checkDefaultSecrets,
     findUnknownKeys && checkMappings,
+    checkDotenvValues,
 
     expands && findReferences,
+    expands && checkReplacedReferences,
     findCiphertext,
     (coerce || schema) && convert,
     schema ? validate : findUnknownKeys && checkUndeclaredKeys,
-    checkValues,
+    !coerce && !schema && checkFalseStrings,
   ].filter((stage) => typeof stage === "function");
-}
-
-/** A quick filter for a profile such as `production.enc`. */
-function hasDottedName(profiles: Iterable<string>): boolean {
-  for (const name of profiles) if (name.includes(".")) return true;
-  return false;
 }
 
 function findReferences(context: StageContext): void {

@@ -1,10 +1,9 @@
-import { checkBooleanString } from "../advice/false-strings";
 import type { StageContext } from "../context";
 import { emptyVariableAt } from "../convert/key-type";
 import type { DraftView, Entry } from "../layers/draft";
 import type { Layer } from "../layers/layer";
 import type { Verdict } from "../schema/standard-schema";
-import { isSecretInput } from "../secrets/is-secret";
+import { loadsAsSecret } from "../secrets/is-secret";
 import type { Task } from "../task";
 import { copy } from "../values/copy";
 import { BYTES_PER } from "../values/memory-budget";
@@ -38,11 +37,7 @@ export function* revalidate(
       const unknown = Array.from(verdict.issues).flatMap((issue) => unknownBaseKeys(draft, issue));
       for (const path of unknown) state.withheld.push(path);
       if (unknown.length === 0 && !retries.afterFailure(failures)) break;
-    } else {
-      const found = findFalseStrings(context, verdict.value);
-      for (const { path, isTrue } of found) if (!isTrue) checkBooleanString(context, path);
-      if (!retries.afterSuccess(found.filter(({ isTrue }) => isTrue).map(({ path }) => path))) break;
-    }
+    } else if (!retries.afterSuccess(findFalseStrings(context, verdict.value))) break;
     // A conversion may have made a long array out of one string.
     yield* checkRoomForSchema(context);
     verdict = yield* runSchema(context, copy(draft.values), state);
@@ -54,5 +49,6 @@ export function* revalidate(
 function unsetVariableAt(draft: DraftView, path: Path): Layer | undefined {
   const empty = emptyVariableAt(draft, path);
   const isInFile = ({ layer, value }: Entry): boolean => layer.origin.kind === "file" && !isBlank(value);
-  return empty && isSecretInput(draft, path, "") && draft.history(path).some(isInFile) ? undefined : empty;
+  const isSecret = empty && (empty.secret || loadsAsSecret(draft, path, "", empty.variable));
+  return isSecret && draft.history(path).some(isInFile) ? undefined : empty;
 }

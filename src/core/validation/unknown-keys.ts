@@ -39,7 +39,7 @@ export function* warnOfDroppedKeys(context: Context, dropped: readonly DroppedKe
   for (const [{ path }, closest] of closestKeys) {
     if (failed.has(path.join("."))) continue;
     const hint = unknownKeyHint(path, closest) ?? "remove it, or add it to the schema";
-    issues.warn({ code: draft.isOnlyInBases(path) ? "advice" : "unknown-key", message, ...draft.where(path), hint });
+    issues.warn({ code: "unknown-key", message, ...draft.where(path), hint });
   }
 }
 

@@ -14,19 +14,19 @@ const KEYWORDS: Tree = { null: null, true: true, false: false };
 
 export interface Json5Options {
   /** Must throw. */
-  fail(offset: number, code: "syntax" | "limit" | "unsafe-key"): never;
+  fail(offset: number, code: "syntax" | "backslash" | "limit" | "unsafe-key"): never;
   /** Read only the value that starts at this offset. */
   readonly start?: number;
   /** Called for each key or item of the outermost value, with the offsets of the key and of its value. */
   onKey?(key: string, keyOffset: number, valueOffset: number): void;
   /** Called for each key that its object already has. */
   onRepeat?(path: Path): void;
-  /** Called for each string value, with its quotes and escapes. */
-  onString?(path: Path, written: string): void;
+  /** As in JSON5 itself, `\d` is `d`. Otherwise it is an error, since `C:\data` would lose its backslash. */
+  readonly dropsBackslashes?: boolean;
 }
 
 /** Gives `undefined` if the text has only comments. A number that JavaScript cannot hold stays a string. */
-export function readJson5(text: string, { fail, start, onKey, onRepeat, onString }: Json5Options): unknown {
+export function readJson5(text: string, { fail, start, onKey, onRepeat, dropsBackslashes }: Json5Options): unknown {
   const keys: (string | number)[] = [];
   let token = "";
   let offset = start ?? 0;
@@ -45,7 +45,8 @@ export function readJson5(text: string, { fail, start, onKey, onRepeat, onString
     return written.replace(/\\(u[\da-fA-F]{4}|x[\da-fA-F]{2}|\r\n|[^])/g, (_, sign: string) => {
       if (/^[\n\r\u2028\u2029]/.test(sign)) return "";
       if (sign.length > 1) return String.fromCharCode(parseInt(sign.slice(1), 16));
-      return sign === "u" || sign === "x" ? fail(offset, "syntax") : ((ESCAPES[sign] as string | undefined) ?? sign);
+      const isKept = `"'/\\`.includes(sign) || (dropsBackslashes && sign !== "u" && sign !== "x");
+      return (ESCAPES[sign] as string | undefined) ?? (isKept ? sign : fail(offset, "backslash"));
     });
   }
 
@@ -75,7 +76,6 @@ export function readJson5(text: string, { fail, start, onKey, onRepeat, onString
     const closing = token === "[" ? "]" : token === "{" ? "}" : undefined;
     if (!closing) {
       const scalar = readString() ?? readWord();
-      if (typeof scalar === "string") onString?.(keys.slice(0, depth - 1).map(String), token);
       advance();
       return scalar;
     }

@@ -9,3 +9,8 @@ export function exactNumber(literal: string): number | undefined {
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
   return Number.isFinite(value) && DECIMAL.test(literal) && /[.eE]/.test(literal) ? value : undefined;
 }
+
+/** `0640` may be octal, decimal, or an id. */
+export function hasLeadingZero(text: string): boolean {
+  return /^\s*[-+]?0\d/.test(text);
+}

@@ -12,8 +12,8 @@ import { plainScalar, type Spellings } from "./scalar";
 
 const CORE_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
 const TAG_TYPES: Record<string, string> = { int: "number", float: "number", bool: "boolean", null: "object" };
-/** A no-break or zero-width space as indentation, after a dash or a key's colon, or at the end. */
-const FALSE_SPACE = /(?:^|\n *)(?:-|[\w.-]+:)?[\u00a0\u200b\ufeff]|[\u00a0\u200b\ufeff]$/;
+/** A no-break, wide or zero-width space as indentation, after a dash or a key's colon, or at the end. */
+const FALSE_SPACE = /(?:^|\n *)(?:-|[\w.-]+:)?[\u00a0\u2000-\u200b\u202f\u2060\u3000\ufeff]|[\u00a0\u200b\ufeff]$/;
 
 export interface FullResult extends Spellings, Pick<Parsed<unknown>, "values" | "copiesOf"> {
   locate(path: Path): Location | undefined;
@@ -75,12 +75,12 @@ export function readFullYaml(text: string): FullResult {
 
   /** YAML takes these for letters, so one that stands for a space would quietly become part of a key or a value. */
   function refuseFalseSpace({ range: [start, end], source }: Scalar.Parsed): void {
-    const found = /[\u00a0\u200b\ufeff]/.test(source) && FALSE_SPACE.exec(text.slice(start, end));
+    const found = /[^ -~]/.test(source) && FALSE_SPACE.exec(text.slice(start, end));
     if (!found) return;
     throw errorAt(
       text,
       start + found.index + found[0].length - 1,
-      "there is a no-break space or an invisible character here",
+      "there is an unusual space or an invisible character here",
     );
   }
 

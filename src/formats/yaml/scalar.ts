@@ -1,4 +1,4 @@
-import { DECIMAL, exactNumber } from "../../core/values/numbers";
+import { DECIMAL, exactNumber, hasLeadingZero } from "../../core/values/numbers";
 
 /** Whether some value does not read back as it was written, as `0.40` and `True` do not. */
 export interface Spellings {
@@ -30,6 +30,6 @@ export function plainScalar(text: string, spellings?: Spellings): unknown {
 function unusualNumber(text: string): number | string {
   if (/^[-+]?\.(?:inf|Inf|INF)$/.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
   if (/^\.(?:nan|NaN|NAN)$/.test(text)) return NaN;
-  const isNumber = DECIMAL.test(text) ? !/^[-+]?0\d/.test(text) : /^0(?:x[\da-fA-F]+|o[0-7]+)$/.test(text);
+  const isNumber = DECIMAL.test(text) ? !hasLeadingZero(text) : /^0(?:x[\da-fA-F]+|o[0-7]+)$/.test(text);
   return isNumber ? (exactNumber(text) ?? text) : text;
 }

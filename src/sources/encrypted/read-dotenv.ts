@@ -63,7 +63,11 @@ function assemble(lineOf: ReadonlyMap<Leaf, number>, values: ReadonlyMap<Leaf, u
     locate: ([name]) => (variables.has(name!) ? { line: variables.get(name!)!.line, column: 1 } : undefined),
     isSecret: isEncrypted,
     hasEncrypted: isEncrypted,
-    isLiteral: (name) => !!variables.get(name)?.isLiteral,
+    assignments: [...variables].map(([name, { value, isLiteral }]) => ({
+      name,
+      value,
+      template: isLiteral ? undefined : value.replaceAll("\\$", "\0"),
+    })),
   };
 }
 

@@ -36,8 +36,9 @@ function readWhole(text: string, format: FormatName | Format, readLeaves: ReadLe
   const always = (): boolean => true;
   if (content === PLACEHOLDER) return { values: {}, hasEncrypted: always };
   // The lines of the plaintext are not lines of the file.
-  const { values, untyped, written } = parseDocument(String(content), format);
-  return { values, untyped, written, isSecret: always, hasEncrypted: always, isLiteral: always };
+  const { values, untyped, written, assignments } = parseDocument(String(content), format);
+  const literals = assignments?.map(({ name, value }) => ({ name, value }));
+  return { values, untyped, written, assignments: literals, isSecret: always, hasEncrypted: always };
 }
 
 const PLACEHOLDER = "[encrypted]";

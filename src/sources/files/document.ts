@@ -36,6 +36,7 @@ export function formatFor(
 export function documentLayers(context: ReadContext, parsed: Layer, format: FormatName | Format): Layer[] {
   if (format !== "env") return [parsed];
   const document = parsed.expands ? fillDotenvReferences(context, [parsed])[0]! : parsed;
+  const templates = new Map(document.assignments?.map(({ name, template }) => [name, template]));
   const named = Object.entries(document.values as Record<string, string>).map(([name, text]) => ({
     label: name,
     name,
@@ -43,8 +44,9 @@ export function documentLayers(context: ReadContext, parsed: Layer, format: Form
     layerAt: (path: readonly string[]): Layer => ({
       ...singleKeyLayer(originAt(document, [name]), path, text),
       variable: name,
-      expands: document.expands && !document.isLiteral?.(name),
-      doubtAt: document.doubtAt && (() => document.doubtAt!([name])),
+      // Only the merged values can fill in a `${self:...}`.
+      expands: document.expands && templates.get(name) === text && text.includes("${self:"),
+      ...(document.problemOf?.(name) && { problemOf: document.problemOf, isUnknown: () => true }),
       secret: document.secret || document.isSecret?.([name]),
     }),
   }));

@@ -28,7 +28,11 @@ export function readFileLayer(
   const origin = { kind: "file", name: file } as const;
   const { interpolation, templates } = options;
   const parse = (text: string): Parsed => ({
-    ...parseDocument(text, format, { interpolation, inProfiles: !!context.sections }),
+    ...parseDocument(text, format, {
+      interpolation,
+      inProfiles: !!context.sections,
+      asNodeConfig: context.settings.asNodeConfig,
+    }),
     hasNoCiphertext: !mayHoldCiphertext(text),
   });
   return readingFrom(origin, () => {

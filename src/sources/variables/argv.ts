@@ -8,7 +8,7 @@ import { readFlags } from "./flags";
  * are left to your own parser.
  *
  * @example
- * loadConfig([file("app.yml"), argv()], { coerce: true });
+ * loadConfig([file("app.yml"), argv()]);
  */
 export function argv(args: readonly string[] = process.argv.slice(2)): Source {
   checkArgument(

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Context, ReadContext } from "../../core/context";
+import { reportMistake, type Context, type ReadContext } from "../../core/context";
 import { profileId, profilesNamedBy } from "../../core/environment/profiles";
 import type { Layer } from "../../core/layers/layer";
 import { listNames, statOf } from "../../io/disk";
@@ -21,7 +21,7 @@ export function readDotenvFiles(context: ReadContext): Layer[] {
     .filter((file) => !statOf(join(file, "pyvenv.cfg")))
     .map((file) => readFileLayer(context, file, "env"));
   env.addFiles(fillDotenvReferences(context, files));
-  if (!profiles.selection.by) warnOfProfileVariable(context, [...profiles.available, ...present.map(idOf)]);
+  if (!profiles.selection.by) checkProfileVariable(context, [...profiles.available, ...present.map(idOf)]);
   return files.map(({ origin }) => ({ origin, values: {}, role: "committed" }));
 }
 
@@ -31,18 +31,21 @@ function idOf(name: string): string {
 }
 
 /** It matters only if the profile that the file names has settings. */
-function warnOfProfileVariable({ env, profiles: { selection }, issues }: Context, withFiles: readonly string[]): void {
+function checkProfileVariable(context: Context, withFiles: readonly string[]): void {
+  const { env } = context;
+  const { selection } = context.profiles;
   const hasFile = (profile: string): boolean =>
+    !selection.names.includes(profile) &&
     withFiles.some((other) => profileId(other.replace(/\.local$/, "")) === profileId(profile));
   const name = selection.variables.find(
     (variable) => env.fileOf(variable) && profilesNamedBy(env.all, variable).some(hasFile),
   );
   if (name === undefined) return;
   const message = `a .env file does not choose the profile, which stays ${selection.names[0]}`;
-  issues.warn({
-    code: "surprising-value",
+  reportMistake(context, {
+    code: context.settings.asNodeConfig ? "surprising-value" : "ambiguous",
     message,
     origin: env.originOf(name),
-    hint: `set ${name} in the real environment`,
+    hint: `set ${name} in the real environment, or remove this line`,
   });
 }

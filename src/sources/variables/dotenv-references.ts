@@ -1,87 +1,98 @@
 import type { Context } from "../../core/context";
 import { variableIn } from "../../core/environment/environment";
-import type { Doubt, Layer } from "../../core/layers/layer";
+import { ConfigError, fail, type Issue } from "../../core/issues/error";
+import type { Assignment, Layer } from "../../core/layers/layer";
 import { isSecretVariable } from "../../core/secrets/is-secret";
+import { groupBy } from "../../core/values/group-by";
 import { MAX_BYTES, MAX_DEPTH } from "../../core/values/limits";
-import { parseReferences, type Part } from "../../core/values/references";
+import { outcomeOf, parseReferences, type Part } from "../../core/values/references";
 
-const REFERENCE = /(?<!\$)\$\{[A-Za-z_][\w.]*(?:\}|:[-?])/;
+interface Line extends Assignment {
+  readonly file: Layer;
+  readonly order: number;
+  filled?: string | Issue;
+  secret?: boolean;
+}
 
-const SHELL_SYNTAX: Doubt = {
-  message: "the value has shell syntax such as $NAME, which is kept as written",
-  hint: "expand fills in only ${NAME} and ${NAME:-fallback}; to keep the value as it is, put it in single quotes",
-};
+const KEEP_IT = "if this is no reference, put the value in single quotes, or set expand: false";
 
 /**
- * Under `expand`, fills in `${NAME}` in the values of `.env` files, from the real variables and then from these files.
- * A value in single quotes is left alone. One that keeps its reference gets advice, if the configuration uses it.
+ * Fills in the references in the values of `.env` files, from the real variables and then from these files. A value
+ * that cannot be filled in stays as it is, and its file tells why.
  */
 export function fillDotenvReferences({ env, settings, draft }: Context, files: readonly Layer[]): Layer[] {
-  const [filled, secrets] = [new Map<string, string | undefined>(), new Set<string>()];
-  const fileOf = (name: string) => files.findLast(({ values }) => Object.hasOwn(values, name));
-  const hasReference = (file: Layer, name: string) =>
-    !file.isLiteral?.(name) && REFERENCE.test(file.values[name] as string);
+  if (!settings.expand) return [...files];
+  const lines = files
+    .flatMap((file) => (file.assignments ?? []).map((assignment) => ({ ...assignment, file })))
+    .map((line, order): Line => ({ ...line, order }));
+  const byName = new Map(groupBy(lines, ({ name }) => name).map((same) => [same[0]!.name, same]));
+  const inProgress = new Set<Line>();
+  let made = 0;
 
-  /** `$NAME` of a variable that exists, `${NAME-x}` or `${NAME:+x}`. A password may have any other `$`. */
-  function hasShellSyntax(file: Layer, name: string): boolean {
-    const text = file.isLiteral?.(name) ? "" : (file.values[name] as string);
-    const exists = (other: string): boolean => !!fileOf(other) || env.get(other) !== undefined;
-    return (
-      /(?<![$\\])\$\{[A-Za-z_]\w*(?::?\+|[-?])/.test(text) ||
-      [...text.matchAll(/(?<![$\\])\$([A-Z]\w*)/g)].some(([, other]) => exists(other!))
-    );
+  /** A later file overrides a name for all files. Within a file, the nearest line above counts, so `V=${V},b` works. */
+  function lineFor(name: string, asking: Line): Line | undefined {
+    const [same, last] = [byName.get(name) ?? [], byName.get(name)?.at(-1)];
+    const above = same.findLast(({ order }) => order < asking.order);
+    if (name === asking.name) return above;
+    return above && last!.file === asking.file ? above : last;
   }
 
-  function valueOf(name: string, depth: number): string | undefined {
-    const file = fileOf(name);
-    if (!file || variableIn(env.real, name) !== undefined) return env.get(name);
-    return hasReference(file, name) ? fillValue(file, name, depth) : (file.values[name] as string);
-  }
-
-  function fillValue(file: Layer, name: string, depth: number): string | undefined {
-    if (!filled.has(name)) {
-      // A loop finds `undefined` here.
-      filled.set(name, undefined);
-      const parts = depth < MAX_DEPTH ? parseReferences(file.values[name] as string) : undefined;
-      filled.set(name, parts && join(parts, name, depth + 1));
+  function fill(line: Line): string {
+    line.secret ||= line.file.isSecret?.([line.name]);
+    if (!line.template?.includes("$") && !line.template?.includes("\0")) return line.value;
+    if (line.filled === undefined) {
+      if (inProgress.has(line)) fail("cycle", "the value refers to itself", { hint: KEEP_IT });
+      if (inProgress.size >= MAX_DEPTH) fail("limit", `references are nested more than ${MAX_DEPTH} deep`);
+      inProgress.add(line);
+      try {
+        const parts = parseReferences(line.template, "dotenv");
+        line.filled = join(parts ?? fail("syntax", "a ${...} is not closed", { hint: KEEP_IT }), line);
+      } catch (error) {
+        line.filled = (error as ConfigError).issues[0]!;
+      }
+      inProgress.delete(line);
     }
-    return filled.get(name);
+    if (typeof line.filled !== "string") throw new ConfigError([line.filled]);
+    return line.filled;
   }
 
-  function join(parts: readonly Part[], owner: string, depth: number): string | undefined {
+  function join(parts: readonly Part[], owner: Line): string {
     const pieces = parts.map((part) => {
-      if (typeof part === "string") return part;
-      const { name, operator, rest } = part;
-      const value = valueOf(name, depth);
-      if (secrets.has(name) || fileOf(name)?.isSecret?.([name]) || isSecretVariable(draft, name, value))
-        secrets.add(owner);
-      return value || !operator ? value : operator === "-" ? join(rest, owner, depth) : undefined;
+      if (typeof part === "string") return part.replaceAll("\0", "$");
+      const { name } = part;
+      const line = variableIn(env.real, name) === undefined ? lineFor(name, owner) : undefined;
+      const value = line ? fill(line) : env.get(name);
+      owner.secret ||= line?.secret || isSecretVariable(draft, name, value);
+      const outcome = outcomeOf(part, value);
+      if (outcome === "missing") {
+        // In a password, `${` may be no reference at all, and then the name is a piece of the secret.
+        const isShown = name === name.toUpperCase() || !isSecretVariable(draft, owner.name, owner.value);
+        const note = part.rest.filter((piece) => typeof piece === "string").join("");
+        fail("missing", `${isShown ? `the variable ${name}` : "a variable in this secret"} is not set`, {
+          hint: (isShown && note) || KEEP_IT,
+        });
+      }
+      return outcome === "value" ? value! : join(outcome, owner);
     });
-    const length = pieces.reduce((sum, piece) => sum + (piece?.length ?? Infinity), 0);
-    return length <= MAX_BYTES ? pieces.join("") : undefined;
+    made += pieces.reduce((sum, { length }) => sum + length, 0);
+    return made > MAX_BYTES ? fail("limit", "expansion makes more than 4 MiB of strings") : pieces.join("");
   }
 
   return files.map((file) => {
-    const names = Object.keys(file.values).filter((name) => fileOf(name) === file && hasReference(file, name));
-    const shellLike = new Set(Object.keys(file.values).filter((name) => hasShellSyntax(file, name)));
-    if (names.length === 0 && shellLike.size === 0) return file;
-    const done = new Map(names.map((name) => [name, settings.expand ? fillValue(file, name, 0) : undefined]));
-    const isKept = (name: string): boolean => done.has(name) && done.get(name) === undefined;
-    const doubt = settings.expand
-      ? {
-          message: "a ${...} in the value cannot be filled in, so it is kept as written",
-          hint: "set the variable that it names, or put the value in single quotes",
-        }
-      : {
-          message: "a ${...} in the value is kept as written",
-          hint: "set expand: true to fill it in, or put the value in single quotes",
-        };
+    const own = new Map(lines.filter((line) => line.file === file).map((line) => [line.name, line]));
+    const values = { ...file.values };
+    for (const [name, line] of own) {
+      try {
+        values[name] = fill(line);
+      } catch {
+        // The line has kept its problem.
+      }
+    }
     return {
       ...file,
-      values: { ...file.values, ...Object.fromEntries([...done].filter(([name]) => !isKept(name))) },
-      isLiteral: (name) => !!file.isLiteral?.(name) || done.get(name) !== undefined,
-      isSecret: (path) => secrets.has(path[0]!) || !!file.isSecret?.(path),
-      doubtAt: (path) => (isKept(path[0]!) ? doubt : shellLike.has(path[0]!) ? SHELL_SYNTAX : file.doubtAt?.(path)),
+      values,
+      isSecret: (path) => !!own.get(path[0]!)?.secret || !!file.isSecret?.(path),
+      problemOf: (name) => [own.get(name)?.filled].find((filled) => typeof filled === "object"),
     };
   });
 }

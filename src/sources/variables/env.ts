@@ -1,5 +1,6 @@
 import type { ReadContext } from "../../core/context";
 import { profileId } from "../../core/environment/profiles";
+import { ownVariable } from "../../core/environment/service-links";
 import { checkOptions, FUNCTION, OBJECT, STRING } from "../../core/issues/arguments";
 import { fail } from "../../core/issues/error";
 import { codeLayer, type Layer } from "../../core/layers/layer";
@@ -73,7 +74,7 @@ function readSpelled(context: ReadContext, spell: NonNullable<EnvOptions["name"]
 
 function readUpperCase(context: ReadContext): Layer[] {
   const names = Object.keys(context.env.all).filter(
-    (name) => name === name.toUpperCase() && context.env.get(name) !== undefined,
+    (name) => name === name.toUpperCase() && ownVariable(context.env, name) !== undefined,
   );
   return readNamedValues(
     context,

@@ -1,5 +1,6 @@
 import type { ReadContext } from "../../core/context";
 import { ConfigError } from "../../core/issues/error";
+import type { DraftView } from "../../core/layers/draft";
 import type { Layer } from "../../core/layers/layer";
 import { loadsAsSecret } from "../../core/secrets/is-secret";
 import type { Path } from "../../core/values/tree";
@@ -8,13 +9,13 @@ import { variableLayer } from "./variable";
 /** A path that cannot be a secret: it has a directory in it, and is in lower case or absolute. */
 const PLAIN_PATH = /^[a-z_.-]+\/[a-z\d_./-]+$|^(?:[.~]{0,2}\/[\w .-]+\/|[A-Z]:\\)[\w ./\\-]+$/;
 
-/** For a secret key, the layer for the file that `NAME_FILE` names, unless `NAME` itself has a value. */
+/** The layer for the file that `NAME_FILE` names, unless `NAME` itself has a value. */
 export function secretFileLayer(context: ReadContext, name: string, path: Path): Layer | undefined {
   const file = context.env.get(`${name}_FILE`);
   // A real variable wins over one from a `.env` file, whichever of the two it is.
   const isOutranked = context.env.get(name) && (context.env.fileOf(`${name}_FILE`) || !context.env.fileOf(name));
   if (!file || isOutranked) return undefined;
-  if (!isSecretKey(context, name, path)) return void adviseOfUnreadFile(context, name, path);
+  if (!takesFile(context.draft, name, path)) return undefined;
   const layer = (text: string): Layer => ({ ...variableLayer(context, `${name}_FILE`, path, text), secret: true });
   try {
     return layer(context.platform.readSecretFile(context, file));
@@ -35,17 +36,8 @@ export function secretFileLayer(context: ReadContext, name: string, path: Path):
   }
 }
 
-export function isSecretKey(context: ReadContext, name: string, path: Path): boolean {
-  return loadsAsSecret(context.draft, path, "", variableLayer(context, name, path, ""));
-}
-
-/** `LOG_FILE` has nothing to do with `LOG`, but `DATABASE_URL_FILE` is meant for its key. */
-function adviseOfUnreadFile({ draft, env, issues }: ReadContext, name: string, path: Path): void {
-  if (!/_(?:UR[LI]|USER(?:NAME)?)$/.test(name) || draft.mappings.of(`${name}_FILE`).length > 0) return;
-  issues.warn({
-    code: "advice",
-    message: `${name}_FILE is not read, because ${path.join(".")} is not a secret key`,
-    origin: env.originOf(`${name}_FILE`),
-    hint: "give the key __secret: true in env-vars.yml",
-  });
+/** `LOG_FILE` has nothing to do with `LOG`. But a URL may hold a password, and a user's name goes with one. */
+export function takesFile(draft: DraftView, name: string, path: Path): boolean {
+  if (draft.mappings.of(`${name}_FILE`).length > 0) return false;
+  return /_(?:UR[LI]|USER(?:NAME)?)$/.test(name) || loadsAsSecret(draft, path, "", name);
 }

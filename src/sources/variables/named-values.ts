@@ -1,9 +1,9 @@
-import { checkUnreachableKey } from "../../core/advice/unreachable-keys";
-import type { Context, ReadContext } from "../../core/context";
+import { reportMistake, type Context, type ReadContext } from "../../core/context";
+import { referredTo } from "../../core/convert/key-type";
 import { fail, type Issue } from "../../core/issues/error";
 import { ambiguity, KeyIndex, type KnownKey } from "../../core/keys/key-index";
 import { whereIs, type Layer } from "../../core/layers/layer";
-import { isIndex, nest, pathId, valueAt, type Path } from "../../core/values/tree";
+import { isContainer, isIndex, nest, pathId, valueAt, type Path } from "../../core/values/tree";
 import { countsAsSet } from "./variable";
 
 /** A string whose name has to find its key: a variable under a prefix, a line of a `.env` file, a secret file. */
@@ -86,9 +86,25 @@ function place(context: ReadContext, index: KeyIndex, value: NamedValue, name: s
   const layer = path.length > 0 ? value.layerAt(path) : undefined;
   const meant = layer && closest();
   if (meant) context.issues.warn(nearMiss(layer, path, meant));
-  else if (layer && (context.settings.expand || context.draft.outline))
-    checkUnreachableKey(context, index, name, layer);
+  else if (layer) checkUnreachableKey(context, index, name, layer);
   return layer;
+}
+
+/** The name leads into a value that does not exist until after the merge: a `${self:...}`, or a schema's default array. */
+function checkUnreachableKey(context: Context, index: KeyIndex, name: string, layer: Layer): void {
+  const { draft, settings } = context;
+  for (const { index: end } of name.slice(0, 1000).matchAll(/[_.-]+/g)) {
+    for (const { path } of index.match(name.slice(0, end))) {
+      const value = valueAt(draft.values, path);
+      const isCopy = settings.expand && isContainer(referredTo(draft, value));
+      const isItem =
+        value === undefined && /^[_.-]+\d/.test(name.slice(end)) && draft.outline?.at(path).kinds.includes("list");
+      if (!isCopy && !isItem) continue;
+      const message = `${path.join(".")} ${isCopy ? "is a ${self:...}" : "is in no file"}, so a part of it cannot be set`;
+      const hint = `write ${path.join(".")} out in a file, or set all of it`;
+      return reportMistake(context, { code: "bad-value", message, ...whereIs(layer, layer.at!), hint });
+    }
+  }
 }
 
 function nearMiss(layer: Layer, path: Path, meant: Path): Issue {

@@ -2,7 +2,7 @@ import type { ReadContext } from "../../core/context";
 import type { Environment } from "../../core/environment/environment";
 import { isServiceAddress } from "../../core/environment/service-links";
 import type { Layer } from "../../core/layers/layer";
-import { isSecretKey, secretFileLayer } from "./file-variable";
+import { secretFileLayer, takesFile } from "./file-variable";
 import { readNamedValues, type NamedValue } from "./named-values";
 import { variableLayer } from "./variable";
 
@@ -28,7 +28,9 @@ export function readPrefixedVariables(context: ReadContext, prefix: string): Lay
         if (mapped.has(label)) return false;
         if (!name.endsWith("_FILE")) return undefined;
         const [variable, path] = [label.slice(0, -"_FILE".length), place(name.slice(0, -"_FILE".length))];
-        return isSecretKey(context, variable, path) ? (secretFileLayer(context, variable, path) ?? false) : undefined;
+        return takesFile(context.draft, variable, path)
+          ? (secretFileLayer(context, variable, path) ?? false)
+          : undefined;
       },
     });
   }

@@ -1,47 +1,77 @@
-import type { Context, Settings } from "../../core/context";
+import { reportMistake, type Context, type Settings } from "../../core/context";
 import type { StringType } from "../../core/convert/from-string";
 import type { Issue } from "../../core/issues/error";
+import { choicesHint } from "../../core/issues/suggestions";
+import { meantKey } from "../../core/keys/meant-key";
 import { whereIs, type Layer } from "../../core/layers/layer";
 import type { Mapping } from "../../core/layers/mappings";
+import type { Shape } from "../../core/schema/shape";
 import { BYTES_PER } from "../../core/values/memory-budget";
-import { isObject, type Path, type Tree } from "../../core/values/tree";
+import { childOf, isContainer, isObject, valueAt, type Path, type Tree } from "../../core/values/tree";
 
 const VARIABLE = /^(?:\$\{([\w.-]+)\}|\$?(\w[\w.-]*))$/;
 const FORMAT_NAMES = ["string", "number", "integer", "boolean", "list", "json", "yaml", "toml"];
 const FORMAT_ALIASES: Record<string, string | undefined> = { yml: "yaml", json5: "json", jsonc: "json" };
 const FIELDS = ["__name", "__format", "__required", "__secret", "__description"];
 
+/** How convict and others name a variable, where env-vars.yml needs `__name`. */
+const FOREIGN_FIELDS = ["env", "name", "_env", "_name", "_name_", "__name__"];
+
 /** Reads the leaves of env-vars.yml, and adds them to the load's mappings. */
-export function readMappings({ draft, issues, settings }: Context, written: Layer): Mapping[] {
+export function readMappings(context: Context, written: Layer): Mapping[] {
+  const { draft, issues, settings } = context;
   const layer = draft.speller?.layer(written) ?? written;
   const mappings: Mapping[] = [];
 
-  function visit(object: Tree, above: Path): void {
+  /** `from` is where the object is in the map, and `above` is the key that it stands for. */
+  function visit(object: Tree, from: Path, above: Path): void {
+    const lower = valueAt(draft.values, above);
     for (const key of Object.keys(object)) {
-      const leaf = object[key];
-      const path = above.concat(key);
+      const [leaf, place] = [object[key], from.concat(key)];
       if (leaf === null || leaf === "") continue;
-      if (isObject(leaf) && !Object.keys(leaf).some(isField)) {
-        visit(leaf, path);
-        continue;
+      const reject = (message: string, hint: string): void =>
+        reportMistake(context, { code: "bad-mapping", message, ...whereIs(layer, place), hint });
+      const isKnown = settings.asNodeConfig || childOf(lower, key) !== undefined;
+      const keys = isKnown ? [key] : keysMeant(key, lower, draft.outline?.at(above));
+      const path = above.concat(keys);
+      if (keys.join(".") !== key) {
+        reject(`this would set a new key, and not ${path.join(".")}`, `write ${keys.join(".")}`);
+      } else if (typeof leaf === "string" && FOREIGN_FIELDS.includes(key) && lower != null && !isContainer(lower)) {
+        reject(`this would replace ${above.join(".")} with an object`, `write __name in place of ${key}`);
+      } else if (isObject(leaf) && !Object.keys(leaf).some(isField)) visit(leaf, place, path);
+      else {
+        const mistake = isObject(leaf) ? findMistake(leaf) : undefined;
+        const read = mistake ?? (isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings));
+        if (Array.isArray(read)) reject(...read);
+        else if (typeof read === "string") issues.warn(namesNoVariable(read, layer, place));
+        else mappings.push(Object.assign(read, { path, layer: path.length > place.length ? at(place) : layer }));
       }
-      const read = isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings);
-      if (typeof read === "string") issues.warn(badMapping(read, layer, path));
-      else mappings.push(Object.assign(read, { path, layer }));
     }
   }
 
-  visit(layer.values, []);
+  /** The map as a key with dots sees it. */
+  const at = (place: Path): Layer => ({ ...layer, locate: layer.locate && (() => layer.locate!(place)) });
+
+  visit(layer.values, [], []);
   draft.memory.reserve(mappings.length * BYTES_PER.mapping);
   for (const mapping of mappings) draft.mappings.add(mapping);
   return mappings;
+}
+
+/** A secret often has no default, so `db.password` is inside a known `db` even if that has no such key. */
+function keysMeant(key: string, lower: unknown, shape: Shape | undefined): Path {
+  const meant = meantKey(key, lower, shape);
+  const [first = "", ...rest] = key.split(".");
+  const inner = childOf(lower, first);
+  if (meant || rest.length === 0 || !isContainer(inner)) return meant ?? [key];
+  return [first, ...keysMeant(rest.join("."), inner, shape?.child(first))];
 }
 
 function isField(key: string): boolean {
   return key.startsWith("__") && !key.endsWith("__");
 }
 
-function badMapping(reason: string, layer: Layer, path: Path): Issue {
+function namesNoVariable(reason: string, layer: Layer, path: Path): Issue {
   const hint = "a value here must be a variable's name, an array of names, or an object with __name";
   return { code: "bad-mapping", message: `this mapping is ignored: ${reason}`, ...whereIs(layer, path), hint };
 }
@@ -52,7 +82,7 @@ function readNames(leaf: unknown, settings: Settings): Pick<Mapping, "names"> | 
   for (const item of Array.isArray(leaf) ? leaf : [leaf]) {
     const match = typeof item === "string" ? VARIABLE.exec(item.trim()) : null;
     // A leaf such as `30s` is more likely a value than a name.
-    if (!match || (/^\d/.test(match[2] ?? "") && !settings.namesMayStartWithDigit)) return whyNoName(item);
+    if (!match || (/^\d/.test(match[2] ?? "") && !settings.asNodeConfig)) return whyNoName(item);
     names.push(match[1] ?? match[2]!);
   }
   return { names };
@@ -63,19 +93,32 @@ function whyNoName(item: unknown): string {
   return /^\$\{\w+:?-/.test(String(item)) ? "a fallback belongs in default.yml" : "it names no variable";
 }
 
-function readFields(leaf: Tree, settings: Settings): Omit<Mapping, "path" | "layer"> | string {
-  const { __name: name, __format: written, __required: needed, __secret: secret, __description: description } = leaf;
-  const unknown = Object.keys(leaf).find((field) => !FIELDS.includes(field));
-  if (unknown !== undefined) return `${unknown} is not one of ${FIELDS.join(", ")}`;
-  // INI and .properties files have only strings.
-  const flag = (value: unknown): unknown => (value === "true" || value === "false" ? value === "true" : value);
-  const format = typeof written === "string" ? (FORMAT_ALIASES[written] ?? written) : written;
-  const required = typeof flag(needed) === "string" ? [needed] : flag(needed);
-  const isProfileList = Array.isArray(required) && required.every((profile) => typeof profile === "string");
+/** INI and .properties files have only strings, and `yes` is one in YAML too. */
+function flag(value: unknown): unknown {
+  return typeof value === "string" && /^(?:true|false|yes|no|on|off)$/i.test(value)
+    ? /^(?:t|y|on)/i.test(value)
+    : value;
+}
+
+function formatOf({ __format: written }: Tree): unknown {
+  return typeof written === "string" ? (FORMAT_ALIASES[written] ?? written) : (written ?? undefined);
+}
+
+function findMistake(leaf: Tree): [message: string, hint: string] | undefined {
+  const [unknown, format] = [Object.keys(leaf).find((field) => !FIELDS.includes(field)), formatOf(leaf)];
+  if (unknown !== undefined) return [`a mapping has no field ${unknown}`, choicesHint(unknown, FIELDS)];
   if (format !== undefined && !FORMAT_NAMES.includes(format as string))
-    return `__format is one of ${FORMAT_NAMES.join(", ")}`;
-  if (!isProfileList && typeof (required ?? false) !== "boolean") return "__required is true or an array of profiles";
-  if (typeof (flag(secret) ?? false) !== "boolean") return "__secret is true or false";
+    return ["__format names no format", choicesHint(String(format), FORMAT_NAMES)];
+  if (![leaf.__required ?? false].flat().every((item) => typeof item === "string" || item === !!leaf.__required))
+    return ["__required has the wrong type", "write true, false, or an array of profiles"];
+  const isFlag = typeof (flag(leaf.__secret) ?? false) === "boolean";
+  return isFlag ? undefined : ["__secret has the wrong type", "write true or false"];
+}
+
+function readFields(leaf: Tree, settings: Settings): Omit<Mapping, "path" | "layer"> | string {
+  const { __name: name, __required: needed, __secret: secret, __description: description } = leaf;
+  const format = formatOf(leaf);
+  const required = typeof flag(needed) === "string" ? [needed] : flag(needed);
   // `__secret` or `__description` alone needs no variable.
   const marksOnly = name === undefined && format === undefined && required === undefined;
   const read = readNames(marksOnly ? [] : name, settings);

@@ -11,15 +11,14 @@ export function singleKeyLayer(origin: Origin, path: Path, value: unknown): Laye
 
 export function variableLayer({ env, draft }: Context, name: string, path: Path, text: string): Layer {
   const layer: Layer = { ...singleKeyLayer(env.originOf(name), path, text), variable: name };
-  // An empty variable is left out, since being secret would keep it from counting as unset.
-  if (text && env.isEncryptedInFile(name)) layer.wasHidden = (at) => draft.mappings.secretMarkAt(at) !== false;
+  if (env.isEncryptedInFile(name)) layer.wasHidden = (at) => draft.mappings.secretMarkAt(at) !== false;
   const file = env.fileOf(name);
   if (!file) return layer;
   return {
     ...layer,
     fromDotenv: true,
     secret: file.isSecret?.([name]),
-    doubtAt: file.doubtAt && (() => file.doubtAt!([name])),
+    ...(file.problemOf?.(name) && { problemOf: file.problemOf, isUnknown: () => true }),
   };
 }
 
