@@ -30,7 +30,7 @@ export function app(files = {}) {
   const module = at("src/main.js");
   /** Runs Node in the package, with only these variables. */
   const node = (args, env = {}) =>
-    spawnSync(process.execPath, args, { cwd: root, env, encoding: "utf8", maxBuffer: 1 << 26 });
+    spawnSync(process.execPath, args, { cwd: root, env, encoding: "utf8", maxBuffer: 1 << 26, timeout: 50_000 });
   return {
     root,
     module,

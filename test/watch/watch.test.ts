@@ -164,7 +164,7 @@ test("in a real process: a signal, a changed module, callbacks that throw, and n
       });
       process.env.APP_N = "2";
       process.kill(process.pid, "SIGHUP");
-      while (watcher.current.n !== "2") await sleep(5);
+      while (watcher.current.n !== 2) await sleep(5);
       fs.writeFileSync("more.mjs", "export const m = 2");
       while (watcher.current.m !== 2) await sleep(5);
       const during = handles();
