@@ -22,10 +22,11 @@ const PROGRAMS = {
     const config = loadEmbedded((await import("./generated.mjs")).default);`,
 };
 
+// The copy keeps the secrets, which JSON.stringify(config) would hide.
 const timed = (body) => `const began = performance.now();
   ${body}
   const [ms, megabytes] = [performance.now() - began, process.resourceUsage().maxRSS / 1024];
-  console.log(JSON.stringify({ ms, megabytes, config }));`;
+  console.log(JSON.stringify({ ms, megabytes, config: config && { ...config } }));`;
 
 /** Ten keys to a service. A quarter of the services differ in production, and a fifth have a variable. */
 function directory(keys, header) {
@@ -84,7 +85,7 @@ const { embedded: _, ...LOADERS } = PROGRAMS;
 const SCENARIOS = {
   plain: ["", PROGRAMS],
   styled: [STYLED, LOADERS],
-  options: ["", { ...LOADERS, confold: withOptions('envPrefix: "APP", coerce: true, expand: true, strict: true') }],
+  options: ["", { ...LOADERS, confold: withOptions('envPrefix: "APP", strict: true') }],
   zod: [
     "",
     { confold: ZOD + withOptions("schema"), "by hand": ZOD + BY_HAND, "zod alone": `${ZOD} const config = undefined;` },
@@ -100,7 +101,7 @@ export function coldStart(scenario, keys, runs) {
   const root = writeApp(`${scenario}-${keys}`, { ...directory(keys, header), ...programs });
   execFileSync(
     process.execPath,
-    [path.join(projectRoot, "dist/cli.cjs"), "-C", root, "generate", "module", "--out", "generated.mjs"],
+    [path.join(projectRoot, "dist/cli.cjs"), "-C", root, "generate", "module", "--out", "generated.mjs", "--reveal"],
     { stdio: "ignore" },
   );
   execFileSync(process.execPath, [path.join(projectRoot, "dist/cli.cjs"), "-C", root, "init", "--node-config"]);

@@ -49,7 +49,7 @@ function growthRows() {
       300,
       (size) => ({ ...yaml(""), ...Object.fromEntries(Array.from({ length: size }, (_, n) => dropIn(n))) }),
     ],
-    ["variables, with `coerce`", "variables", 1000, (size) => ({ "config/default.json": json(size) })],
+    ["variables", "variables", 1000, (size) => ({ "config/default.json": json(size) })],
     ["problems, under `ignoreCase`", "problems", 2000, (size) => yaml(lines(size, (n) => `key${n}: x`))],
     ["secrets with a transform, redacted", "secrets", 2000, (size) => yaml(lines(size, (n) => `key${n}: secret-${n}`))],
   ];

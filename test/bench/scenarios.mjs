@@ -35,7 +35,7 @@ const SCENARIOS = {
     const variables = () =>
       Object.keys(JSON.parse(fs.readFileSync("config/default.json"))).map((key) => [`APP_${key}`, "2"]);
     const options = {
-      variables: () => ({ envPrefix: "APP", coerce: true, env: Object.fromEntries(variables()) }),
+      variables: () => ({ envPrefix: "APP", env: Object.fromEntries(variables()) }),
       problems: () => ({ ignoreCase: true, schema: z.record(z.string(), z.boolean()) }),
       secrets: () => ({
         schema: z.record(

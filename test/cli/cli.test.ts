@@ -132,7 +132,7 @@ test("diff works where only the profiles meet the schema, and loses no key to an
     {
       "package.json": '{ "name": "app", "confold": { "schema": "schema.mjs" } }',
       "schema.mjs":
-        'import { z } from "confold/zod"; export default z.looseObject({ a: z.object({ b: z.number() }) });',
+        'import { z } from "confold/zod"; export default z.object({ "a.b": z.number(), a: z.object({ b: z.number() }) });',
     },
   );
   expect(json(cli(["diff", "--json"]))).toEqual({ '["a.b"]': { qa: 1 }, '["a","b"]': { qa: 2 } });

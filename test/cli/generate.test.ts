@@ -68,7 +68,7 @@ test("types are true for every profile and variable", () => {
       "port: { __name: P, __format: number }\nworkers: W\ntoken: { __name: T, __required: true }\ntls: { key: K }\nmail: { url: M }\nextra: { __name: E, __format: json }",
   });
   const expected = `{
-    port: number; workers: number | string; tls: boolean | { ca?: string; key?: string }; token: string; labels: Record<string, unknown>;
+    port: number; workers: number; tls: boolean | { ca?: string; key?: string }; token: string; labels: Record<string, unknown>;
     hosts: readonly { name: string; weight?: number }[]; replicas?: number; mail?: { url: string }; extra?: unknown }`;
   expect(compile(made, `export const same: Same<Config, ${expected}> = true;`)).toBe("");
 });
@@ -136,12 +136,12 @@ test("a variable for a key that the schema needs and no file has is required", (
   expect(cli(["generate", "dotenv"]).stdout.match(/^.*=.*$/gm)).toEqual(["# A=x", "B=", "# C=y"]);
 });
 
-test("under envPrefix, what is inside a list may be text too", () => {
+test("under envPrefix, a number inside an array stays a number", () => {
   const made = service(
     { "default.yml": "replicas: [{ port: 1 }]" },
     { "package.json": '{ "confold": { "envPrefix": "APP" } }' },
   );
-  expect(compile(made, 'export const config: Config = { replicas: [{ port: "7" }] };')).toBe("");
+  expect(compile(made, 'export const same: Same<Config["replicas"][0]["port"], number> = true;')).toBe("");
 });
 
 test("the types from a schema name the items of an array and the values of a record", () => {

@@ -54,7 +54,11 @@ describe("check --workspaces", () => {
     ["Yarn", { "package.json": '{ "workspaces": { "packages": ["./packages/**"] } }' }],
     ["pnpm", { "pnpm-workspace.yaml": "packages:\n  - packages/*/" }],
   ])("lists the problems of every package of an %s workspace", (_, files) => {
-    expect(issuesOf(app({ ...PACKAGES, ...files }))).toEqual(["api syntax", "packages/broken syntax", "worker advice"]);
+    expect(issuesOf(app({ ...PACKAGES, ...files }))).toEqual([
+      "api syntax",
+      "packages/broken syntax",
+      "worker unknown-profile",
+    ]);
   });
 
   test("shows paths from the working directory, and fails", () => {
@@ -66,9 +70,10 @@ describe("check --workspaces", () => {
     expect(stderr).toContain("in packages/api/config/default.yml:1");
   });
 
-  test("leaves out what a pattern excludes, and passes with only advice", () => {
+  test("leaves out what a pattern excludes, and fails on a warning only with --strict", () => {
     const { cli } = app({ ...PACKAGES, "package.json": '{ "workspaces": ["packages/*", "!packages/{api,broken}"] }' });
-    expect(cli(["check", "--workspaces", "--strict"])).toMatchObject({
+    expect(cli(["check", "--workspaces", "--strict"]).status).toBe(1);
+    expect(cli(["check", "--workspaces"])).toMatchObject({
       status: 0,
       stdout: "Checked 2 packages: 0 errors, 1 warning.\n",
     });

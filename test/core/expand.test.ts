@@ -11,6 +11,7 @@ test.each([
   ["${EMPTY:-${NONE:-a:b}}", "a:b"],
   ["${A:-${NONE}}", "1"],
   ["${NONE:-}", ""],
+  ["${NONE-x}${EMPTY-y}", "x"],
   ["${NONE:-$${x}}", "${x}"],
   ["$${A} $A $$ } {", "${A} $A $$ } {"],
   ["${self:n}", 2],
@@ -29,7 +30,7 @@ test.each([
   ["v: ${self:v}", "cycle"],
   ["m: { v: '${self:m}' }", "cycle"],
   ["v: ${A", "syntax"],
-  ["v: ${A-x}", "syntax"],
+  ["v: ${A/x}", "syntax"],
   ["v: x${self:m}\nm: {}", "bad-value"],
   [
     `l0: [1, 1]\n${Array.from({ length: 30 }, (_, n) => `l${n + 1}: ['\${self:l${n}}', '\${self:l${n}}']`).join("\n")}`,
@@ -46,7 +47,7 @@ test("the outcome is untyped text, with the origin of the file", () => {
     });
   expect(load(true)).toEqual({ on: false, db: { a: 1, b: 2 } });
   expect(["db.a", "db.b"].map((key) => explain(load(true), key).origin.name)).toEqual(["values()", "text()"]);
-  expect(warningCodes(load(false))).toEqual(["surprising-value", "advice"]);
+  expect(warningCodes(load(false))).toEqual(["surprising-value"]);
 });
 
 test("what comes from code or a variable is not expanded", () => {
@@ -94,7 +95,7 @@ test("an error names the variable that was filled in, and no piece of a password
 
 test("a variable for a key inside a reference does not quietly replace it", () => {
   const sources = [text("base: { a: 1, b: 1 }\ndb: ${self:base}", "yaml"), env({ map: { db: { a: "A" } } })];
-  expect(warningCodes(loadSources(sources, { expand: true, env: { A: "2" } }))).toEqual(["surprising-value"]);
+  expect(failure(() => loadSources(sources, { env: { A: "2" } })).code).toBe("ambiguous");
 });
 
 test("a string that a secret variable filled in stays hidden when it is converted to an array", () => {

@@ -62,16 +62,17 @@ test("a key is secret if its mapped variable is named like one, even while that 
   expect(printed(config)).not.toContain(S);
 });
 
-test("the keys that take NAME_FILE, or no @ tag, are not changed by what is printed", () => {
+test("the words that hide a key also give it NAME_FILE, and no @ tag", () => {
   const { load, at } = service(
-    { "default.yml": "salt: '@int:1'\nmaxKeys: '@int:2'", "env-vars.yml": "salt: SALT\nforeignKey: FK" },
+    {
+      "default.yml": "pepper: '@int:1'\nmaxKeys: '@int:2'",
+      "env-vars.yml": "salt: SALT\nforeignKey: FK",
+    },
     { held: "x" },
   );
-  expect(load({ SALT_FILE: at("held"), FK_FILE: at("held") }, { coerce: true })).toEqual({
-    salt: 1,
-    maxKeys: "@int:2",
-    foreignKey: "x",
-  });
+  const config = load({ SALT_FILE: at("held"), FK_FILE: at("held") }, { coerce: true });
+  expect(config).toEqual({ pepper: "@int:1", maxKeys: 2, salt: "x" });
+  expect(redact(config)).toEqual({ pepper: "[redacted]", maxKeys: 2, salt: "[redacted]" });
 });
 
 describe("a secret stays hidden", () => {
@@ -82,7 +83,7 @@ describe("a secret stays hidden", () => {
     ["through an alias, in the full parser", `a: !!str 1\npassword: &p ${S}\nother: *p`],
   ])("%s, also in a generated module", (_, yaml) => {
     const { load, cli, at } = service({ "default.yml": yaml });
-    cli(["generate", "module", "--out", "made.cjs"]);
+    cli(["generate", "module", "--out", "made.cjs", "--reveal"]);
     expect(printed(load()) + printed(loadEmbedded(require(at("made.cjs"))))).not.toContain(S);
   });
 

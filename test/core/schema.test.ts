@@ -137,7 +137,7 @@ test("with arktype", () => {
       import { type } from ${JSON.stringify(require("node:url").pathToFileURL(`${__dirname}/../../node_modules/arktype/out/index.js`))};
       const schema = type({ n: "number", "on?": "boolean", ports: "number[]", size: "'auto' | number", s: "string.numeric.parse", d: "number = 3", "at?": "Date", password: "string > 5" });
       const load = (env) => loadConfig([], { schema, envPrefix: "A", env });
-      console.log(JSON.stringify(load({ A_N: "1", A_ON: "no", A_PORTS: "1,2", A_SIZE: "4", A_S: "5", A_PASSWORD: "long-enough" })));
+      console.log(JSON.stringify({ ...load({ A_N: "1", A_ON: "no", A_PORTS: "1,2", A_SIZE: "4", A_S: "5", A_PASSWORD: "long-enough" }) }));
       try { load({ A_N: "x", A_PORTS: "", A_SIZE: "auto", A_S: "y", A_PASSWORD: "zq7" }) } catch (error) { console.log(JSON.stringify(error)) }`,
   });
   const [config, error] = node(["main.mjs"])

@@ -42,6 +42,8 @@ describe("names", () => {
     ["API_KEY_OPENAI", "quince7"],
     ["DB_PASS_REPORTING_EAST", "quince!"],
     ["authHeader", "Token quince"],
+    ["apiKeyHeader", "quince"],
+    ["htpasswd", "ann:quince"],
     ["GITHUB_TOKEN_CI", RANDOM],
     ["primaryKey", RANDOM],
     ["primaryKey", "Qu1nceJam+".repeat(4)],
@@ -59,11 +61,11 @@ describe("names", () => {
 
   test.each([
     { primaryKey: "id", routingKey: "orders.v2.created", secretId: "prod/db", publicKeyProd: RANDOM },
-    { passwordFile: "pw2.txt", secretName: "db-tls1", apiKeyHeader: "X-Key2", kmsKeyId: UUID },
-    { passwordStrength: "medium", passwordHasher: "argon2id", passwordHint: "8 or more letters" },
-    { tokenRefresh: "hourly", secretRefresh: "5m", tokenUrl: `https://a.example/${RANDOM}` },
-    { tokenAddress: RANDOM, passwordResetWindow: 3600000, resetPasswordTemplate: "reset-password" },
-    { bypass: "a", compass: "north", lowpass: "on", htpasswd: "/etc/nginx/users", authHeader: "X-Auth-Token" },
+    { passwordFile: "pw2.txt", secretName: "db-tls1", kmsKeyId: UUID },
+    { passwordPolicy: "medium", passwordHint: "8 or more letters" },
+    { tokenLifetime: "1h", secretRefreshInterval: "5m", tokenUrl: `https://a.example/${RANDOM}` },
+    { tokenAddress: RANDOM, resetPasswordTemplate: "reset-password" },
+    { bypass: "a", compass: "north", lowpass: "on", htpasswdFile: "/etc/nginx/users" },
     { basicAuth: { users: ["ann"], realm: "app" }, args: ["--no-password", "db", "--ask-pass", "-v"] },
   ])("%j is shown", (given) => expect(redacted(given)).toEqual(given));
 
@@ -186,7 +188,7 @@ describe("__secret: false", () => {
       "default.yml": `other: &a ${GOOGLE_KEY}\nweb: *a`,
       "env-vars.yml": "web: { __secret: false }",
     });
-    cli(["generate", "module", "--out", "made.cjs"]);
+    cli(["generate", "module", "--out", "made.cjs", "--reveal"]);
     expect(inspect(loadEmbedded(require(at("made.cjs"))))).not.toContain(RANDOM);
   });
 
@@ -253,7 +255,7 @@ test.each(["owner:hunter2@db.example.com", "credentials:admin,hunter2", "auth:ad
 );
 
 test("the texts of a password form, and a count of tokens, are shown", () => {
-  const given = { passwordResetRoute: "#/reset", passwordHint: "8+chars", tokenFallback: "cookie", maxtoken: 4096 };
+  const given = { passwordResetRoute: "#/reset", passwordHint: "8+chars", maxtoken: 4096 };
   expect(redacted(given)).toEqual(given);
 });
 

@@ -75,7 +75,11 @@ test("console.log redacts the configuration and each part of it, and reading doe
     plain: { a: 1 },
   });
   expect([inspect(config.tokens), JSON.stringify(config.tokens)]).toEqual(["[ '[redacted]', 7 ]", '["a1",7]']);
-  expect(config).toStrictEqual(JSON.parse(JSON.stringify(config)));
+  expect(config).toStrictEqual({
+    tokens: ["a1", 7],
+    secrets: { on: true, n: 12, none: null },
+    plain: { a: 1 },
+  });
 });
 
 test("a part keeps its marks inside other data, and other data may contain itself", () => {

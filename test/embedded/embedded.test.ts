@@ -8,31 +8,31 @@ import { failure, projectRoot, service, warningCodes } from "../support/app";
 
 function embed(files, settings = {}) {
   const made = service(files, { "package.json": JSON.stringify({ name: "app", confold: settings }) });
-  const { stderr } = made.cli(["generate", "module", "--out", "out.cjs"], { HOST: "from-the-build" });
+  const { stderr } = made.cli(["generate", "module", "--out", "out.cjs", "--reveal"], { HOST: "from-the-build" });
   return { ...made, stderr, embedded: require(made.at("out.cjs")) };
 }
 
-const { embedded, load, at, stderr } = embed(
+const { embedded, load, at } = embed(
   {
     "default.yml":
       "db: { host: a, port: 1, password: hunter2 }\nversion: 1.10\nodd: [.inf, -0.0]\nurl: http://${self:db.host}\nmore: { a: 1 }",
     "production.toml": "[db]\nhost = 'b'",
     "staging.yml": "$extends: production\nmore:",
     "qa.ini": "[db]\nport = 2",
-    "qa.js": "",
+    "edge.js": "",
     "qa.local.yml": "only: mine",
     "conf.d/a.json": '{ "dropIn": true }',
     "env-vars.yml":
       "db: { host: HOST, password: DB_PASSWORD }\nmore: { __name: MORE, __format: json }\ndoc: { __name: DOC, __format: yaml }",
   },
-  { coerce: true, expand: true, envPrefix: "APP" },
+  { envPrefix: "APP" },
 );
 const fromModule = (env, options) => loadEmbedded(embedded, { env, onWarning() {}, ...options });
 
 test.each([
   {},
   { ENV: "staging" },
-  { ENV: "prod" },
+  { ENV: "canary" },
   { ENV: "qa", HOST: "c", APP_DB_PORT: "3", MORE: '{"b":12345678901234567890}' },
 ])("under %j it gives what the directory gives", (env) => {
   fs.rmSync(at("config/qa.local.yml"), { force: true });
@@ -48,7 +48,11 @@ test.each([
   }
 });
 
-test("the module has positions, no one's local settings and no variable, and its secrets are pointed out", () => {
+test("a profile's file that is not read is an error, as it is in the directory", () => {
+  expect(failure(() => fromModule({ ENV: "edge" })).code).toBe("ignored-file");
+});
+
+test("the module has positions, no one's local settings and no variable", () => {
   expect(explain(fromModule({ ENV: "production" }), "db.host").origin).toEqual({
     kind: "file",
     name: "config/production.toml",
@@ -56,7 +60,6 @@ test("the module has positions, no one's local settings and no variable, and its
     column: 1,
   });
   expect(fs.readFileSync(at("out.cjs"), "utf8")).not.toMatch(/mine|from-the-build|confold-test/);
-  expect(stderr).toMatch(/holds secrets from default\.yml;/);
   expect(Object.isFrozen(embedded.files[0][1].values)).toBe(false);
 });
 

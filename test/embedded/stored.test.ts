@@ -41,7 +41,7 @@ describe("a module that release 0.1.0 generated", () => {
 
   test("puts a profile over the one that it extends", () => {
     const config = load(STAGING);
-    expect(config).toMatchObject({ version: 2, db: { host: "db.internal", port: 5432 }, cache: null });
+    expect(config).toMatchObject({ version: 2, db: { host: "db.internal", port: 5432 } });
     expect(config).not.toHaveProperty("$extends");
   });
 
@@ -55,10 +55,8 @@ describe("a module that release 0.1.0 generated", () => {
     expect(explain(load(STAGING), key)?.origin).toEqual({ kind: "file", name, line, column });
   });
 
-  test("warns about a bare key that replaces an object", () => {
-    expect(report(load(STAGING)).warnings).toMatchObject([
-      { code: "surprising-value", path: "cache", origin: { name: "config/staging.yml", line: 3 } },
-    ]);
+  test("keeps an object under a bare key", () => {
+    expect(load(STAGING).cache).toEqual({ ttl: 60 });
   });
 
   test("gives a number as it was written to a schema that wants a string", () => {
@@ -67,9 +65,9 @@ describe("a module that release 0.1.0 generated", () => {
     expect(load(STAGING, { schema }).version).toBe("2.0");
   });
 
-  test("keeps an INI value as a string until a schema converts it", () => {
+  test("converts an INI value to the type of the default, or of the schema", () => {
     const schema = z.looseObject({ db: z.looseObject({ port: z.number() }) });
-    expect(load({ ENV: "qa" }).db.port).toBe("6432");
+    expect(load({ ENV: "qa" }).db.port).toBe(6432);
     const config = load({ ENV: "qa" }, { schema });
     expect(config.db.port).toBe(6432);
     expect(explain(config, "db.port")?.origin).toMatchObject({ name: "config/qa.ini", line: 2 });

@@ -284,7 +284,7 @@ describeWithSops("the committed view", () => {
   test("a generated module loads every profile but the encrypted one", () => {
     const { encrypt, cli, read, at, key } = withKey({ "default.yml": "a: 1" });
     encrypt(SECRETS, `a: ${WORD}`);
-    cli(["generate", "module", "--out", "made.cjs"], { SOPS_AGE_KEY: key.secret });
+    cli(["generate", "module", "--out", "made.cjs", "--reveal"], { SOPS_AGE_KEY: key.secret });
     expect(read("made.cjs")).not.toMatch(new RegExp(`${WORD}|ENC`));
     expect(loadEmbedded(require(at("made.cjs")), { env: {} })).toEqual({ a: 1 });
     expect(failure(() => loadEmbedded(require(at("made.cjs")), { profile: "production" })).code).toBe("unavailable");
@@ -408,8 +408,9 @@ describe("a .sops file that is not encrypted", () => {
     expect(issues).toMatchObject([{ code: "advice", profile: "production" }]);
   });
 
-  test("stays secret in a generated module, which warns of it", () => {
-    expect(made.cli(["generate", "module", "--out", "made.cjs"]).stderr).toContain("secrets from production.sops.yml");
+  test("goes into a generated module only with --reveal, and stays secret there", () => {
+    expect(made.cli(["generate", "module"])).toMatchObject({ status: 1, stdout: "" });
+    made.cli(["generate", "module", "--out", "made.cjs", "--reveal"]);
     expect(everythingIn(redact(loadEmbedded(require(made.at("made.cjs")), { profile: "production" })))).not.toContain(
       WORD,
     );
@@ -429,13 +430,13 @@ describe("a file such as production.enc.yml", () => {
   const { load, at } = service({ "default.yml": "", "production.yml": "a: 1", "production.enc.yml": "b: 2" });
   const warnings = (profile: string, sources = []) => report(load({ ENV: profile }, { sources })).warnings;
 
-  test("gets advice while its profile is loaded without it", () => {
-    expect(warnings("production")).toMatchObject([
-      { code: "advice", hint: expect.stringContaining("production.sops.yml") },
+  test("is an error while its profile is loaded without it", () => {
+    expect(failure(() => load({ ENV: "production" })).issues).toMatchObject([
+      { code: "ignored-file", hint: expect.stringContaining("production.sops.yml") },
     ]);
   });
 
-  test("gets none in another profile, or if it is loaded", () => {
+  test("is silent in another profile, or if it is loaded", () => {
     expect(warnings("test")).toEqual([]);
     expect(warnings("production,production.enc")).toEqual([]);
     expect(warnings("production", [file(at("config/production.enc.yml"))])).toEqual([]);

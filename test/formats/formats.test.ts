@@ -66,7 +66,7 @@ test.each([
   ["yaml", "a:\n  b:\u00a0Zq7", "syntax", 2, /no-break/],
   ["yaml", "a:\n  -\u00a0Zq7", "syntax", 2, /no-break/],
   ["yaml", "a: 80\u00a0", "syntax", 1, /no-break/],
-  ["yaml", "a: 1\n\ufeffb: Zq7", "syntax", 2, /U\+FEFF/],
+  ["yaml", "a: 1\nb\u200b: Zq7", "syntax", 2, /U\+200B/],
   ["toml", "```toml\na = 1\n```", "syntax", 1, /Markdown/],
   ["yaml", "a: 1\na: Zq7", "syntax", 2, /repeated/],
   ["yaml", 'a:\n  b: "Zq7\n  c: 1\nd: 2', "syntax", 2, /quote is not closed/],

@@ -37,7 +37,10 @@ test("JSON5 is read as the json5 package reads it", () => {
     // confold keeps a number that would lose digits as a string, and takes an escaped digit for that digit.
     if (/\d{16}|[\d.]e[-+]?\d{2}|\\\d|__proto__/.test(written)) continue;
     const expected = outcome(() => JSON5.parse(written));
-    expect([written, outcome(() => loadSources([text(written, "json")]))]).toEqual([written, expected]);
+    expect([written, outcome(() => ({ ...loadSources([text(written, "json")], { expand: false }) }))]).toEqual([
+      written,
+      expected,
+    ]);
     if (expected !== "rejected") accepted++;
   }
   expect(accepted).toBeGreaterThan(cases(200));

@@ -5,7 +5,7 @@ import { app, loadSources, service } from "../support/app";
 import { cases, random, runs } from "../support/random";
 import { walk } from "../support/tree";
 
-const read = (format, content) => loadSources([textSource(content, format)]);
+const read = (format, content) => loadSources([textSource(content, format)], { expand: false });
 const name = fc.stringMatching(/^[a-z][a-zA-Z0-9_]{0,6}$/).filter((word) => word.toLowerCase() !== "default");
 const anyText = fc.oneof(
   fc.string({ unit: "grapheme", maxLength: 6 }),
@@ -74,7 +74,7 @@ describe("what is written reads back the same", () => {
         format === "toml" ? scalar : fc.oneof(scalar, fc.constantFrom(null, "01", "true", "1e3", "~", 1e300));
       // Each origin is a comment that holds this name, which must not break out of the comment.
       const name = "conf.d/a\nb = 1\r\x1b\u2028.json";
-      const { cli, write } = service({ "default.yml": "" });
+      const { cli, write } = service({ "default.yml": "" }, { "package.json": '{ "confold": { "expand": false } }' });
       const trees = fc.sample(treeOf(key, leaf), runs(40));
       // A process for each tree would be slow, so one document has the keys of many at its top level, and each whole.
       const documents = [{}];
@@ -84,8 +84,8 @@ describe("what is written reads back the same", () => {
       }
       for (const values of documents) {
         write(`config/${name}`, JSON.stringify(values));
-        const { status, stdout } = cli(["show", "--origins", "--reveal", "--format", format]);
-        expect(status).toBe(0);
+        const { status, stdout, stderr } = cli(["show", "--origins", "--reveal", "--format", format]);
+        expect({ status, stderr }).toMatchObject({ status: 0, stderr: "" });
         expect(read(format, stdout)).toEqual(values);
       }
     },

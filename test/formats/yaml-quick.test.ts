@@ -12,8 +12,8 @@ import { walk } from "../support/tree";
 const { pick, many } = random();
 
 /** All that a reader says about a text. Key order, -0, NaN and Infinity count, and no object may appear twice. */
-function describeAll({ values, locate, written, isBare, hasRespelledNumbers, copiesOf }: Parsed<unknown>): string {
-  const facts: unknown[] = [hasRespelledNumbers, Boolean(copiesOf), locate([]), locate(["<<"])];
+function describeAll({ values, locate, written, isBare, hasOddSpellings, copiesOf }: Parsed<unknown>): string {
+  const facts: unknown[] = [hasOddSpellings, Boolean(copiesOf), locate([]), locate(["<<"])];
   const objects = new Set<unknown>();
   walk(values, (item, path) => {
     const isObject = typeof item === "object" && item !== null;
@@ -142,7 +142,7 @@ test.each([
   ["a: '1e6'", false],
   ["1.10: True", false],
   ["a: [1.0\n  b]", false],
-])("hasRespelledNumbers of %j is %s", (text, expected) => expect(parseYaml(text).hasRespelledNumbers).toBe(expected));
+])("hasOddSpellings of %j is %s", (text, expected) => expect(parseYaml(text).hasOddSpellings).toBe(expected));
 
 describe("copiesOf", () => {
   const MERGES = "a: &a { x: 1, y: 2 }\nb: &b { x: 3, z: 4 }\nc: &c { <<: [*a, *b], y: 5 }\nd: *c";

@@ -105,13 +105,13 @@ test("a watcher follows a base's files, and a directory that the package gets la
   await watcher.close();
 });
 
-test("a key in a base's profile that is close to one of the schema's gets advice, unless the base declares it", () => {
+test("a key in a base's profile that is close to one of the schema's gets a warning, unless the base declares it", () => {
   const { load } = withBase({
     "../store/base/settings/default.yml": "host: a\nhosts: [a]",
     "../store/base/settings/production.yml": "hosts: [b]\nhots: b\nother: 1",
   });
-  const config = load({ ENV: "production" }, { strict: true, schema: z.object({ host: z.string() }) });
-  expect(report(config).warnings).toMatchObject([{ code: "advice", path: "hots" }]);
+  const config = load({ ENV: "production" }, { schema: z.object({ host: z.string() }) });
+  expect(report(config).warnings).toMatchObject([{ code: "unknown-key", path: "hots" }]);
 });
 
 test("generate dotenv keeps what a base says of a remapped key, and leaves out the keys that the schema drops", () => {

@@ -29,8 +29,8 @@ test.each([
 });
 
 test("an onWarning that throws ends the load with a ConfigError", () => {
-  const { load } = service({ "default.yml": "a: true", "test.yml": "a: 'no'" });
-  expect(failure(() => load({ ENV: "test" }, { onWarning: () => throwing().a })).message).toContain(
+  const { load } = service({ "default.yml": "", "production.yml": "" });
+  expect(failure(() => load({ ENV: "canary" }, { onWarning: () => throwing().a })).message).toContain(
     "onWarning threw: mine",
   );
 });

@@ -26,14 +26,22 @@ function filesRunBy(name, call, files = FILES, env = { ENV: "production", PORT: 
 }
 
 test.each([
-  ["main.cjs", 'require("confold").getConfig(__filename)', ["index.cjs", "late-from-string.cjs", "shared-core.cjs"]],
-  ["main.mjs", '(await import("confold")).getConfig(import.meta.url)', ["index.node.mjs", "late-from-string.cjs"]],
-])("a plain load from %s runs only the main file, and the one that converts a __format", (name, call, expected) => {
+  [
+    "main.cjs",
+    'require("confold").getConfig(__filename)',
+    ["index.cjs", "late-convert.cjs", "late-from-string.cjs", "shared-core.cjs"],
+  ],
+  [
+    "main.mjs",
+    '(await import("confold")).getConfig(import.meta.url)',
+    ["index.node.mjs", "late-convert.cjs", "late-from-string.cjs"],
+  ],
+])("a plain load from %s runs only the main file, and those that convert strings", (name, call, expected) => {
   expect(filesRunBy(name, call)).toEqual(expected);
 });
 
 test.each([
-  ["an alias", "a: &a { b: 1 }\nc: *a", "{}", ["late-yaml-more.cjs"]],
+  ["an alias", "a: &a { b: 1 }\nc: *a", "{}", ["late-convert.cjs", "late-yaml-more.cjs"]],
   [
     "the usual options",
     "a: 1",
@@ -106,7 +114,7 @@ test("an error that nobody catches is printed once, under its name", () => {
 test("a warning goes to the process, with its code", () => {
   const { stderr } = service({ "default.yml": "", "production.yml": "" }).node(
     ["-e", 'require("confold").getConfig(process.cwd())'],
-    { ENV: "prod" },
+    { ENV: "canary" },
   );
-  expect(stderr).toMatch(/\[unknown-profile\] ConfigWarning: .*did you mean production\?/);
+  expect(stderr).toMatch(/\[unknown-profile\] ConfigWarning: .*canary/);
 });

@@ -17,7 +17,7 @@ async function loadAll(address, cases) {
     const outcomes = {};
     for (const [name, { settings, ...options }] of Object.entries(${JSON.stringify(cases)}))
       outcomes[name] = await loadConfigAsync([source(options)], settings).then(
-        (config) => ({ config, shown: redact(config) }),
+        (config) => ({ config: structuredClone(config), shown: redact(config) }),
         (error) => ({ error }),
       );
     console.log(JSON.stringify(outcomes));`;
@@ -45,7 +45,7 @@ describeWith(["moto_server"], "Secrets Manager", () => {
     const { ARN } = await create("abroad", { SecretString: '{"a":1}' }, "eu-west-1");
     loaded = await loadAll(server.address, {
       object: { id: "object" },
-      beneath: { id: "object", at: "db", settings: { defaults: { db: { port: 1, name: "app" } }, coerce: true } },
+      beneath: { id: "object", at: "db", settings: { defaults: { db: { port: 1, name: "app" } } } },
       string: { id: "string", at: "db.pin" },
       digits: { id: "digits", at: "pin" },
       previous: { id: "string", at: "pin", versionStage: "AWSPREVIOUS" },
@@ -66,7 +66,7 @@ describeWith(["moto_server"], "Secrets Manager", () => {
     expect(JSON.stringify(loaded.object.shown)).not.toMatch(/horse|5432|3/);
   });
 
-  test("an object merges beneath at, and coerce converts its strings", () => {
+  test("an object merges beneath at, and its strings are converted", () => {
     expect(loaded.beneath.config).toEqual({ db: { host: "horse", port: 5432, pool: 3, name: "app" } });
   });
 

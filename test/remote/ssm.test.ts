@@ -25,7 +25,7 @@ describeWith(["moto_server"], "Parameter Store", () => {
 
   test("a StringList is a list, and only a SecureString is secret", async () => {
     expect(
-      await run(server.address, 'const config = await load({ path: "/app" }); return [config, redact(config)];'),
+      await run(server.address, 'const config = await load({ path: "/app" }); return [{ ...config }, redact(config)];'),
     ).toEqual([
       { db: { host: "db.internal", pin: "1234" }, zones: ["a", "b"] },
       { db: { host: "db.internal", pin: "[redacted]" }, zones: ["a", "b"] },

@@ -73,28 +73,25 @@ test("one person's settings are not read under test, nor under a profile that ex
 });
 
 test.each([
-  [{ ENV: "prod" }, ["unknown-profile"]],
-  [{ ENV: "stagnig" }, ["unknown-profile"]],
-  [{ ENV: "qa" }, []],
-  [{ ENV: "live", NODE_ENV: "production" }, ["unknown-profile"]],
+  [{ ENV: "qa" }, ["unknown-profile"]],
   [{ ENV: "staging", NODE_ENV: "production" }, []],
   [{ ENV: "test", NODE_ENV: "production" }, []],
   [{ NODE_ENV: "production", ENVIRONMENT: "staging" }, ["unknown-profile"]],
   [{ NODE_ENV: "production", ENVIRONMENT: "Production" }, []],
   [{ NODE_ENV: "production", ENVIRONMENT: "eu-west" }, []],
-  [{ ENV: "canary" }, ["ignored-file"]],
-  [{ ENV: "edge" }, ["ignored-file"]],
 ])("%j warns of %j", (env, codes) => {
   const { load } = service({
     "default.yml": "",
     "production.yml": "",
     "production.yml.bak": "",
     "staging.yml": "",
-    "canary.yml.j2": "",
-    "edge.yml": "",
-    "edge.ts": "",
   });
   expect(warningCodes(load(env))).toEqual(codes);
+});
+
+test.each(["canary", "edge"])("a file of the profile %s in an unknown format is an error", (ENV) => {
+  const { load } = service({ "default.yml": "", "canary.yml.j2": "", "edge.yml": "", "edge.ts": "" });
+  expect(failure(() => load({ ENV })).issues).toMatchObject([{ code: "ignored-file" }]);
 });
 
 test("strict wants a file for a profile, but for development and test", () => {

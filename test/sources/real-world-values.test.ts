@@ -17,8 +17,8 @@ describe("a real variable wins over a .env file", () => {
   test("through a ${NAME} that is the whole value", () => {
     const { load } = service({ "default.yml": "port: ${PORT:-3000}" }, { ".env": "APP_PORT=1" });
     const options = { dotenv: true, envPrefix: "APP", expand: true };
-    expect(load({ PORT: "80" }, options).port).toBe("80");
-    expect(load({ PORT: "" }, options).port).toBe("1");
+    expect(load({ PORT: "80" }, options).port).toBe(80);
+    expect(load({ PORT: "" }, options).port).toBe(1);
   });
 
   const load = (map, dotenv, variables, options) =>
@@ -69,11 +69,11 @@ describe("under expand, a .env value", () => {
   });
 });
 
-test("a .env file that names a profile gets a warning only if that profile has a file", () => {
+test("a .env file that names a profile is an error only if that profile has a file", () => {
   const warnings = (line) =>
     report(service({ "default.yml": "", "production.yml": "" }, { ".env": line }).load({}, { dotenv: true })).warnings;
   expect(warnings("NODE_ENV=development")).toEqual([]);
-  expect(warnings("NODE_ENV=production")).toHaveLength(1);
+  expect(failure(() => warnings("NODE_ENV=production")).code).toBe("ambiguous");
 });
 
 describe("an empty variable that the schema rejects", () => {

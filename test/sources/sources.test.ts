@@ -98,10 +98,10 @@ test("searchUp: the nearest directory that has any, in the order of the names", 
 });
 
 test.each([
-  [["--db.port=2", "--db-host", "-b"], { db: { port: "2", host: "-b" } }],
+  [["--db.port=2", "--db-host", "-b"], { db: { port: 2, host: "-b" } }],
   [["--debug", "word", "--no-color", "--no-db-host", "--other", "x"], { debug: true, color: false }],
   [["--no-cache"], { noCache: true }],
-  [["--debug=yes", "--", "--db.port=2"], { debug: "yes" }],
+  [["--debug=yes", "--", "--db.port=2"], { debug: true }],
 ])("argv: %j", (args, changed) => {
   const known = { db: { port: 1, host: "a" }, debug: false, color: true, noCache: false };
   expect(loadSources([values(known), argv(args)])).toEqual({ ...known, ...changed });
@@ -138,7 +138,7 @@ test("profiles: base first, across layers and in variables", () => {
     env: { ENV: "production", A_PRODUCTION_POOL_SIZE: "3", A_DEFAULT_POOL_SIZE: "2", A_TEST_N: "9" },
   });
   expect([config, report(config).available]).toEqual([{ n: "2", poolSize: "3" }, ["production", "test"]]);
-  expect(warningCodes(loadSources(sources, { profile: "prod" }))).toEqual(["unknown-profile"]);
+  expect(failure(() => loadSources(sources, { profile: "prod" })).code).toBe("unknown-profile");
 });
 
 test("jsModule: a default export, else the named ones; top-level await needs the asynchronous call", () => {

@@ -6,13 +6,13 @@ describe("the map of variables", () => {
   const mapped = (base, map, variables, options) =>
     service({ "default.yml": base, "env-vars.yml": map }).load(variables, options);
 
-  test("sets text, by any spelling of a leaf, in maps and lists", () => {
+  test("sets values, by any spelling of a leaf, in maps and lists", () => {
     const config = mapped(
       "l: [{ a: 1, b: 1 }, 2]",
       "a: ${A}\nb: [NONE, $B, A]\nc: { __name: [A], __format: number }\nd:\ne: toString\nl: { 0: { a: A } }",
       { A: "1", B: "2" },
     );
-    expect(config).toEqual({ l: [{ a: "1", b: 1 }, 2], a: "1", b: "2", c: 1 });
+    expect(config).toEqual({ l: [{ a: 1, b: 1 }, 2], a: "1", b: "2", c: 1 });
     expect([explain(config, "l.0.a").origin.name, explain(config, "l.0.b").origin.kind, warningCodes(config)]).toEqual([
       "A",
       "file",
@@ -25,7 +25,7 @@ describe("the map of variables", () => {
     const map = "{ s: E, n: [E, F], b: E, l: E, m: E, z: E, j: { __name: E, __format: json } }";
     expect(mapped("{ s: a, n: 1, b: true, l: [], m: {}, z: ~ }", map, { E: "", F: "2" })).toEqual({
       s: "",
-      n: "2",
+      n: 2,
       b: true,
       l: [],
       m: {},
@@ -33,20 +33,24 @@ describe("the map of variables", () => {
     });
   });
 
+  test.each(["8080", "true", "http://hunter2", "[A, 1]", "{ __format: json }"])(
+    "skips the leaf %s with a warning",
+    (leaf) => {
+      const config = mapped("", `k: ${leaf}`, { A: "1" });
+      expect([config, warningCodes(config)]).toEqual([{}, ["bad-mapping"]]);
+      expect(report(config).warnings[0].message).toMatch(/^(?!.*hunter2).*env-vars\.yml:1:1/);
+    },
+  );
+
   test.each([
-    "8080",
-    "true",
-    "http://hunter2",
-    "[A, 1]",
     "{ __name: A, __format: date }",
     "{ __name: A, __secert: true }",
     "{ __nmae: A }",
-    "{ __format: json }",
     "{ __name: A, __required: 1 }",
-  ])("passes over the leaf %s with a warning", (leaf) => {
-    const config = mapped("", `k: ${leaf}`, { A: "1" });
-    expect([config, warningCodes(config)]).toEqual([{}, ["bad-mapping"]]);
-    expect(report(config).warnings[0].message).toMatch(/^(?!.*hunter2).*env-vars\.yml:1:1/);
+  ])("refuses the entry %s", (entry) => {
+    expect(failure(() => mapped("", `k: ${entry}`, { A: "1" })).issues).toMatchObject([
+      { code: "bad-mapping", path: "k" },
+    ]);
   });
 
   test("takes only a layer from outside for a required key", () => {
@@ -93,7 +97,7 @@ describe("envPrefix", () => {
     ["APP_DB_IDLE__MAX_AGE", "db.idle.max_age"],
     ["APP_DBX_Y", "dbx_y"],
   ])("%s sets %s", (name, path) => {
-    const config = prefixed({ [name]: "v" });
+    const config = prefixed({ [name]: "2" });
     expect([explain(config, path).origin.name, warningCodes(config)]).toEqual([name, []]);
   });
 
@@ -106,9 +110,9 @@ describe("envPrefix", () => {
     const more = { db_pool: { size: 1 } };
     expect(failure(() => prefixed({ APP_DB_POOL_SIZE: "v" }, more)).code).toBe("ambiguous");
     expect([
-      prefixed({ APP_DB__POOL_SIZE: "v" }, more).db.poolSize,
-      prefixed({ APP_DB_POOL__SIZE: "v" }, more).db_pool.size,
-    ]).toEqual(["v", "v"]);
+      prefixed({ APP_DB__POOL_SIZE: "2" }, more).db.poolSize,
+      prefixed({ APP_DB_POOL__SIZE: "3" }, more).db_pool.size,
+    ]).toEqual([2, 3]);
   });
 
   test("passes over what Kubernetes injects, but not a real port", () => {
@@ -166,14 +170,6 @@ describe("dotenv", () => {
     expect(load({ ENV: "test" }, { dotenv: true }).b).toBe("1");
   });
 
-  test("does not choose the profile, and says so", () => {
-    const { load } = service({ "default.yml": "", "production.yml": "" }, { ".env": "ENV=production" });
-    expect(report(load({}, { dotenv: true }))).toMatchObject({
-      profile: "default",
-      warnings: [{ code: "surprising-value" }],
-    });
-  });
-
   test("is named in an error beside the variable", () => {
     expect(failure(() => load({ ENV: "dev" }, { dotenv: true, coerce: true, defaults: { d: 1 } })).message).toContain(
       "the variable D (.env.development.local:1:1)",
@@ -191,8 +187,8 @@ test("a real NAME_FILE wins over a NAME from a .env file", () => {
   expect(failure(() => load({ PASSWORD_FILE: "\\hunter2\\" })).message).not.toContain("hunter2");
 });
 
-test("a map of variables under a slip of its name is pointed out", () => {
-  expect(warningCodes(service({ "default.yml": "", "env_vars.yml": "a: A" }).load())).toEqual(["ignored-file"]);
+test("a map of variables with a typo in its name is an error", () => {
+  expect(failure(() => service({ "default.yml": "", "env_vars.yml": "a: A" }).load()).code).toBe("ignored-file");
 });
 
 test("a variable that a profile requires is also required in a profile that extends it", () => {

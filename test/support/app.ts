@@ -63,6 +63,17 @@ export function failure(action) {
   throw new Error(`expected a ConfigError, but got ${inspect(result)}`);
 }
 
+/** Each issue as its code and its place, which is a file and line or a variable: `syntax default.yml:2`. */
+export function placesOf(issues) {
+  const placeOf = ({ name, line }) => path.basename(name) + (line ? `:${line}` : "");
+  return issues.map(({ code, origin }) => (origin ? `${code} ${placeOf(origin)}` : code));
+}
+
+/** The codes and places of the errors that `action` throws. */
+export function errorsOf(action) {
+  return placesOf(failure(action).issues);
+}
+
 export function warningCodes(config) {
   return report(config).warnings.map(({ code }) => code);
 }

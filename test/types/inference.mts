@@ -18,7 +18,7 @@ declare function exactly<Expected>(): <Actual>(
 
 const plain = getConfig(import.meta);
 export const host: string = plain.db.host;
-export const hosts: string[] = getConfig(import.meta.url, { coerce: true }).db.hosts;
+export const hosts: string[] = getConfig(import.meta.url, { strict: true }).db.hosts;
 
 const schema = z.object({
   db: z.object({ port: port(), timeout: duration(), size: bytes(), password: secret(), ca: path().optional() }),

@@ -90,24 +90,40 @@ test.concurrent("a writer that goes on is waited for, with one warning, and othe
 });
 
 test.concurrent("a deletion is published once it has stood, and reload() does not wait", async () => {
-  const seen = await told(async ({ put, sees, watcher }) => {
-    put(LAYER, "limit: 5");
-    expect((await watcher.reload()).limit).toBe(5);
-    put(LAYER, undefined);
-    await sees(1);
-  });
-  expect(seen).toEqual([{ limit: 5 }, { limit: 1 }]);
+  const DROP_IN = "config/conf.d/a.yml";
+  const steps = async ({ put, watcher }) => {
+    put(DROP_IN, "extra: 5");
+    expect((await watcher.reload()).extra).toBe(5);
+    put(DROP_IN, undefined);
+    await until(() => watcher.current.extra === undefined, 20);
+  };
+  const rest = { name: "é", limit: 1000 };
+  expect(await told(steps, { [DROP_IN]: "extra: 1\n" })).toEqual([{ ...rest, extra: 5 }, rest]);
 });
+
+test.concurrent(
+  "while the profile's file is gone, the last good configuration stays, and onError hears of it",
+  async () => {
+    const seen = await told(async ({ put, sees, seen, watcher }) => {
+      put(LAYER, undefined);
+      await until(() => seen.length > 0, 20);
+      expect(watcher.current.limit).toBe(1000);
+      put(LAYER, "limit: 5\n");
+      await sees(5);
+    });
+    expect(seen).toEqual(["unknown-profile", { limit: 5 }]);
+  },
+);
 
 test.concurrent("a new secret file is not read while it is empty", async () => {
   const steps = async ({ put, sees }) => {
     put("run/limit", "");
     await sleep(400);
     put("run/limit", "7");
-    await sees("7");
+    await sees(7);
   };
   const seen = await told(steps, { "run/.keep": "" }, ({ at }) => ({ sources: [secretFiles(at("run"))] }));
-  expect(seen).toEqual([{ name: "é", limit: "7" }]);
+  expect(seen).toEqual([{ name: "é", limit: 7 }]);
 });
 
 test.concurrent("a layer that never goes quiet is loaded", async () => {

@@ -28,7 +28,7 @@ const SCRIPT = `import { loadEmbedded } from "confold/embedded";
 import embedded from "./config.mjs";
 import { schema } from "./schema.mjs";
 
-const plain = loadEmbedded(embedded);
+const plain = loadEmbedded(embedded, { profile: "default" });
 const checked = loadEmbedded(embedded, { env: { ENV: "production", DB_PORT: "6432" }, schema });
 let refused;
 try {
@@ -70,7 +70,7 @@ async function expectPage(chromium, root, scripts) {
 
 async function site() {
   const root = app({ "page.mjs": SCRIPT, "schema.mjs": SCHEMA });
-  const command = ["../node_modules/confold/dist/cli.cjs", "generate", "module", "--out", "config.mjs"];
+  const command = ["../node_modules/confold/dist/cli.cjs", "generate", "module", "--out", "config.mjs", "--reveal"];
   await run(process.execPath, command, { cwd: root });
   return root;
 }

@@ -145,27 +145,24 @@ function vite() {
     assertOnlyPublicValues(textOfAllFiles(deploy(await build(FRAMEWORKS, "Vite"), "dist")));
   });
 
-  test("Vite: loadEmbedded gives advice unless it gets the profile", async () => {
+  test("Vite: loadEmbedded fails unless it gets the profile", async () => {
     const root = await project({
       ...filesUnder(FRAMEWORKS, "Frameworks"),
       ...filesUnder(FRAMEWORKS, "Vite"),
       "src/main.js": `import { loadEmbedded } from "confold/embedded";
         import embedded from "../embedded.js";
         console.log(loadEmbedded(embedded, { profile: import.meta.env.MODE }).apiUrl);
-        console.log(loadEmbedded(embedded).apiUrl);`,
+        try { loadEmbedded(embedded); } catch (error) { console.log(error.code); }`,
       "vite.config.js": "export default { build: { modulePreload: false } };",
     });
     const inProject = (program, ...args) => run(path.join(root, "node_modules/.bin", program), args, { cwd: root });
-    await inProject("confold", "generate", "module", "--out", "embedded.js");
+    await inProject("confold", "generate", "module", "--out", "embedded.js", "--reveal");
     await inProject("vite", "build");
     const lines = [];
     const print = (line) => lines.push(line);
     // Like a browser, a new context has no `process`.
     vm.runInNewContext(textOfAllFiles(deploy(root, "dist/assets")), { console: { log: print, warn: print } });
-    assert.equal(lines.length, 3);
-    assert.equal(lines[0], API_URL);
-    assert.match(lines[1], /no profile was given[^]*import\.meta\.env\.MODE/);
-    assert.equal(lines[2], "http://localhost:3000");
+    assert.deepEqual(lines, [API_URL, "unknown-profile"]);
   });
 }
 

@@ -7,7 +7,7 @@ const path = require("node:path");
 
 function loads({ confold }, moduleUrl) {
   const config = confold.getConfig(moduleUrl);
-  assert.deepEqual(config.db, { size: 5, host: "db.internal", port: "6432", password: "hunter2" });
+  assert.deepEqual(config.db, { size: 5, host: "db.internal", port: 6432, password: "hunter2" });
   assert.equal(config.release, "1.10");
   assert.ok(Object.isFrozen(config.db));
   assert.equal(confold.report(config).profile, "production");
