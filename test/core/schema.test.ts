@@ -344,6 +344,15 @@ test.each(['["a","b"', '["a" "b"]'])("%s is no list", (text) => {
   expect(failure(() => load({ A: text })).code).toBe("bad-value");
 });
 
+test.each([
+  ["zod", z],
+  ["zod 3", z3],
+])("by default, a preprocess of %s gets the string", (_, s) => {
+  const schema = s.object({ verbose: s.preprocess((on) => typeof on, s.string()) });
+  const { load } = service({ "default.yml": "verbose: true" });
+  expect(load({ APP_VERBOSE: "false" }, { schema, envPrefix: "APP" })).toEqual({ verbose: "string" });
+});
+
 test("coerce still converts a string before a zod 3 preprocess", () => {
   const schema = z3.object({ verbose: z3.preprocess((on) => (on ? "debug" : "info"), z3.string()) });
   const { load } = service({ "default.yml": "verbose: true" });

@@ -30,8 +30,9 @@ export function planConversion(
     const types = shape.kinds.filter((kind) => kind !== "list" || !isSoleItem(draft, path, text));
     return types.length > 0 ? { text, types } : undefined;
   }
-  // A function in `z.preprocess` is written for the string.
-  if (!settings.coerce || outline?.is("preprocessed") || outline?.takesAnyString) return undefined;
+  if (!settings.coerce || outline?.choices.includes(text)) return undefined;
+  // A function in `z.preprocess` is written for the string, unless the program asks for `coerce: true`.
+  if (outline?.is("preprocessed") ? !settings.readsTags : outline?.takesAnyString) return undefined;
   const below = valueToImitate(context, path, layer);
   const kindAt = (value: unknown): Kind | undefined =>
     typeof value === "number" && isPasswordKey(draft, path) ? undefined : kindOf(value);
