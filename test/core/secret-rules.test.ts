@@ -64,6 +64,7 @@ describe("names", () => {
     { passwordFile: "pw2.txt", secretName: "db-tls1", kmsKeyId: UUID },
     { passwordPolicy: "medium", passwordHint: "8 or more letters" },
     { tokenLifetime: "1h", secretRefreshInterval: "5m", tokenUrl: `https://a.example/${RANDOM}` },
+    { passwordResetWindow: 3600000, passwordLockoutMs: 60000, passwordHashIterations: 600000 },
     { tokenAddress: RANDOM, resetPasswordTemplate: "reset-password" },
     { bypass: "a", compass: "north", lowpass: "on", htpasswdFile: "/etc/nginx/users" },
     { basicAuth: { users: ["ann"], realm: "app" }, args: ["--no-password", "db", "--ask-pass", "-v"] },

@@ -25,6 +25,9 @@ const SUFFIX =
 /** The last word of a setting about a secret: `token.expiresIn`, `password.minLength`. */
 const SETTING =
   /(?:expir[a-z]{1,30}|length|ttl|timeout|lifetime|duration|rounds|algorithms?|issuer|audience|interval|maxage|^m(?:in|ax))$/i;
+/** The last word of a number that measures something: `passwordResetWindow`, `passwordLockoutMs`. */
+const QUANTITY =
+  /^(?:window|delay|period|age|time|wait|limit|size|count|cost|iteration|attempt|ms|milli|(?:milli)?sec(?:ond)?|minute|hour|day|byte)s?$/;
 /** Last words that say where a secret is, what kind it is, or how it is asked for: `passwordFile`, `tokenType`. */
 const DESCRIPTION =
   /^(?:file|filename|path|dir|ur[il]|endpoint|host|port|domain|address|contract|region|project|arn|ref|env|var|field|store|mount|name|id|type|version|prefix|pattern|regexp?|fingerprint|method|mode|scheme|strategy|format|policy|provider|engine|scope|enabled|required|secure|route|page|link|template|subject|title|label|hint|placeholder|message|text)s?$/;
@@ -50,7 +53,8 @@ export function namesSecret(name: string, value?: unknown): boolean {
     if (AMBIGUOUS.test(ending.join(" "))) return looksRandom(String(value));
     if (DESCRIPTION.test(last) || SETTING.test(last) || SETTING.test(ending.join(""))) return false;
     // A number such as `tokenLimit` is a setting, but `DB_PASSWORD_RO` may be 123456.
-    if (typeof value === "number") return value > 9999 && words.some((_, index) => isPassword(words, index));
+    if (typeof value === "number")
+      return value > 9999 && !QUANTITY.test(last) && words.some((_, index) => isPassword(words, index));
     return words.some((_, index) => isSecretWord(words, index, value));
   });
 }
