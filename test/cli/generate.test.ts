@@ -136,6 +136,18 @@ test("a variable for a key that the schema needs and no file has is required", (
   expect(cli(["generate", "dotenv"]).stdout.match(/^.*=.*$/gm)).toEqual(["# A=x", "B=", "# C=y"]);
 });
 
+test.each([
+  ["${V}", true],
+  ["${V:?why}", true],
+  ["${V} ${another template}", true],
+  ["${V:-x}", false],
+  ["${V-x}", false],
+  ["${V:+x}", false],
+])("dotenv says whether %s needs its variable: %s", (reference, isRequired) => {
+  const { stdout } = service({ "default.yml": `a: "${reference}"` }).cli(["generate", "dotenv"]);
+  expect(stdout).toContain(`# Filled into a.${isRequired ? " Required." : ""}\n# V=\n`);
+});
+
 test("under envPrefix, a number inside an array stays a number", () => {
   const made = service(
     { "default.yml": "replicas: [{ port: 1 }]" },

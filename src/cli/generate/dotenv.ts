@@ -1,7 +1,7 @@
 import { printable } from "../../core/issues/error";
 import type { Result } from "../../core/result/result";
 import { REDACTED } from "../../core/secrets/names";
-import { parseReferences } from "../../core/values/references";
+import { outcomeOf, parseReferences } from "../../core/values/references";
 import { isContainer, valueAt, walk } from "../../core/values/tree";
 import { asData, quoted } from "../literals";
 import type { Project } from "../project";
@@ -33,16 +33,16 @@ export async function generateDotenv(project: Project): Promise<string> {
 /** For each `${NAME}`, the keys that have it, and whether one of them has no fallback. */
 function referencedVariables(loads: readonly Result[]): Map<string, { keys: Set<string>; isRequired: boolean }> {
   const found = new Map<string, { keys: Set<string>; isRequired: boolean }>();
-  for (const { draft } of loads) {
+  for (const { draft, settings } of loads) {
     walk(draft.values, (_, path) => {
       const write = draft.writeAt(path);
       if (!write?.variables || write.path.length !== path.length) return;
-      const parts = parseReferences(String(valueAt(write.layer.values, path))) ?? [];
+      const parts = parseReferences(String(valueAt(write.layer.values, path)), settings.expand) ?? [];
       for (const name of write.variables) {
         const use = found.get(name) ?? { keys: new Set(), isRequired: false };
         use.keys.add(path.join("."));
         use.isRequired ||= parts.some(
-          (part) => typeof part !== "string" && part.name === name && part.operator !== "-",
+          (part) => typeof part !== "string" && part.name === name && outcomeOf(part, undefined) === "missing",
         );
         found.set(name, use);
       }
