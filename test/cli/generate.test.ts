@@ -104,11 +104,18 @@ test.each([
   "monorepo/packages/worker",
 ])("each file of the example %s is valid under its JSON Schema, and a wrong type is not", (example) => {
   const dir = path.join(projectRoot, "config-examples", example);
-  const validate = new Ajv().compile(JSON.parse(odd.cli(["-C", dir, "generate", "schema"]).stdout));
+  const validate = new Ajv({ strict: true }).compile(JSON.parse(odd.cli(["-C", dir, "generate", "schema"]).stdout));
   const read = (name) => loadSources([text(fs.readFileSync(path.join(dir, "config", name), "utf8"), "yaml")]);
   const names = fs.readdirSync(path.join(dir, "config")).filter((name) => name !== "env-vars.yml");
   expect(names.filter((name) => !validate({ ...read(name), $extends: "base" }))).toEqual([]);
   expect(validate({ [Object.keys(read("default.yml"))[0]]: [[]] })).toBe(false);
+});
+
+test("the JSON Schema takes a reference for a number, and an object's reference that a file has", () => {
+  const { cli } = service({ "default.yml": "port: 1\na: { b: 1 }\nc: { b: 2 }", "test.yml": "c: ${self:a}" });
+  const validate = new Ajv({ strict: true }).compile(JSON.parse(cli(["generate", "schema"]).stdout));
+  expect(validate({ port: "${PORT}", a: null, c: "${self:a}" })).toBe(true);
+  expect(validate({ port: "eighty" })).toBe(false);
 });
 
 test("--out replaces the file whole, and a failure leaves it as it was", () => {

@@ -61,7 +61,9 @@ export async function generateSchema(project: Project): Promise<string> {
       settings.readsTags && "^@",
       settings.coerce && types.includes("boolean") && BOOLEAN_WORDS,
     ].filter(Boolean);
-    if (path.length > 0 && patterns.length > 0) members.push({ type: "string", pattern: patterns.join("|") });
+    // A section stays a plain object, since tools look for its keys in `properties`.
+    if (path.length > 0 && patterns.length > 0 && !types.includes("object"))
+      members.push({ type: "string", pattern: patterns.join("|") });
     return { description, ...unionOf(members) };
   }
 
@@ -103,7 +105,7 @@ export async function generateSchema(project: Project): Promise<string> {
 
 const BOOLEAN_WORDS = "^([Tt]rue|TRUE|[Ff]alse|FALSE|[Yy]es|YES|[Nn]o|NO|[Oo]n|ON|[Oo]ff|OFF)$";
 
-/** A keyword applies only to its own type, so members of different types make one schema, whose errors are plainer. */
+/** A type and `null` make one schema, whose errors are plainer. Ajv's strict mode takes no other array of types. */
 function unionOf(members: readonly Tree[]): Tree {
   const takesAnyString = members.some((member) => member.type === "string" && Object.keys(member).length === 1);
   const needed = members.filter((member) => !(takesAnyString && member.type === "string" && member.pattern));
@@ -111,7 +113,7 @@ function unionOf(members: readonly Tree[]): Tree {
   const types = distinct.map(({ type }) => type);
   if (distinct.length === 1) return distinct[0]!;
   const canJoin =
-    new Set(types).size === types.length && !distinct.some((one) => !one.type || "const" in one || one.enum);
+    types.length === 2 && types.includes("null") && !distinct.some((one) => !one.type || "const" in one || one.enum);
   return canJoin ? { ...Object.assign({}, ...distinct), type: types } : { anyOf: distinct };
 }
 
