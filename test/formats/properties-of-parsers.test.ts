@@ -11,6 +11,8 @@ const anyText = fc.oneof(
   fc.string({ unit: "grapheme", maxLength: 6 }),
   fc.string({ unit: fc.constantFrom(..."a1.e \n\r\t\x1b\u2028\u00a0#;=:-\"'`\\${}%[]<,") }),
 );
+/** A file may not have these in a key. */
+const INVISIBLE = /\p{Cf}|[^\S -~\t\n\r]/u;
 const mapOf = (key, value) => fc.dictionary(key, value, { maxKeys: 4, noNullPrototype: true });
 const treeOf = (key, leaf) =>
   fc.letrec((tie) => ({
@@ -69,7 +71,7 @@ describe("what is written reads back the same", () => {
     (format) => {
       const key = fc
         .oneof(anyText, fc.constantFrom("<<", "null", "1.0", ""))
-        .filter((text) => text !== "__proto__" && text !== "$schema");
+        .filter((text) => text !== "__proto__" && text !== "$schema" && !INVISIBLE.test(text));
       const leaf =
         format === "toml" ? scalar : fc.oneof(scalar, fc.constantFrom(null, "01", "true", "1e3", "~", 1e300));
       // Each origin is a comment that holds this name, which must not break out of the comment.

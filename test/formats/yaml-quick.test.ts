@@ -12,16 +12,27 @@ import { walk } from "../support/tree";
 const { pick, many } = random();
 
 /** All that a reader says about a text. Key order, -0, NaN and Infinity count, and no object may appear twice. */
-function describeAll({ values, locate, written, isBare, hasOddSpellings, copiesOf }: Parsed<unknown>): string {
-  const facts: unknown[] = [hasOddSpellings, Boolean(copiesOf), locate([]), locate(["<<"])];
+function describeAll({ values, locate, written, isBare, copiesOf }: Parsed<unknown>): string {
+  const facts: unknown[] = [Boolean(copiesOf), locate([]), locate(["<<"])];
   const objects = new Set<unknown>();
+  // parseYaml adds to `written` for a string or null, whichever reader it used.
+  const placeOf = (path, item) =>
+    typeof item === "string" || item === null ? { ...locate(path), written: undefined } : locate(path);
   walk(values, (item, path) => {
     const isObject = typeof item === "object" && item !== null;
     if (isObject && objects.has(item)) throw new Error("an object is shared");
     objects.add(item);
     const spelling = typeof item === "number" || typeof item === "boolean" ? written(path, item) : undefined;
     const shown = isObject ? Array.isArray(item) && item.length : [typeof item, String(item), Object.is(item, -0)];
-    facts.push([path, shown, locate(path), spelling, isBare(path), copiesOf?.(path), locate([...path, "length"])]);
+    facts.push([
+      path,
+      shown,
+      placeOf(path, item),
+      spelling,
+      isBare(path),
+      copiesOf?.(path),
+      locate([...path, "length"]),
+    ]);
   });
   return facts.map((fact) => JSON.stringify(fact)).join("\n");
 }
