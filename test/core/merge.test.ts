@@ -101,6 +101,11 @@ test("with coerce: false, a string that reads as false over a boolean warns only
   expect(warnings("on: auto")).toEqual([]);
 });
 
+test("with coerce: false, such a string does not warn once null has cleared the boolean", () => {
+  const sources = [values({ on: true }), values({ on: null }), env()];
+  expect(warningCodes(loadSources(sources, { coerce: false, env: { ON: "no" } }))).toEqual([]);
+});
+
 test("ignoreCase keeps the first spelling, and each value its own place", () => {
   const { load } = service({
     "default.yml": "Db: { Host: a }",

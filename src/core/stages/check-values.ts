@@ -26,8 +26,8 @@ export function checkReplacedReferences({ draft, issues }: Context): void {
 
 /** Where nothing converts strings, warns of one such as "false" that replaces a boolean. */
 export function checkFalseStrings({ draft, issues }: Context): void {
-  for (const { path, lower } of draft.replacements) {
-    if (typeof lower !== "boolean" || !looksFalse(valueAt(draft.values, path))) continue;
+  for (const { path, lower, upper } of draft.replacements) {
+    if (typeof lower !== "boolean" || typeof upper !== "string" || !looksFalse(valueAt(draft.values, path))) continue;
     const layer = draft.layerAt(path)!;
     // A `__format` that asks for a string has been given what it wants.
     if (layer.variable && !layer.untyped) continue;
