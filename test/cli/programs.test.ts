@@ -113,6 +113,11 @@ describe("generate public", () => {
     expect(stderr).not.toContain("quince");
   });
 
+  test("a key is refused for what it refers to, also beside another program's template", () => {
+    const { cli } = service({ "default.yml": 'a: "${self:b} ${x y}"\nb: ${UNSET}' });
+    expect(cli(["generate", "public", "a"])).toMatchObject({ status: 1, stderr: expect.stringContaining("UNSET") });
+  });
+
   test("a key with __secret: false is not refused, and the hint offers that mark only where it works", () => {
     const key = ["AI", "za", "Qu1nceJam".repeat(4)].join("");
     const { stderr } = service({

@@ -5,7 +5,7 @@ import { ConfigError, warningText, type Issue } from "../../../core/issues/error
 import type { DraftView } from "../../../core/layers/draft";
 import { tryLoad } from "../../../core/pipeline";
 import { errorOf, type Result } from "../../../core/result/result";
-import { parseReferences, type Part } from "../../../core/values/references";
+import { parseReferences, type Dialect, type Part } from "../../../core/values/references";
 import { findDotted, isBlank, pathId, prefixesOf, valueAt, walk, type Path } from "../../../core/values/tree";
 import { includesPlaceholder, readWithPlaceholders } from "../../../sources/encrypted/read-sops";
 import { liveJob, withSettings } from "../../load";
@@ -91,12 +91,12 @@ function isGap(draft: DraftView, { code, path, origin }: Issue, hasPlaceholders:
 }
 
 /** Throws if a value at, beneath or referred to from `paths` has an error or is a placeholder. */
-function requireKnown({ draft, errors, root }: Result, paths: readonly Path[], title: string): void {
+function requireKnown({ draft, errors, root, settings }: Result, paths: readonly Path[], title: string): void {
   const needed = new Map(paths.map((path) => [pathId(path), path]));
   const encrypted = new Map<string, Issue>();
   let needsAll = false;
   const visit = (path: Path): void => {
-    for (const key of referencesAt(draft, path)) {
+    for (const key of referencesAt(draft, path, settings.expand)) {
       const target = findDotted(draft.values, key) ?? draft.speller?.path(key.split(".")) ?? key.split(".");
       needed.set(pathId(target), target);
     }
@@ -125,7 +125,7 @@ function requireKnown({ draft, errors, root }: Result, paths: readonly Path[], t
 }
 
 /** The keys that `${self:...}` names in what was written at `path`, or in a string above it that became an object. */
-function referencesAt(draft: DraftView, path: Path): string[] {
+function referencesAt(draft: DraftView, path: Path, dialect: Dialect | undefined): string[] {
   const keysIn = (parts: readonly Part[]): string[] =>
     parts.flatMap((part) =>
       typeof part === "string" ? [] : [...(/^self:(.*)/s.exec(part.name)?.slice(1) ?? []), ...keysIn(part.rest)],
@@ -133,6 +133,6 @@ function referencesAt(draft: DraftView, path: Path): string[] {
   return prefixesOf(path).flatMap((prefix) => {
     const layer = draft.layerAt(path) ?? draft.layerAt(prefix);
     const text = layer?.expands && valueAt(layer.values, prefix);
-    return typeof text === "string" ? keysIn(parseReferences(text) ?? []) : [];
+    return typeof text === "string" ? keysIn(parseReferences(text, dialect) ?? []) : [];
   });
 }
