@@ -132,7 +132,7 @@ describe.each([
   ["zod", z],
   ["zod/mini", mini],
   ["valibot", v],
-])("a union of %s", (_, s: any) => {
+])("a union of %s", (_, s) => {
   const loaded = (members, text) => mapped("a: false", text, { schema: s.object({ a: s.union(members) }) }).a;
 
   test.each([
