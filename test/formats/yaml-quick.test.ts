@@ -29,7 +29,7 @@ function describeAll({ values, locate, written, isBare, copiesOf }: Parsed<unkno
       shown,
       placeOf(path, item),
       spelling,
-      isBare(path),
+      item === null && isBare(path),
       copiesOf?.(path),
       locate([...path, "length"]),
     ]);
