@@ -40,6 +40,7 @@ test.each([
   ["a missing variable", pod("{ name: ENV, value: production }"), ["missing"]],
   ["a mounted secret", pod("{ name: ENV, value: production }, { name: DB_PASSWORD_FILE, value: /run/db }"), []],
   ["no profile", pod(""), ["unknown-profile"]],
+  ["a typo in the profile", pod("{ name: ENV, value: prd }"), ["unknown-profile"]],
   ["a typo", pod(`${LIVE}, { name: DB_PROT, value: x }`), ["unknown-key"]],
   ["a number without quotes", pod(`${LIVE}, { name: DB_PORT, value: 1 }`), ["bad-value"]],
   ["a reference to a run-time value", pod(`${LIVE}, { name: DB_PORT, value: $(DB_PASSWORD) }`), []],

@@ -1,6 +1,7 @@
 // A profile that has no file, and a file that no profile reads.
 import { loadConfig, report } from "confold";
-import { app, errorsOf, failure, placesOf, service, warningCodes } from "../support/app";
+import { profiles, text } from "confold/sources";
+import { app, errorsOf, failure, loadSources, placesOf, service, warningCodes } from "../support/app";
 
 const files = { "default.yml": "url: laptop", "production.yml": "url: live", "staging.yml": "url: stage" };
 
@@ -120,4 +121,11 @@ describe("a file that would not be read", () => {
     "is silent as %s",
     (name) => expect(placesOf(report(load(name)).warnings)).toEqual([]),
   );
+});
+
+test("$extends under profiles() is an error", () => {
+  const sources = [profiles(text("test: { $extends: production }", "yaml"))];
+  expect(failure(() => loadSources(sources, { profile: "test" })).issues).toMatchObject([
+    { code: "bad-value", message: expect.stringContaining("$extends") },
+  ]);
 });

@@ -37,6 +37,12 @@ describe("a key in another spelling", () => {
     ]);
   });
 
+  test("is ambiguous if it is written like a variable", () => {
+    expect(errorsOf(() => layered("db: { password: a }", "DB_PASSWORD: b\nDB_OTHER: c"))).toEqual([
+      "ambiguous test.yml:1",
+    ]);
+  });
+
   test("is the same key under ignoreCase", () => {
     expect(layered("db: { host: a }", "DB: { host: b }", { ignoreCase: true })).toEqual({ db: { host: "b" } });
   });

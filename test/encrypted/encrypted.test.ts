@@ -30,6 +30,12 @@ describeWithSops("decrypted values", () => {
     expect(report(open({}, { layout })).available).toEqual(["production"]);
   });
 
+  test("production may use the encrypted default of a marked secret", () => {
+    const { encrypt, open } = withKey({ "production.yml": "", "env-vars.yml": "pin: { __name: PIN, __secret: true }" });
+    encrypt("config/default.sops.yml", `pin: ${WORD}`);
+    expect(open({ ENV: "production" }).pin).toBe(WORD);
+  });
+
   test("an item keeps its line after a comment, which SOPS makes an item too", () => {
     const { encrypt, open } = withKey();
     encrypt(SECRETS, "list:\n  # why\n  - a\n");

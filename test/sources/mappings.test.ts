@@ -93,3 +93,27 @@ test.each(["DB_PASSWORD", "DB_PW"])("an empty %s does not bring back the file's 
   const schema = z.object({ a: z.string().min(1) });
   expect(errorsOf(() => load({ [name]: "" }, { schema }))).toEqual([`invalid ${name}`]);
 });
+
+test("a secret file's extension is no part of its key", () => {
+  const { load, at } = service({ "default.yml": "db: { password: a }" }, { "run/db.password.txt": "b" });
+  expect(load({}, { sources: [secretFiles(at("run"))] })).toEqual({ db: { password: "b" } });
+});
+
+describe("a prefixed variable", () => {
+  const prefixed = (yaml, env, options?) =>
+    service({ "default.yml": yaml }).load(env, { envPrefix: "APP", ...options });
+
+  test("cannot set a part of an object that ${self:...} copies", () => {
+    const load = () => prefixed("db: { host: a }\nreplica: ${self:db}", { APP_REPLICA_HOST: "b" });
+    expect(errorsOf(load)).toEqual(["bad-value APP_REPLICA_HOST"]);
+  });
+
+  test("cannot set a part of an array that only the schema has", () => {
+    const schema = z.object({ peers: z.array(z.object({ host: z.string() })).default([{ host: "a" }]) });
+    expect(errorsOf(() => prefixed("", { APP_PEERS_0_HOST: "b" }, { schema }))).toEqual(["bad-value APP_PEERS_0_HOST"]);
+  });
+
+  test("makes a new key beside a reference to a string", () => {
+    expect(prefixed("a: x\nurl: ${self:a}", { APP_URL_TIMEOUT: "1" })).toEqual({ a: "x", url: "x", url_timeout: "1" });
+  });
+});
