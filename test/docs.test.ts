@@ -9,6 +9,7 @@ import { app, projectRoot } from "./support/app";
 const read = (page) => fs.readFileSync(path.join(projectRoot, page), "utf8");
 const pages = [
   "README.md",
+  "CHANGELOG.md",
   ...fs
     .readdirSync(path.join(projectRoot, "docs"))
     .filter((name) => name.endsWith(".md"))
@@ -102,7 +103,9 @@ test("every link leads to a file, and to a heading in it", () => {
 });
 
 test("the manual's index links to every page", () => {
-  const names = pages.map((page) => path.basename(page)).filter((name) => name !== "README.md");
+  const names = pages
+    .filter((page) => page.startsWith("docs/") && page !== "docs/README.md")
+    .map((page) => path.basename(page));
   expect(names.length).toBeGreaterThan(1);
   expect(names.filter((name) => !read("docs/README.md").includes(`(${name})`))).toEqual([]);
 });

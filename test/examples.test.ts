@@ -26,6 +26,10 @@ test("basic prints its profile's configuration", () => {
   );
 });
 
+test("basic gets DB_PORT as a number", () => {
+  expect(run([example("basic/src/main.js")], { DB_PORT: "6432" }).stdout).toContain("port: 6432,");
+});
+
 test("http-service starts and answers, or refuses to start with every problem", async () => {
   const args = [jiti, example("http-service/src/server.ts")];
   const [, port] = await start(args, { PORT: "0", GREETING: "Hi", VERBOSE: "no", ADMIN_TOKEN: "t" })(/port (\d+)/);

@@ -7,7 +7,6 @@ const config = getConfig(import.meta.url, {
   sources: [appDirs("shout", { system: "etc/shout" })],
   envPrefix: "SHOUT",
   argv: true,
-  coerce: true,
 });
 
 const words = process.argv.includes("--") ? process.argv.slice(process.argv.indexOf("--") + 1).join(" ") : "hello";
