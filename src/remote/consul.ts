@@ -1,23 +1,13 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { ReadContext } from "../core/context";
-import { checkOptions, STRING } from "../core/issues/arguments";
+import { STRING } from "../core/issues/arguments";
 import { readText } from "../io/disk";
 import { shellPath } from "../io/paths";
 import type { Source } from "../sources/source";
-import { ANY_STRING, currentToken, serverUrl, TOKEN, urlPath, type Token } from "./connection";
-import { answerFrom, KEY_VALUE_RULES, targetOf, type KeyValueOptions } from "./entries";
-import {
-  foreignAnswer,
-  jsonOrNothing,
-  Outage,
-  readBody,
-  refusedWith,
-  send,
-  type Request,
-  type TlsOptions,
-} from "./http";
-import { keepConnected, pause } from "./retry";
-import { REMOTE_RULES, remoteSource, type RemoteOptions } from "./store";
-import { TLS, tlsFor, type TlsVariables } from "./tls";
+import { ANY_STRING, currentToken, serverUrl, tlsFor, TOKEN, urlPath, type Token } from "./connection";
+import { checkedTarget, documentAnswer, nestedAnswer, type Entry, type KeyValueOptions } from "./entries";
+import { ask, Outage, type Request, type TlsOptions } from "./http";
+import { remoteSource, type Answer, type RemoteOptions } from "./store";
 
 /**
  * Options of `consul()`.
@@ -38,12 +28,7 @@ export interface ConsulOptions extends RemoteOptions, KeyValueOptions {
   readonly tls?: TlsOptions;
 }
 
-interface Entry {
-  readonly Key: string;
-  readonly Value: string | null;
-}
-
-const TLS_VARIABLES: TlsVariables = {
+const TLS_VARIABLES = {
   caFile: "CONSUL_CACERT",
   caDirectory: "CONSUL_CAPATH",
   certFile: "CONSUL_CLIENT_CERT",
@@ -62,93 +47,64 @@ const IDLE_MS = (WAIT_SECONDS + 10) * 1000;
  * const config = await loadConfigAsync(import.meta.url, { sources: [consul({ prefix: "services/api" })] });
  */
 export function consul(options: ConsulOptions): Source {
-  checkOptions("consul()", options, {
-    ...REMOTE_RULES,
-    ...KEY_VALUE_RULES,
-    address: STRING,
-    token: TOKEN,
-    namespace: ANY_STRING,
-    partition: ANY_STRING,
-    tls: TLS,
-  });
-  const target = targetOf("consul()", options ?? {}).replace(/^\/+/, "");
-  const isPrefix = options.key === undefined;
+  const rules = { address: STRING, token: TOKEN, namespace: ANY_STRING, partition: ANY_STRING };
+  const target = checkedTarget("consul", options, rules).replace(/^\/+/, "");
+  const recurse = options.key === undefined ? "true" : undefined;
 
   return remoteSource("consul", options, (context) => {
-    const address = options.address ?? (context.env.get("CONSUL_HTTP_ADDR") || "127.0.0.1:8500");
-    const needsTls = /^(?:true|t|1)$/i.test(context.env.get("CONSUL_HTTP_SSL") ?? "");
+    const { env } = context;
+    const address = options.address ?? (env.get("CONSUL_HTTP_ADDR") || "127.0.0.1:8500");
+    const needsTls = /^(?:true|t|1)$/i.test(env.get("CONSUL_HTTP_SSL") ?? "");
     // As in Consul's own client, an http:// address does not turn off TLS that was asked for.
     const server = serverUrl(needsTls ? address.replace(/^\s*http:\/\//i, "") : address, needsTls);
-    const namespace = options.namespace ?? context.env.get("CONSUL_NAMESPACE");
-    const partition = options.partition ?? context.env.get("CONSUL_PARTITION");
-    const tokenSource = options.token ?? (() => tokenFromVariables(context));
-    const credentials: (string | undefined)[] = [];
-    /** Of the last answer; 0 when there is none to go on from. */
-    let index = 0n;
+    const { namespace: ns = env.get("CONSUL_NAMESPACE"), partition = env.get("CONSUL_PARTITION") } = options;
+    let indexOfRead = 0n;
 
-    async function query(
-      request: Omit<Request, "url">,
-      { after = 0n, recurse = isPrefix } = {},
-    ): Promise<{ entries: Entry[]; index: bigint }> {
-      const url = new URL(`v1/kv/${urlPath(target)}`, server);
-      if (namespace) url.searchParams.set("ns", namespace);
-      if (partition) url.searchParams.set("partition", partition);
-      if (recurse) url.searchParams.set("recurse", "true");
-      if (after > 0n) url.searchParams.set("index", `${after}`);
-      if (after > 0n) url.searchParams.set("wait", `${WAIT_SECONDS}s`);
-      const token = await currentToken(tokenSource, credentials, request.background);
-      const response = await send({
-        ...request,
-        url,
-        tls: tlsFor(context, options.tls, TLS_VARIABLES),
-        headers: { "x-consul-token": token },
-        confidential: !!token,
-      });
-      const [text, { statusCode, headers }] = [await readBody(response), response];
+    async function query(key: string, parameters: object, request: Pick<Request, "signal" | "idleMs" | "isWatch">) {
+      const url = new URL(`v1/kv/${urlPath(key)}`, server);
+      for (const [name, value] of Object.entries({ ns, partition, ...parameters }))
+        if (value) url.searchParams.set(name, `${value}`);
+      const token = await currentToken(options.token ?? (() => tokenFromVariables(context)), request.isWatch);
+      const tls = tlsFor(context, options.tls, TLS_VARIABLES);
+      const reply = await ask({ ...request, url, tls, headers: { "x-consul-token": token }, credentials: [token] });
       // Consul's own 404 has an index; a proxy's has none.
-      const isEmpty = statusCode === 404 && "x-consul-index" in headers;
-      if (isEmpty && headers["x-consul-results-filtered-by-acls"])
+      const isEmpty = reply.status === 404 && "x-consul-index" in reply.headers;
+      if (isEmpty && reply.headers["x-consul-results-filtered-by-acls"])
         throw new Outage("permission denied: the token may not read these keys", false);
-      if (statusCode !== 200 && !isEmpty) throw refusedWith(response, text);
-      const entries = isEmpty ? [] : jsonOrNothing(text);
-      if (!Array.isArray(entries) || !entries.every((entry: Partial<Entry> | null) => typeof entry?.Key === "string"))
-        throw foreignAnswer();
+      const list = isEmpty ? [] : reply.status === 200 && reply.body;
+      if (!Array.isArray(list) || !list.every((item) => typeof item?.Key === "string")) throw reply.outage;
       // An index of 0 would make the next query return at once, for ever.
-      return {
-        entries: entries as Entry[],
-        index: BigInt(/^[1-9]\d*$/.exec(String(headers["x-consul-index"]))?.[0] ?? 1),
-      };
+      const index = BigInt(/^[1-9]\d*$/.exec(String(reply.headers["x-consul-index"]))?.[0] ?? 1);
+      return { entries: list.map(({ Key, Value }): Entry => [Key, Value ?? ""]), index };
     }
 
-    async function read(signal: AbortSignal) {
-      const answer = await query({ signal });
+    async function read(signal: AbortSignal): Promise<Answer | undefined> {
+      const { entries, index } = await query(target, { recurse }, { signal });
       // A list leaves out what ACLs hide, and Consul does not always say so. Asked for one key, it refuses.
-      if (isPrefix && target && answer.entries.length === 0) await query({ signal }, { recurse: false });
-      index = answer.index;
-      return answerFrom(
-        context,
-        options,
-        target,
-        answer.entries.map(({ Key, Value }) => [Key, Buffer.from(Value ?? "", "base64")]),
-      );
+      // The empty prefix is no key, but a token that may read all of the store may read a key of any name.
+      if (recurse && entries.length === 0) await query(target || "confold-access-check", {}, { signal });
+      indexOfRead = index;
+      return recurse
+        ? nestedAnswer(target, entries)
+        : entries[0] && documentAnswer(context, entries[0], options.format);
     }
 
-    const follow = (changed: () => void, signal: AbortSignal): Promise<void> =>
-      keepConnected(signal, changed, async (healthy) => {
+    async function* watch(signal: AbortSignal, afterFailure: boolean): AsyncGenerator<boolean, never> {
+      // With no index, Consul answers at once.
+      for (let index = afterFailure ? 0n : indexOfRead; ;) {
         const [before, began] = [index, performance.now()];
-        // After a failure the server may have lost its data, so the index starts over.
-        index = 0n;
-        const { index: now } = await query({ signal, idleMs: IDLE_MS, background: true }, { after: before });
-        healthy();
-        if (now !== before) changed();
-        // So it does when it goes backwards, and when a query ends early with nothing new, as a restore makes it.
-        const waited = performance.now() - began;
-        if (now > before || (now === before && waited >= WAIT_SECONDS * 1000)) index = now;
+        const parameters = { recurse, index, wait: index && `${WAIT_SECONDS}s` };
+        ({ index } = await query(target, parameters, { signal, idleMs: IDLE_MS, isWatch: true }));
+        const [isNew, waitedMs] = [index !== before, performance.now() - began];
+        yield isNew;
+        // Start over if the index goes backwards, or if a query ends early with nothing new, as after a restore.
+        if (index < before || (!isNew && waitedMs < WAIT_SECONDS * 1000)) index = 0n;
         // Consul asks clients to limit their own rate, since a query may return at once.
-        await pause((now === before ? 1000 : 50) - waited, signal);
-      });
+        await sleep(Math.max(0, (isNew ? 50 : 1000) - waitedMs), undefined, { signal, ref: false });
+      }
+    }
 
-    return { name: `consul ${server.host} ${options.key ?? options.prefix}`.trim(), credentials, read, follow };
+    return { place: `${server.host} ${options.key ?? options.prefix}`, read, watch };
   });
 }
 

@@ -1,14 +1,15 @@
+// How the entries of a key-value store become configuration.
 import { isUtf8 } from "node:buffer";
 import type { ReadContext } from "../core/context";
-import { STRING } from "../core/issues/arguments";
+import { STRING, type Rule } from "../core/issues/arguments";
 import { fail } from "../core/issues/error";
 import { MAX_BYTES, MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
 import { childOf, isObject, type Path, type Tree } from "../core/values/tree";
 import { parseDocument } from "../formats/parse";
 import { decodeBytes } from "../io/encodings";
 import { formatFor, type FormatOption } from "../sources/files/document";
-import { ANY_STRING } from "./connection";
-import type { Answer } from "./store";
+import { ANY_STRING, TLS } from "./connection";
+import { checkStoreOptions, type Answer } from "./store";
 
 /**
  * What to read from a key-value store: give `prefix` or `key`.
@@ -25,30 +26,35 @@ export interface KeyValueOptions {
   readonly format?: FormatOption;
 }
 
-export const KEY_VALUE_RULES = { prefix: ANY_STRING, key: STRING, format: STRING };
+/** A key and its value. Both etcd and Consul send the value in base64. */
+export type Entry = readonly [key: string, base64: string];
 
-/** The one key, or the prefix with a final slash, so that `app` does not take in `apple`. */
-export function targetOf(owner: string, { prefix, key, format }: KeyValueOptions): string {
-  if ((prefix === undefined) === (key === undefined)) fail("bad-option", `${owner} takes either prefix or key`);
-  if (format !== undefined && key === undefined) fail("bad-option", `${owner} takes format only with key`);
-  return key ?? (prefix === "" || prefix!.endsWith("/") ? prefix! : `${prefix}/`);
+/** Checks the options. Gives the one key, or the prefix with a final slash, so that `app` does not take in `apple`. */
+export function checkedTarget(kind: string, options: KeyValueOptions | undefined, rules: Record<string, Rule>): string {
+  checkStoreOptions(kind, options, { prefix: ANY_STRING, key: STRING, format: STRING, tls: TLS, ...rules });
+  const { prefix, key, format } = options ?? {};
+  if ((prefix === undefined) === (key === undefined)) fail("bad-option", `${kind}() takes either prefix or key`);
+  if (format !== undefined && key === undefined) fail("bad-option", `${kind}() takes format only with key`);
+  return key ?? prefix!.replace(/[^/]$/, "$&/");
 }
 
-/** What a key-value store's entries come to. */
-export function answerFrom(
-  context: ReadContext,
-  options: KeyValueOptions,
-  target: string,
-  entries: readonly (readonly [string, Buffer])[],
-): Answer | undefined {
-  if (options.key !== undefined) return entries[0] && readDocument(context, options, entries[0][1]);
+/** The entries beneath a prefix, nested. */
+export function nestedAnswer(prefix: string, entries: readonly Entry[]): Answer {
   // A key that ends in a slash is a folder.
-  const leaves = entries.filter(([key]) => key.startsWith(target) && !key.endsWith("/"));
-  const texts = leaves.map(([key, bytes]) => {
+  const leaves = entries.filter(([key]) => key.startsWith(prefix) && !key.endsWith("/"));
+  const strings = leaves.map(([key, base64]) => {
+    const bytes = Buffer.from(base64, "base64");
     if (!isUtf8(bytes)) fail("unreadable", `the value of ${key} is not valid UTF-8`);
-    return [pathBeneath(target, key), bytes.toString()] as const;
+    return [pathBeneath(prefix, key), bytes.toString()] as const;
   });
-  return { values: nestEntries(texts), untyped: true };
+  return { values: nestEntries(strings), untyped: true };
+}
+
+/** The one entry that was asked for, parsed as a whole document. */
+export function documentAnswer(context: ReadContext, [key, base64]: Entry, option: FormatOption | undefined): Answer {
+  const format = formatFor(context, key.split("/").at(-1)!, option);
+  const text = decodeBytes(Buffer.from(base64, "base64"));
+  return { ...parseDocument(text, format, { inProfiles: !!context.sections }), hasNames: format === "env" };
 }
 
 export function pathBeneath(prefix: string, key: string): Path {
@@ -78,12 +84,4 @@ export function nestEntries(entries: readonly (readonly [Path, unknown])[]): Tre
 export function sizeCounter(): (size: number) => void {
   let total = 0;
   return (size) => void ((total += size) > MAX_BYTES && fail("limit", "the keys and values are larger than 4 MiB"));
-}
-
-function readDocument(context: ReadContext, { key, format }: KeyValueOptions, bytes: Buffer): Answer {
-  const chosen = formatFor(context, key!.split("/").at(-1)!, format);
-  return {
-    ...parseDocument(decodeBytes(bytes), chosen, { inProfiles: !!context.sections }),
-    hasNames: chosen === "env",
-  };
 }

@@ -1,9 +1,12 @@
 // Not fetch(): a pending one keeps the process alive, and it takes no certificates.
-import type { IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
 import type { PeerCertificate } from "node:tls";
 import { fail } from "../core/issues/error";
+import { REDACTED } from "../core/secrets/names";
+import { readStrictJson } from "../core/values/json";
 import { MAX_BYTES } from "../core/values/limits";
+import { valueAt } from "../core/values/tree";
 
 /**
  * Certificates for an `https:` address, as PEM text.
@@ -25,135 +28,156 @@ export interface TlsOptions {
 export interface Request {
   readonly url: URL;
   readonly signal: AbortSignal;
-  readonly headers?: Readonly<Record<string, string | undefined>>;
+  readonly headers: Readonly<Record<string, string | undefined>>;
   /** Sent as JSON, by POST. */
   readonly body?: object;
-  readonly tls?: TlsOptions;
-  /** It carries a token or password, which no other host may get. */
-  readonly confidential?: boolean;
+  readonly tls: TlsOptions;
+  /** The tokens and passwords in use. No other host gets them, and no error quotes them. */
+  readonly credentials: readonly (string | undefined)[];
+  /** What to add to the server's message, for each error status that has a known cause. */
+  readonly advice?: (status: number, reason: string) => string | undefined;
   /** Give up after this long with no bytes. */
   readonly idleMs?: number;
-  /** A watch, which must not keep the process alive. */
-  readonly background?: boolean;
+  /** A watch must not keep the process alive. */
+  readonly isWatch?: boolean;
+}
+
+export interface Reply {
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  /** The parsed JSON, or `undefined` if the body is something else. */
+  readonly body: unknown;
+  /** What to throw if the caller has no use for this reply. */
+  readonly outage: Outage;
 }
 
 /** Why a store gave no usable answer, and whether it is worth asking again. */
 export class Outage extends Error {
   constructor(
     cause: string,
-    readonly mayPass: boolean,
+    readonly isTemporary: boolean,
     readonly retryAfterMs = 0,
+    /** The server's own words, to tell failures apart by. They may quote a credential, so they are never shown. */
+    readonly reason = cause,
   ) {
     super(cause);
   }
 }
 
 export const SILENCE = "no answer in time";
+export const WRONG_SERVER = "the answer is not this kind of server's; is a proxy in the way?";
+export const TEMPORARY_CODE = /^(?:ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EAI_AGAIN|ENOTFOUND|ABORT_ERR)/;
 
-const PASSING = /^(?:ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EAI_AGAIN|ENOTFOUND|ABORT_ERR)/;
 const MAX_REDIRECTS = 5;
 const WATCH_CONNECT_MS = 3000;
 
-/** Whether a system error with this code may be gone on the next attempt. */
-export function isPassingCode(code: string): boolean {
-  return PASSING.test(code);
+/** etcd 3.6 gives 499 for a request that it cancels as it shuts down, where 3.4 gives 408. */
+export function isTemporaryStatus(status: number): boolean {
+  return [408, 412, 429, 499].includes(status) || (status >= 500 && status !== 501);
 }
 
-/** Sends a request and follows redirects. The answer's body is left to be read. */
+/** Only the code is kept of a system error, whose message may quote a header. */
+export function asOutage(error: unknown): Outage {
+  if (error instanceof Outage) return error;
+  const { name = "error", code = `an unexpected ${name}` } = Object(error) as Partial<NodeJS.ErrnoException>;
+  return new Outage(code === "ABORT_ERR" ? SILENCE : code + adviceOn(code), TEMPORARY_CODE.test(code));
+}
+
+function adviceOn(code: string): string {
+  if (/SELF_SIGNED|UNABLE_TO_(?:GET_ISSUER|VERIFY)/.test(code)) return "; to trust its authority, pass tls: { ca }";
+  if (code === "ERR_TLS_CERT_ALTNAME_INVALID") return "; pass the name in its certificate as tls: { servername }";
+  return code === "EPROTO" ? "; the TLS handshake failed, so check that the server uses https" : "";
+}
+
+/** Sends a request and follows redirects. The response's body is left to be read. */
 export async function send(request: Request, redirects = 0): Promise<IncomingMessage> {
+  const { url, credentials, tls } = request;
   const response = await sendOnce(request);
   const { location } = response.headers;
   if (![301, 302, 307, 308].includes(response.statusCode!) || !location) return response;
   response.destroy();
-  const target = URL.canParse(location, request.url.href) ? new URL(location, request.url) : undefined;
+  const target = URL.canParse(location, url.href) ? new URL(location, url) : undefined;
   if (!target || !/^https?:$/.test(target.protocol) || redirects === MAX_REDIRECTS)
     throw new Outage("its redirects lead nowhere", false);
-  if (request.url.protocol === "https:" && target.protocol === "http:")
+  if (url.protocol === "https:" && target.protocol === "http:")
     throw new Outage(`it redirects to ${target.origin}, which has no TLS`, false);
-  if (target.origin !== request.url.origin && (request.confidential || request.url.username || request.tls?.key)) {
+  if (target.origin !== url.origin && (credentials.some(Boolean) || url.username || tls.key))
     throw new Outage(`it redirects to ${target.origin}, and credentials are not sent to another host`, false);
-  }
   return send({ ...request, url: target }, redirects + 1);
 }
 
-/** The body's pieces as they arrive. */
-export async function* piecesOf(response: IncomingMessage): AsyncGenerator<Buffer> {
-  try {
-    yield* response as AsyncIterable<Buffer>;
-  } catch (error) {
-    throw asOutage(error);
-  }
+export async function ask(request: Request): Promise<Reply> {
+  return readReply(await send(request), request);
 }
 
-export async function readBody(response: IncomingMessage): Promise<string> {
-  const pieces: Buffer[] = [];
+export async function readReply(response: IncomingMessage, request?: Request): Promise<Reply> {
+  const { statusCode: status = 0, headers } = response;
+  const chunks: Buffer[] = [];
   let size = 0;
-  for await (const piece of piecesOf(response)) {
-    if ((size += piece.length) > MAX_BYTES) fail("limit", "the server's answer is larger than 4 MiB");
-    pieces.push(piece);
+  for await (const chunk of response as AsyncIterable<Buffer>) {
+    if ((size += chunk.length) > MAX_BYTES) fail("limit", "the server's answer is larger than 4 MiB");
+    chunks.push(chunk);
   }
-  return Buffer.concat(pieces).toString();
-}
+  const text = Buffer.concat(chunks).toString();
+  const body = parseJson(text);
+  // The body of a success may be a secret, so it is never quoted.
+  if (status < 300) return { status, headers, body, outage: new Outage(WRONG_SERVER, false) };
 
-/** The outage that an error status stands for. `reason` is the server's own message. */
-export function refusedWith({ statusCode = 0, headers }: IncomingMessage, reason: unknown, advice = ""): Outage {
-  const mayPass = [408, 412, 429].includes(statusCode) || (statusCode >= 500 && statusCode !== 501);
+  const reason = body === undefined ? text : reasonIn(body);
   // A proxy's page says nothing of use.
-  const said = typeof reason === "string" && !reason.includes("<") ? reason.replace(/\s+/g, " ").trim() : "";
+  let said = reason.includes("<") ? "" : reason;
+  for (const credential of request?.credentials ?? []) if (credential) said = said.replaceAll(credential, REDACTED);
+  said = said.replace(/\s+/g, " ").trim();
+  const message = [`HTTP ${status}${said && `, ${said}`}`, request?.advice?.(status, reason)]
+    .filter(Boolean)
+    .join("; ");
   const retryAfter = headers["retry-after"] ?? "";
   const waitMs = Number(retryAfter) * 1000 || Date.parse(retryAfter) - Date.now() || 0;
-  return new Outage(`HTTP ${statusCode}${said && `, ${said}`}${advice}`, mayPass, waitMs);
+  return { status, headers, body, outage: new Outage(message, isTemporaryStatus(status), waitMs, reason) };
 }
 
-export function foreignAnswer(): Outage {
-  return new Outage("the answer is not this kind of server's; is a proxy in the way?", false);
+/** Vault lists its errors. etcd has one message, which is nested in the case of a watch. */
+export function reasonIn(body: unknown): string {
+  const reason = valueAt(body, ["errors"]) ?? valueAt(body, ["message"]) ?? valueAt(body, ["error", "message"]);
+  const messages = [reason].flat().join("; ");
+  return messages.replace(/\d+ errors? occurred:|\* /g, "");
 }
 
-export function jsonOrNothing(text: string): unknown {
+/** Gives `undefined` if the text is not JSON. */
+export function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    // The second parser lets `checkedCopy` report an unsafe key or a broken limit.
+    return readStrictJson(text) ?? JSON.parse(text);
   } catch {
     return undefined;
   }
 }
 
-function sendOnce({ url, signal, headers, body, tls, idleMs, background }: Request): Promise<IncomingMessage> {
-  const client =
-    url.protocol === "https:"
-      ? (require("node:https") as typeof import("node:https"))
-      : (require("node:http") as typeof import("node:http"));
+function sendOnce({ url, signal, headers, body, tls, idleMs, isWatch }: Request): Promise<IncomingMessage> {
+  const client = (
+    url.protocol === "https:" ? require("node:https") : require("node:http")
+  ) as typeof import("node:http");
   const given = Object.entries({ ...headers, "content-type": body && "application/json" }).filter(([, value]) => value);
-  return new Promise<IncomingMessage>((resolve, reject) => {
+  // With no agent there is no pool, so nothing stays open afterwards.
+  const options = { ...tlsSettings(tls), method: body ? "POST" : "GET", agent: false, signal, timeout: idleMs };
+  return new Promise((resolve, reject) => {
     let response: IncomingMessage | undefined;
-    // With no agent there is no pool, so nothing stays open afterwards.
-    const options = {
-      method: body ? "POST" : "GET",
-      headers: Object.fromEntries(given),
-      agent: false,
-      signal,
-      timeout: idleMs,
-    };
-    client
-      .request(url, { ...options, ...tlsSettings(tls) }, (answer) => resolve((response = answer)))
-      .on("socket", (socket) => background && letProcessEnd(socket))
-      .on("timeout", function (this: { destroy(error: Error): void }) {
-        (response ?? this).destroy(new Outage(SILENCE, true));
-      })
-      .on("error", reject)
-      .end(body && JSON.stringify(body));
-  }).catch((error: unknown) => Promise.reject(asOutage(error)));
+    const request = client
+      .request(url, { ...options, headers: Object.fromEntries(given) }, (answer) => resolve((response = answer)))
+      .on("socket", (socket) => isWatch && letProcessEnd(socket))
+      .on("timeout", () => void (response ?? request).destroy(new Outage(SILENCE, true)))
+      .on("error", reject);
+    request.end(body && JSON.stringify(body));
+  });
 }
 
 /** TLS cannot send an IP address as the server's name, so such a name is only checked against the certificate. */
-function tlsSettings(tls: TlsOptions | undefined): object | undefined {
-  const name = tls?.servername;
+function tlsSettings(tls: TlsOptions): object {
+  const name = tls.servername;
   if (!name || !/^[\d.]+$|:/.test(name)) return tls;
   const { checkServerIdentity } = require("node:tls") as typeof import("node:tls");
-  return {
-    ...tls,
-    servername: "",
-    checkServerIdentity: (_: string, certificate: PeerCertificate) => checkServerIdentity(name, certificate),
-  };
+  const checkName = (_: string, certificate: PeerCertificate) => checkServerIdentity(name, certificate);
+  return { ...tls, servername: "", checkServerIdentity: checkName };
 }
 
 /** An attempt to connect holds the process even when its socket does not, so it is cut short. */
@@ -161,17 +185,4 @@ function letProcessEnd(socket: Socket): void {
   const timer = setTimeout(() => socket.connecting && socket.destroy(new Outage("ETIMEDOUT", true)), WATCH_CONNECT_MS);
   timer.unref();
   socket.unref().once("close", () => clearTimeout(timer));
-}
-
-/** Only the code is kept of a system error, whose message may quote a header. */
-function asOutage(error: unknown): Outage {
-  if (error instanceof Outage) return error;
-  const { code = "a failed connection" } = error as NodeJS.ErrnoException;
-  return new Outage(code === "ABORT_ERR" ? SILENCE : code + adviceOn(code), isPassingCode(code));
-}
-
-function adviceOn(code: string): string {
-  if (/SELF_SIGNED|UNABLE_TO_(?:GET_ISSUER|VERIFY)/.test(code)) return "; to trust its authority, pass tls: { ca }";
-  if (code === "ERR_TLS_CERT_ALTNAME_INVALID") return "; pass the name in its certificate as tls: { servername }";
-  return code === "EPROTO" ? "; the TLS handshake failed, so check that the server uses https" : "";
 }

@@ -1,5 +1,4 @@
+export { secretsManager, ssm, type SecretsManagerOptions, type SsmOptions } from "./aws";
 export { consul, type ConsulOptions } from "./consul";
 export { etcd, type EtcdOptions } from "./etcd";
-export { secretsManager, type SecretsManagerOptions } from "./secrets-manager";
-export { ssm, type SsmOptions } from "./ssm";
 export { vault, type VaultOptions } from "./vault";

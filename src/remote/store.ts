@@ -1,17 +1,17 @@
-import { setMaxListeners } from "node:events";
+// What every remote source shares: its options, the time limit, retries, and its part in a watcher.
+import { setTimeout as sleep } from "node:timers/promises";
 import type { ReadContext } from "../core/context";
-import { BOOLEAN, MILLISECONDS } from "../core/issues/arguments";
+import { BOOLEAN, checkArgument, checkOptions, MILLISECONDS, type Rule } from "../core/issues/arguments";
 import { ConfigError, fail, withOrigin, type Issue } from "../core/issues/error";
 import type { Layer, Parsed } from "../core/layers/layer";
-import { REDACTED } from "../core/secrets/names";
 import { scrubber } from "../core/secrets/scrub";
 import { failSynchronousCall } from "../core/task";
 import { copy } from "../core/values/copy";
+import { backoffMs, type Waits } from "../io/backoff";
 import { builtInSource } from "../sources/built-in-source";
 import { documentLayers } from "../sources/files/document";
 import type { Source } from "../sources/source";
-import { Outage } from "./http";
-import { withRetries } from "./retry";
+import { asOutage, Outage, SILENCE } from "./http";
 
 /**
  * What every remote source takes.
@@ -26,68 +26,130 @@ export interface RemoteOptions {
   readonly optional?: boolean;
 }
 
-export const REMOTE_RULES = { timeout: MILLISECONDS, optional: BOOLEAN };
-export const DEFAULT_TIMEOUT = 5000;
-
 /** What a store holds. `hasNames` is for a `.env` document. */
 export type Answer = Parsed & { readonly secret?: boolean; readonly hasNames?: boolean };
 
 /** A store as one load sees it, with the addresses and credentials that the load's variables give. */
 export interface Store {
   /** The server and the place in it, with no credential. */
-  readonly name: string;
-  /** To be kept out of what the server says. */
-  readonly credentials: (string | undefined)[];
-  /** Gives nothing if the one entry that was asked for is absent. Throws an `Outage` if there is no usable answer. */
+  readonly place: string;
+  /** Gives nothing if the one entry that was asked for is absent. Throws if there is no usable answer. */
   read(signal: AbortSignal): Promise<Answer | undefined>;
-  /** Calls `changed` whenever there may be something new since the read, until `signal` aborts. */
-  follow?(changed: () => void, signal: AbortSignal): Promise<void>;
+  /**
+   * Yields, for each answer of the server, whether there may be something new. It ends only by throwing.
+   * It goes on from the read. After a failure the server may have lost its data, so the first answer counts as new.
+   */
+  watch?(signal: AbortSignal, afterFailure: boolean): AsyncIterator<boolean, never>;
 }
 
-/** What remote sources share: the time limit, retries, `optional`, and their part in a watcher. */
-export function remoteSource(name: string, options: RemoteOptions, open: (context: ReadContext) => Store): Source {
+export const DEFAULT_TIMEOUT = 5000;
+
+/** A watch has no time limit, so a server that asks for a longer wait is asked again after this long. */
+const LONGEST_RETRY_AFTER_MS = 60_000;
+
+export function checkStoreOptions(kind: string, options: unknown, rules: Record<string, Rule>, needed?: string): void {
+  checkOptions(`${kind}()`, options, { timeout: MILLISECONDS, optional: BOOLEAN, ...rules });
+  if (needed) checkArgument(`the option ${needed} of ${kind}()`, Object(options)[needed], rules[needed]!);
+}
+
+export function remoteSource(kind: string, options: RemoteOptions, open: (context: ReadContext) => Store): Source {
+  const { timeout = DEFAULT_TIMEOUT, optional } = options;
   const identity = {};
 
   async function read(context: ReadContext, store: Store): Promise<Layer[]> {
     const { observer } = context;
-    // Each source of a watcher listens to its signal, and Node would take more than ten for a leak.
-    if (observer) setMaxListeners(Infinity, observer.signal);
-    const origin = { kind: "remote", name: store.name } as const;
+    const origin = { kind: "remote", name: `${kind} ${store.place}`.trim() } as const;
     let layer: (Layer & Answer) | undefined;
     try {
-      const answer = await withRetries(options.timeout ?? DEFAULT_TIMEOUT, observer?.signal, store.read);
-      observer?.storeRead(identity, store.name, answer?.values ?? {});
-      if (!answer && !options.optional)
+      const answer = await readInTime(store, timeout, observer?.signal);
+      observer?.storeRead(identity, origin.name, answer?.values ?? {});
+      if (!answer && !optional)
         fail("no-config", "there is no such entry", { hint: "create it, or pass optional: true" });
       layer = { values: {}, ...answer, origin };
-      if (options.optional) observer?.responses.set(identity, layer);
+      if (optional) observer?.responses.set(identity, layer);
     } catch (error) {
       if (error instanceof ConfigError) throw new ConfigError(error.issues.map((issue) => withOrigin(issue, origin)));
-      const issue = unavailable(context, store, error);
-      if (!options.optional) throw new ConfigError([issue]);
+      const cause = scrubber(context)(asOutage(error).message).slice(0, 400);
+      const issue: Issue = { code: "unavailable", message: `${origin.name} is unavailable: ${cause}` };
+      if (!optional) throw new ConfigError([issue]);
       layer = observer?.responses.get(identity);
-      if (layer) observer?.storeRead(identity, store.name, layer.values);
+      if (layer) observer?.storeRead(identity, origin.name, layer.values);
       context.issues.warn({ ...issue, hint: layer ? "its last values are kept" : "it is optional, so it is left out" });
     }
-    if (store.follow) observer?.follow(identity, (changed) => void store.follow!(changed, observer.signal));
+    // Following ends only when the watcher is closed, which rejects it.
+    if (store.watch) observer?.follow(identity, (changed) => follow(store, changed, observer.signal).catch(() => {}));
+    if (!layer) return [];
     // The answer may be used again, and a load freezes its layers.
-    return layer
-      ? documentLayers(context, { ...layer, values: copy(layer.values) }, layer.hasNames ? "env" : "json")
-      : [];
+    return documentLayers(context, { ...layer, values: copy(layer.values) }, layer.hasNames ? "env" : "json");
   }
 
-  return builtInSource(name, (context) => {
-    if (!context.isAsync) failSynchronousCall(`the source ${name} is asynchronous`);
+  return builtInSource(kind, (context) => {
+    if (!context.isAsync) failSynchronousCall(`the source ${kind} is asynchronous`);
     return read(context, open(context));
   });
 }
 
-function unavailable(context: ReadContext, { name, credentials }: Store, error: unknown): Issue {
-  const cause =
-    error instanceof Outage ? error.message : `an unexpected ${(error as Error | undefined)?.name ?? "error"}`;
-  const cleaned = credentials.reduce<string>(
-    (text, secret) => (secret ? text.replaceAll(secret, REDACTED) : text),
-    cause,
-  );
-  return { code: "unavailable", message: `${name} is unavailable: ${scrubber(context)(cleaned).slice(0, 400)}` };
+/** Tries again while the outage is temporary, until `timeout` has passed or the watcher is closed. */
+function readInTime(store: Store, timeout: number, closed: AbortSignal | undefined): Promise<Answer | undefined> {
+  const deadline = new AbortController();
+  const abort = (): void => deadline.abort();
+  // This timer also keeps the process alive between attempts.
+  const timer = setTimeout(abort, closed?.aborted ? 0 : timeout);
+  closed?.addEventListener("abort", abort);
+  let cause = SILENCE;
+
+  function failed({ message, isTemporary, retryAfterMs }: Outage, error: unknown): number {
+    if (!isTemporary) throw error;
+    if (message !== SILENCE) cause = message;
+    return Math.min(retryAfterMs, timeout);
+  }
+
+  return new Promise<Answer | undefined>((resolve, reject) => {
+    // This does not wait for the attempt, since the user's own client or token function may ignore the signal.
+    deadline.signal.onabort = () => reject(new Outage(`${cause} (tried for ${timeout} ms)`, false));
+    retry(store.read, failed, deadline.signal, { firstMs: 50, longestMs: 1000 }).then(resolve, reject);
+  }).finally(() => {
+    clearTimeout(timer);
+    closed?.removeEventListener("abort", abort);
+  });
+}
+
+/** Calls `changed` whenever the store may have something new, and reconnects after every failure. */
+async function follow(store: Store, changed: () => void, closed: AbortSignal): Promise<never> {
+  let answers = store.watch!(closed, false);
+  let hasReported = false;
+
+  function failed({ isTemporary, retryAfterMs }: Outage): number {
+    answers = store.watch!(closed, true);
+    // The load that this causes meets the same failure, and reports it.
+    if (!isTemporary && !hasReported) changed();
+    hasReported ||= !isTemporary;
+    return Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS);
+  }
+
+  for (;;) {
+    const { value: isNew } = await retry(() => answers.next(), failed, closed, { firstMs: 200, longestMs: 5000 });
+    hasReported = false;
+    if (isNew) changed();
+  }
+}
+
+/**
+ * Repeats `attempt`, with a longer wait each time, until it succeeds or `signal` aborts.
+ * `failed` returns the shortest wait in milliseconds, or throws to give up.
+ */
+async function retry<T>(
+  attempt: (signal: AbortSignal) => Promise<T>,
+  failed: (outage: Outage, error: unknown) => number,
+  signal: AbortSignal,
+  waits: Waits,
+): Promise<T> {
+  for (let failures = 0; ; failures++) {
+    try {
+      return await attempt(signal);
+    } catch (error) {
+      const askedMs = failed(asOutage(error), error);
+      await sleep(Math.max(askedMs, backoffMs(failures, waits)), undefined, { signal, ref: false });
+    }
+  }
 }

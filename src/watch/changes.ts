@@ -1,4 +1,7 @@
+// Compares a load with the last good one.
 import { isDeepStrictEqual } from "node:util";
+import { profileId } from "../core/environment/profiles";
+import { fail } from "../core/issues/error";
 import type { Result } from "../core/result/result";
 import { redactAt } from "../core/secrets/redact";
 import { childOf, isContainer, isObject, valueAt, type Path } from "../core/values/tree";
@@ -45,4 +48,17 @@ export function changesBetween(old: Result, fresh: Result): Change[] {
 
 function hasInstance(value: unknown): boolean {
   return isContainer(value) ? Object.values(value).some(hasInstance) : typeof value === "object" && value !== null;
+}
+
+/** Without its profile's file, a service would go on with the defaults, which are those for development. */
+export function checkProfileFiles(old: Result, fresh: Result): void {
+  // A file may change its format, and a `.local` file may come and go.
+  const stemOf = (file: string): string => file.replace(/\.\w+$/, "");
+  const present = new Set(fresh.draft.layers.flatMap(({ profile, origin }) => (profile ? stemOf(origin.name) : [])));
+  for (const { profile, origin } of old.draft.layers) {
+    if (!profile || present.has(stemOf(origin.name)) || /\.local(?:\.sops)?\.\w+$/i.test(origin.name)) continue;
+    if (!fresh.profiles.active.map(profileId).includes(profileId(profile))) continue;
+    const hint = "restore the file; to go back to the defaults, leave an empty one";
+    fail("unknown-profile", `a file of the profile ${profile} is gone`, { origin, hint });
+  }
 }

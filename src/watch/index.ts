@@ -81,13 +81,8 @@ export async function watchConfig(
   from: ModuleUrl | readonly Source[],
   given?: WatchOptions<never>,
 ): Promise<Watcher<unknown>> {
-  checkOptions("watchConfig()", given, {
-    ...OPTION_RULES,
-    onChange: FUNCTION,
-    onError: FUNCTION,
-    reloadOn: SIGNAL,
-    interval: MILLISECONDS,
-  });
+  const rules = { onChange: FUNCTION, onError: FUNCTION, reloadOn: SIGNAL, interval: MILLISECONDS };
+  checkOptions("watchConfig()", given, { ...OPTION_RULES, ...rules });
   const { onChange, onError, onWarning, reloadOn, interval, ...options } = given ?? {};
   let last: Result | undefined;
 
@@ -140,14 +135,14 @@ export async function watchConfig(
   } catch (error) {
     throw toConfigError(error, watchConfig);
   }
-  const onSignal = (): void => void reloader.request(true);
+  const onSignal = (): void => void reloader.force();
   if (reloadOn) process.on(reloadOn, onSignal);
 
   return {
     get current() {
       return last!.config;
     },
-    reload: () => reloader.request(true).then(() => last!.config),
+    reload: () => reloader.force().then(() => last!.config),
     async close() {
       if (reloadOn) process.off(reloadOn, onSignal);
       reloader.close();

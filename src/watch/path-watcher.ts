@@ -4,33 +4,27 @@ import { basename, dirname, isAbsolute, join, parse, sep } from "node:path";
 
 type Accepts = (name: string) => boolean;
 
-interface Watched {
-  readonly names: Set<string>;
-  readonly filters: Accepts[];
-  readonly watcher?: FSWatcher;
-}
-
 const MAX_LINKS = 40;
 
 /** Notices any change to what some paths lead to: in them, in any link on the way, or in a directory above. */
 export class PathWatcher {
-  readonly #directories = new Map<string, Watched>();
+  /** For each directory, the tests of whether an entry matters. */
+  readonly #filters = new Map<string, Accepts[]>();
+  readonly #watchers: FSWatcher[] = [];
   readonly #followed = new Map<string, string>();
+  /** The error code, if a directory exists but cannot be watched, as when the system has no watches left. */
+  failure?: string;
 
-  constructor(
-    private readonly changed: () => void,
-    /** A directory exists but cannot be watched, as when the system has no watches left. */
-    private readonly cannotWatch: (dir: string, code: string) => void = () => {},
-  ) {}
+  constructor(private readonly changed: () => void) {}
 
   /** With `accepts`, the path is a directory, and those of its entries count too. */
   add(path: string, accepts?: Accepts): void {
     const real = this.#follow(path, 0);
-    if (accepts) this.#watch(real).filters.push(accepts);
+    if (accepts) this.#watch(real, accepts);
   }
 
   close(): void {
-    for (const { watcher } of this.#directories.values()) watcher?.close();
+    for (const watcher of this.#watchers) watcher.close();
   }
 
   /** Resolves a path one name at a time, as the system does, watching each name in its directory. */
@@ -38,8 +32,9 @@ export class PathWatcher {
     const known = this.#followed.get(path);
     if (known !== undefined || path === parse(path).root) return known ?? path;
     const parent = this.#follow(dirname(path), links);
-    this.#watch(parent).names.add(basename(path));
-    const entry = join(parent, basename(path));
+    const name = basename(path);
+    this.#watch(parent, (changed) => changed === name);
+    const entry = join(parent, name);
     const target = links < MAX_LINKS ? linkTarget(entry) : undefined;
     const real =
       target === undefined ? entry : this.#follow(isAbsolute(target) ? target : parent + sep + target, links + 1);
@@ -47,24 +42,23 @@ export class PathWatcher {
     return real;
   }
 
-  #watch(dir: string): Watched {
-    const known = this.#directories.get(dir);
-    if (known) return known;
-    const [names, filters] = [new Set<string>(), [] as Accepts[]];
-    let watcher: FSWatcher | undefined;
+  #watch(dir: string, accepts: Accepts): void {
+    if (this.#filters.has(dir)) return void this.#filters.get(dir)!.push(accepts);
+    const filters = [accepts];
+    this.#filters.set(dir, filters);
     try {
-      watcher = watch(dir, { persistent: false }, (_, name) => {
-        if (name === null || names.has(name) || filters.some((accepts) => accepts(name))) this.changed();
+      const watcher = watch(dir, { persistent: false }, (_, name) => {
+        if (name === null || filters.some((accepts) => accepts(name))) this.changed();
         // Deno ignores `persistent`, and forgets unref() at each event.
-        if ("Deno" in globalThis) setTimeout(() => watcher?.unref()).unref();
-      }).on("error", this.changed);
-      watcher.unref();
+        if ("Deno" in globalThis) setTimeout(() => watcher.unref()).unref();
+      });
+      this.#watchers.push(watcher);
+      watcher.on("error", this.changed).unref();
     } catch (error) {
       // A directory that does not exist yet is watched for from above; one that may only be passed through cannot be.
       const { code = "" } = error as NodeJS.ErrnoException;
-      if (!["ENOENT", "ENOTDIR", "ELOOP", "EACCES", "EPERM"].includes(code)) this.cannotWatch(dir, code);
+      if (!["ENOENT", "ENOTDIR", "ELOOP", "EACCES", "EPERM"].includes(code)) this.failure = code;
     }
-    return this.#directories.set(dir, { names, filters, watcher }).get(dir)!;
   }
 }
 

@@ -1,16 +1,14 @@
+import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Job, Observer } from "../core/context";
-import { profileId } from "../core/environment/profiles";
 import { toConfigError } from "../core/issues/boundary";
-import { fail, type ConfigError, type Issue } from "../core/issues/error";
-import type { Layer } from "../core/layers/layer";
+import type { ConfigError, Issue } from "../core/issues/error";
 import { loadAsync } from "../core/pipeline";
 import type { Result } from "../core/result/result";
 import { backoffMs } from "../io/backoff";
-import { Hold } from "./hold";
+import { checkProfileFiles } from "./changes";
 import { PathWatcher } from "./path-watcher";
-import { QuietPeriod } from "./quiet-period";
-import { Snapshot } from "./snapshot";
+import { Hold, Snapshot } from "./unfinished";
 
 export interface Listeners {
   loaded(fresh: Result): void;
@@ -26,6 +24,12 @@ interface Attempt {
   readonly thrown?: unknown;
 }
 
+/** Files and stores that are being written are left alone until they have been quiet this long. */
+const QUIET_MS = 100;
+/** One that never goes quiet is loaded after this long all the same. */
+const LONGEST_WAIT_MS = 3000;
+/** If that load caught the writer halfway, the next one comes sooner. */
+const RETRY_MS = 500;
 /** How often to look where the system cannot report changes. */
 const POLL_MS = 2000;
 
@@ -34,123 +38,134 @@ export class Reloader {
   readonly #closing = new AbortController();
   readonly #followed = new Set<object>();
   readonly #responses: Observer["responses"] = new Map();
-  /** Those of the last load, and during a load those of the one before it. */
-  readonly #paths = new Set<PathWatcher>();
-  readonly #quiet = new QuietPeriod(() => void this.request());
+  /** Those of the last load, and during a load those of the one before it too. */
+  readonly #paths: PathWatcher[] = [];
   readonly #hold = new Hold((warning) => this.listeners.warn(warning));
-  /** What the last good load read, and what the last failed one since then did. */
-  #good = new Snapshot();
-  #failed?: Snapshot;
-  #profileFiles = new Map<string, Layer>();
-  #mustPoll = false;
-  #warnings = new Set<string>();
-  #failures = 0;
-  #nextTimer?: NodeJS.Timeout;
-  #running: Promise<unknown> = Promise.resolve();
-  /** The load that has not begun yet, which every further request joins. */
-  #waiting?: { readonly done: Promise<void>; forced: boolean };
+  #good: Attempt = { snapshot: new Snapshot(), warnings: [] };
+  /** The last load that was not held back, whether it was good or failed. */
+  #latest = this.#good;
+  #outages = 0;
+
+  /** When the next load begins, by `performance.now()`. Each change puts it off until the quiet period is over. */
+  #dueAt = Infinity;
+  /** When a load begins even though changes keep coming. */
+  #deadline = Infinity;
+  #longestWaitMs = LONGEST_WAIT_MS;
+  #isForced = false;
+  #timer?: NodeJS.Timeout;
+  #queue: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly createJob: () => Job,
     private readonly listeners: Listeners,
     private readonly interval = Infinity,
-  ) {}
+  ) {
+    // Each remote source listens to this signal, and Node would take more than ten for a leak.
+    setMaxListeners(Infinity, this.#closing.signal);
+  }
 
   get closed(): boolean {
     return this.#closing.signal.aborted;
   }
 
   /** The first load, whose failure is the caller's. */
-  async start(): Promise<void> {
-    const first = this.#load().then((attempt) => {
-      this.#accept(attempt);
-      if (!attempt.result) throw attempt.thrown;
-    });
-    this.#running = first.catch(() => this.close());
-    await this.#running;
-    await first;
-    this.#scheduleNext(false);
+  start(): Promise<void> {
+    const first = this.#load().then((attempt) => this.#publish(attempt));
+    this.#queue = first.then(
+      () => this.#planNext(Infinity),
+      () => this.close(),
+    );
+    void this.#enqueue();
+    return first;
   }
 
-  /** Asks for a load that begins after now. One that is not `forced` gives way to writers, and may be held back. */
-  request(forced = false): Promise<void> {
-    if (!this.#waiting) {
-      const done = this.#running.then(() => {
-        const { forced } = this.#waiting!;
-        this.#waiting = undefined;
-        return this.#reload(forced);
-      });
-      this.#running = done;
-      this.#waiting = { done, forced };
-    }
-    this.#waiting.forced ||= forced;
-    return this.#waiting.done;
+  /** Runs a load that begins after now, and waits for no writer. Calls that come before it begins share it. */
+  force(): Promise<void> {
+    this.#isForced = true;
+    return this.#enqueue();
   }
 
   close(): void {
     this.#closing.abort();
-    this.#quiet.close();
     this.#hold.close();
-    clearTimeout(this.#nextTimer);
+    clearTimeout(this.#timer);
     for (const paths of this.#paths) paths.close();
   }
 
-  async #reload(forced: boolean): Promise<void> {
-    const isInterrupted = this.#quiet.interruption();
-    const givesWay = (): boolean => this.closed || (!forced && isInterrupted());
-    if (givesWay()) return;
+  readonly #changed = (): void => {
+    this.#dueAt = performance.now() + QUIET_MS;
+    this.#deadline = Math.min(this.#deadline, performance.now() + this.#longestWaitMs);
+    void this.#enqueue();
+  };
+
+  /** After what is already running, loads if a load is due, and sets the timer for the next. */
+  #enqueue(): Promise<void> {
+    const waitMs = (): number => (this.closed ? Infinity : Math.min(this.#dueAt, this.#deadline) - performance.now());
+    return (this.#queue = this.#queue.then(async () => {
+      if (waitMs() <= 0 || (this.#isForced && !this.closed)) await this.#reload();
+      clearTimeout(this.#timer);
+      if (waitMs() < Infinity) this.#timer = setTimeout(() => this.#enqueue(), Math.max(0, waitMs())).unref();
+    }));
+  }
+
+  async #reload(): Promise<void> {
+    const [isForced, deadline] = [this.#isForced, this.#deadline];
+    const isOverdue = performance.now() >= deadline;
+    [this.#isForced, this.#dueAt, this.#deadline] = [false, Infinity, Infinity];
     const attempt = await this.#load();
     // Wait briefly, so that a write that overlapped the read can still trigger its event.
-    if (!forced) await nextTurn().then(() => nextTurn());
-    if (givesWay()) return;
-    if (forced) this.#hold.end();
-    const heldMs = forced ? 0 : this.#hold.remainingMs(attempt.snapshot.unfinishedSince(this.#good, this.#failed));
-    this.#quiet.served(heldMs > 0);
-    if (heldMs > 0) return this.#scheduleNext(false, heldMs);
-    let issues: readonly Issue[];
+    if (!isForced) await nextTurn().then(() => nextTurn());
+    if (this.closed) return;
+    // A change came during the load, so this load gives way to the next.
+    if (this.#dueAt < Infinity && !isForced && !isOverdue) {
+      this.#deadline = Math.min(this.#deadline, deadline);
+      return;
+    }
+    const { snapshot } = attempt;
+    const heldMs = isForced
+      ? 0
+      : this.#hold.remainingMs(snapshot.unfinishedSince(this.#good.snapshot, this.#latest.snapshot));
+    this.#longestWaitMs = heldMs > 0 && isOverdue ? RETRY_MS : LONGEST_WAIT_MS;
+    if (heldMs > 0) return this.#planNext(heldMs);
+    this.#hold.end();
+    let issues = attempt.result?.warnings ?? [];
     try {
-      this.#accept(attempt);
-      if (!attempt.result) throw attempt.thrown;
-      issues = attempt.result.warnings;
+      this.#publish(attempt);
     } catch (thrown) {
       const error = toConfigError(thrown);
       this.listeners.failed(error);
       issues = error.issues;
     }
-    this.#scheduleNext(issues.some(({ code }) => code === "unavailable"));
+    // A change that met an outage would otherwise be lost, so that load is tried again.
+    this.#outages = issues.some(({ code }) => code === "unavailable") ? this.#outages + 1 : 0;
+    this.#planNext(this.#outages > 0 ? backoffMs(this.#outages, { firstMs: 500, longestMs: 30_000 }) : Infinity);
   }
 
-  /** Gives a load's new warnings, and publishes its result if it has one. Later loads are compared with it. */
-  #accept({ snapshot, warnings, result }: Attempt): void {
-    const reported = this.#warnings;
-    this.#warnings = new Set();
-    for (const warning of warnings) {
-      if (!reported.has(warning.message) && !this.#warnings.has(warning.message) && !this.closed)
-        this.listeners.warn(warning);
-      this.#warnings.add(warning.message);
+  /** Plans the load that comes even if nothing changes, unless a change is already waiting. */
+  #planNext(withinMs: number): void {
+    const delay = Math.min(withinMs, this.interval, this.#paths.at(-1)?.failure ? POLL_MS : Infinity);
+    if (this.#dueAt === Infinity) this.#dueAt = performance.now() + delay;
+  }
+
+  /** Reports a load's new warnings, then publishes its result or throws its error. Later loads are compared with it. */
+  #publish(attempt: Attempt): void {
+    const reported = new Set(this.#latest.warnings.map(({ message }) => message));
+    this.#latest = attempt;
+    for (const warning of attempt.warnings) {
+      if (!reported.has(warning.message) && !this.closed) this.listeners.warn(warning);
+      reported.add(warning.message);
     }
-    this.#failed = result ? undefined : snapshot;
-    if (!result || this.closed) return;
-    this.#good = snapshot;
-    this.#profileFiles = profileFilesOf(result);
+    if (!attempt.result) throw attempt.thrown;
+    this.#good = attempt;
     this.#hold.close();
-    this.listeners.loaded(result);
+    if (!this.closed) this.listeners.loaded(attempt.result);
   }
 
   /** Each load watches what it touches before reading it. The last load's watches end only after that. */
   async #load(): Promise<Attempt> {
-    const snapshot = new Snapshot(this.#good);
+    const [snapshot, paths] = [new Snapshot(this.#good.snapshot), new PathWatcher(this.#changed)];
     const warnings: Issue[] = [];
     const onWarning = (warning: Issue): void => void warnings.push(warning);
-    this.#mustPoll = false;
-    const paths = new PathWatcher(this.#changed, (_, code) => {
-      this.#mustPoll = true;
-      onWarning({
-        code: "unavailable",
-        message: `files cannot be watched (${code}), so they are read every ${POLL_MS} ms`,
-      });
-    });
-    this.#paths.add(paths);
     const observer: Observer = {
       touch: (path, accepts) => void (this.closed || paths.add(path, accepts)),
       fileRead: (file, text) => snapshot.addFile(file, text),
@@ -162,49 +177,19 @@ export class Reloader {
       responses: this.#responses,
       signal: this.#closing.signal,
     };
-    let job: Job | undefined;
     try {
-      job = this.createJob();
+      // If the load cannot begin, it has watched nothing, so the earlier watches stay.
+      const job = this.createJob();
+      this.#paths.push(paths);
       const result = await loadAsync({ ...job, observer, settings: { ...job.settings, onWarning } });
-      this.#checkProfileFiles(result);
+      if (this.#good.result) checkProfileFiles(this.#good.result, result);
       return { snapshot, warnings, result };
     } catch (thrown) {
       return { snapshot, warnings, thrown };
     } finally {
-      // A load that could not begin has watched nothing, so the earlier watches stay.
-      if (!job) this.#paths.delete(paths);
-      else for (const earlier of this.#paths) if (earlier !== paths && this.#paths.delete(earlier)) earlier.close();
+      while (this.#paths.length > 1) this.#paths.shift()!.close();
+      const message = `files cannot be watched (${paths.failure}), so they are read every ${POLL_MS} ms`;
+      if (paths.failure) onWarning({ code: "unavailable", message });
     }
   }
-
-  /** Without its profile's file, a service would go on with the defaults, which are those for development. */
-  #checkProfileFiles(fresh: Result): void {
-    const files = profileFilesOf(fresh);
-    for (const [layer, { profile, origin }] of this.#profileFiles) {
-      if (files.has(layer) || !fresh.profiles.active.map(profileId).includes(profileId(profile!))) continue;
-      const hint = "restore the file; to go back to the defaults, leave an empty one";
-      fail("unknown-profile", `a file of the profile ${profile} is gone`, { origin, hint });
-    }
-  }
-
-  readonly #changed = (): void => {
-    if (!this.closed) this.#quiet.restart();
-  };
-
-  /** A change that met an outage would otherwise be lost, so that load is tried again. */
-  #scheduleNext(afterOutage: boolean, heldMs = Infinity): void {
-    clearTimeout(this.#nextTimer);
-    this.#failures = afterOutage ? this.#failures + 1 : 0;
-    const retry = afterOutage ? backoffMs(this.#failures, 500, 30_000) : Infinity;
-    const delay = Math.min(this.interval, retry, heldMs, this.#mustPoll ? POLL_MS : Infinity);
-    if (delay < Infinity && !this.closed) this.#nextTimer = setTimeout(() => void this.request(), delay).unref();
-  }
-}
-
-/** By their paths without the extension, since a file may change its format. A `.local` file may come and go. */
-function profileFilesOf({ draft }: Result): Map<string, Layer> {
-  const layers = draft.layers.filter(
-    ({ profile, origin }) => profile && !/\.local(?:\.sops)?\.\w+$/i.test(origin.name),
-  );
-  return new Map(layers.map((layer) => [layer.origin.name.replace(/\.\w+$/, ""), layer]));
 }
