@@ -1,5 +1,5 @@
 // What ends a watch or a read for a moment, and what must not look like an empty store.
-import { setTimeout as sleep } from "node:timers/promises";
+import http from "node:http";
 import { consul, etcd } from "confold/remote";
 import { until } from "../support/app";
 import { load, refusal, timeout, watch } from "./loading";
@@ -12,7 +12,8 @@ const line = (message) => `${JSON.stringify(message)}\n`;
 describe("a line that ends etcd's watch", () => {
   /** Sends the line, and then fails every request with this status. Gives the watcher and the later requests. */
   async function endWith(message, status) {
-    let stream, isDown;
+    let stream;
+    let isDown = false;
     const { address, requests } = await standIn(({ url }, reply) => {
       if (isDown) reply.writeHead(status).end();
       else if (url.endsWith("/range")) reply.end(page);
@@ -52,13 +53,25 @@ test("a read that etcd cancels as it shuts down is tried again", async () => {
 });
 
 describeWith(["etcd"], "etcd", () => {
-  test("a watcher reports nothing while the cluster has no leader, and then catches up", async () => {
+  test("a watcher only reconnects while the cluster has no leader, and then catches up", async () => {
     const [first, second] = await startEtcd({ size: 2, flags: ["--heartbeat-interval=50", "--election-timeout=250"] });
-    const watcher = await watch(etcd({ address: first.address, prefix: "app", timeout: 1000 }));
+    // etcd 3.6 ends an error line with a newline, and older versions do not, so this proxy adds one.
+    let lastChunk;
+    const { address, requests } = await standIn(({ url, headers, body }, reply) => {
+      const onResponse = (response) => {
+        response.on("data", (chunk) => (lastChunk = String(chunk))).on("end", () => reply.end("\n"));
+        response.pipe(reply.writeHead(response.statusCode), { end: false });
+      };
+      const request = http.request(first.address + url, { method: "POST", headers }, onResponse);
+      request.on("error", () => reply.destroy()).end(body);
+    });
+    const watcher = await watch(etcd({ address, prefix: "app", timeout }));
+    await until(() => lastChunk.includes("created"));
+    requests.length = 0;
     await second.kill();
-    // etcd ends its watches after three election timeouts with no leader. A load would then need its timeout to fail.
-    await sleep(4000);
-    expect(watcher.errors).toEqual([]);
+    await until(() => requests.length >= 3, 20);
+    expect(lastChunk).toContain("no leader");
+    expect(requests.filter(({ url }) => url !== "/v3/watch")).toEqual([]);
     await second.start();
     await until(() => first.put("app/a", "1").catch(() => false), 40);
     await until(() => watcher.current.a === "1", 20);
