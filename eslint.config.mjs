@@ -1,34 +1,40 @@
+import path from "node:path";
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-/** Each folder of src/ may import only from those before it. */
-const ORDER = ["core", "formats", "io", "sources", "layouts", "load"];
+/** Each of these may import only from those before it. An entry imports no other entry. */
+const CORE = "basics masking issues text schema keys draft secrets convert merging stages validation".split(" ");
+const ORDER = [
+  ...CORE.map((name) => `core/${name}`),
+  ..."core formats io sources layouts node-config/layout load".split(" "),
+];
 const ENTRIES = ["testing", "zod", "reader", "node-config", "watch", "remote", "embedded", "cli"];
 
-/** Covers `import`, `export ... from` and require(). */
-function forbid(pattern, message) {
-  const nodes = [
-    "ImportDeclaration",
-    "ExportNamedDeclaration",
-    "ExportAllDeclaration",
-    "CallExpression[callee.name='require']",
-  ];
-  return { selector: `:matches(${nodes.join(", ")}) > Literal[value=/${pattern}/]`, message };
-}
+const folderOf = (file) => {
+  const name = path.relative(path.join(import.meta.dirname, "src"), file).replaceAll(path.sep, "/");
+  return [...ORDER, ...ENTRIES].find((folder) => name.startsWith(`${folder}/`)) ?? "index";
+};
+const rankOf = (folder) => (ORDER.includes(folder) ? ORDER.indexOf(folder) : ORDER.length);
 
-function importsOneWay(folder, later) {
-  const rules = [
-    forbid(
-      `^(\\.\\.\\x2F)+(${later.join("|")}|index)(\\x2F|$)`,
-      `Imports point one way: ${ORDER.join(" < ")} < the entries.`,
-    ),
-  ];
-  if (folder === "core" || folder === "embedded")
-    rules.push(forbid("^(node:|(fs|path|os|url|util|module)$)", `${folder} runs without Node.`));
-  return { files: [`src/${folder}/**`], rules: { "no-restricted-syntax": ["error", ...rules] } };
-}
+/** Covers `import`, `export ... from` and require(). */
+const importsOneWay = {
+  create: ({ filename, report }) => ({
+    ":matches(ImportDeclaration, ExportNamedDeclaration, CallExpression[callee.name='require']) > Literal"(node) {
+      const from = folderOf(filename);
+      if (!node.value.startsWith(".")) {
+        if (node.value.startsWith("node:") && /^(?:core|embedded)/.test(from))
+          report({ node, message: `${from} runs without Node.` });
+        return;
+      }
+      const to = folderOf(path.resolve(filename, "..", node.value));
+      // The command writes the module that `embedded` reads, so it shares that format.
+      const isAllowed = to === from || rankOf(to) < rankOf(from) || (from === "cli" && to === "embedded");
+      if (!isAllowed) report({ node, message: `Imports point one way: ${from} may not import from ${to}.` });
+    },
+  }),
+};
 
 export default defineConfig(
   { ignores: ["dist", ".cache"] },
@@ -47,16 +53,9 @@ export default defineConfig(
   },
   {
     files: ["src/**"],
-    rules: { "no-console": ["error", { allow: ["warn"] }] },
+    plugins: { structure: { rules: { "imports-one-way": importsOneWay } } },
+    rules: { "no-console": ["error", { allow: ["warn"] }], "structure/imports-one-way": "error" },
   },
   { files: ["src/core/**"], rules: { "no-restricted-globals": ["error", "process", "Buffer"] } },
   { files: ["test/**"], languageOptions: { globals: globals.jest } },
-  ORDER.map((folder, index) => importsOneWay(folder, [...ORDER.slice(index + 1), ...ENTRIES])),
-  // The command writes the module that `embedded` reads, so it shares that format.
-  ENTRIES.map((folder) =>
-    importsOneWay(
-      folder,
-      ENTRIES.filter((other) => other !== folder && !(folder === "cli" && other === "embedded")),
-    ),
-  ),
 );

@@ -10,7 +10,9 @@ const config: Config = {
   // Much of the time is spent waiting for processes and servers, so there are more workers than cores.
   maxWorkers: Math.min(availableParallelism() * 2, 8),
   setupFiles: ["confold/test-setup"],
-  transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
+  // The few tests that import the source also reach this ES module.
+  transformIgnorePatterns: ["/node_modules/(?!@exodus/)", "/dist/"],
+  transform: { "\\.ts$|@exodus/.*\\.js$": ["@swc/jest", { jsc: { target: "es2022" } }] },
   // Some tests start processes and servers.
   testTimeout: 60_000,
 };

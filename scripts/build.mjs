@@ -1,173 +1,120 @@
-// Builds dist/. Every module is in it once, as CommonJS, and the ES module entries are thin wrappers around that.
-// Two files repeat code: confold/embedded, which must import nothing, and the main entry for `import` in Node.
+// Builds dist/ with esbuild. core.cjs holds all that a plain load runs, and the other files take that code from it.
+// A module that the source loads with require() gets a file of its own, so that only those who need it parse it.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { transform } from "esbuild";
-import { rollup } from "rollup";
-import { minify } from "terser";
-import { functionsOfTypicalStart, withEagerFunctions } from "./eager-functions.mjs";
+import { build } from "esbuild";
 import { ENTRIES } from "./entries.mjs";
-import { entryForNode, mainEntryForNode, mentionNodeEntry, reexport } from "./esm-entries.mjs";
-import { lateModules } from "./late-modules.mjs";
 import { pruneTypes } from "./prune-types.mjs";
 
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const require = createRequire(import.meta.url);
 const manifest = require("../package.json");
-const root = fileURLToPath(new URL("..", import.meta.url));
-const at = (...parts) => path.join(root, ...parts);
-const source = (name) => at("src", `${name}.ts`);
-const read = (name) => fs.readFileSync(at("dist", name), "utf8");
-const write = (name, text) => {
-  fs.mkdirSync(path.dirname(at("dist", name)), { recursive: true });
-  fs.writeFileSync(at("dist", name), text);
+const source = (name) => path.resolve("src", `${name}.ts`);
+const write = (name, text) => fs.writeFileSync(path.join("dist", name), text);
+
+/** Finding and compiling another package would cost a start more than all of its work, so these are copied in. */
+const COPIED = ["deepmerge-ts", "@exodus/bytes"];
+const hash = createHash("sha256");
+for (const file of fs.readdirSync("src", { recursive: true }).sort())
+  if (file.endsWith(".ts")) hash.update(fs.readFileSync(path.join("src", file)));
+
+const OPTIONS = {
+  bundle: true,
+  format: "cjs",
+  platform: "node",
+  target: "node20.19",
+  external: ["node:*", ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })].filter(
+    (name) => !COPIED.includes(name),
+  ),
+  define: { BUILD_ID: JSON.stringify(hash.digest("hex").slice(0, 12)), VERSION: JSON.stringify(manifest.version) },
+  minify: true,
+  // Node prints the line that threw an uncaught error.
+  lineLimit: 120,
 };
 
-const sources = fs.readdirSync(at("src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
-const code = sources.sort().map((file) => fs.readFileSync(at("src", file), "utf8"));
-const define = {
-  BUILD_ID: JSON.stringify(createHash("sha256").update(code.join()).digest("hex").slice(0, 12)),
-  VERSION: JSON.stringify(manifest.version),
+const lateFiles = new Map();
+let coreModules = [];
+
+const splitting = {
+  name: "splitting",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\./ }, ({ path: request, resolveDir, kind }) => {
+      const file = path.resolve(resolveDir, `${request}.ts`);
+      if (kind === "require-call") lateFiles.set(file, `late-${path.basename(request)}.cjs`);
+      const target = coreModules.includes(file) ? "core.cjs" : kind === "require-call" && lateFiles.get(file);
+      return target ? { path: `./${target}`, external: true } : undefined;
+    }),
 };
+const bundle = (name, options) => build({ ...OPTIONS, plugins: [splitting], outfile: `dist/${name}`, ...options });
 
-const typescript = {
-  name: "typescript",
-  resolveId(request, importer) {
-    if (!importer) return request;
-    // Finding and compiling a second package would cost more than all the merging, so the part in use is copied in.
-    if (request === "deepmerge-ts") return fileURLToPath(import.meta.resolve(request));
-    return request.startsWith(".") ? path.resolve(importer, "..", `${request}.ts`) : false;
-  },
-
-  transform: (text) => transform(text, { loader: "ts", target: "node20.19", define }).then(({ code }) => code),
-};
-
-function bundle(input, ...plugins) {
-  const onwarn = ({ code, message }) => {
-    if (code !== "EMPTY_BUNDLE") throw new Error(message);
-  };
-  return rollup({
-    input,
-    plugins: [...plugins, typescript],
-    preserveEntrySignatures: "strict",
-    treeshake: { moduleSideEffects: false },
-    onwarn,
+/** The modules that an entry imports, and the names that it exports. */
+async function analyse(entry) {
+  const { metafile } = await bundle("unused.mjs", {
+    entryPoints: [entry],
+    format: "esm",
+    write: false,
+    metafile: true,
   });
+  const modules = Object.keys(metafile.inputs).filter((file) => file.startsWith("src/"));
+  return { modules: modules.map((file) => path.resolve(file)), names: Object.values(metafile.outputs)[0].exports };
 }
 
-/** Each further file slows a start, so each of these gets all that it imports and that no earlier one has. */
-function chunkAssigner() {
-  const roots = {
-    core: source("index"),
-    ...Object.fromEntries(
-      ["yaml-more", "from-string", "convert", "options", "schema", "keys", "rare", "encrypted"].map((name) => [
-        name,
-        `\0group:${name}`,
-      ]),
-    ),
-  };
-  const owners = new Map();
-  return (id, { getModuleInfo }) => {
-    const claim = (module, chunk) => {
-      if (owners.has(module)) return;
-      owners.set(module, chunk);
-      for (const imported of getModuleInfo(module).importedIds) claim(imported, chunk);
-    };
-    if (owners.size === 0) for (const [chunk, module] of Object.entries(roots)) claim(module, chunk);
-    return id === roots.core ? undefined : owners.get(id);
-  };
+/** Bundlers get NAME.mjs. Node gets NAME.node.mjs, since it would scan a CommonJS file that it imports for exports. */
+function writeModules(name, names) {
+  // A file tracer, such as that of Next.js, may pick either, and does not follow createRequire.
+  const forTracers = "// This line never runs. It makes a file tracer copy another file too.";
+  const reexport = names.length > 0 ? `export { ${names.join(", ")} } from` : "import";
+  const { "module-sync": forNode } = manifest.exports[name === "index" ? "." : `./${name}`].import;
+  const mention = `${forTracers}\nif (false) new URL("./${name}.node.mjs", import.meta.url);\n`;
+  write(`${name}.mjs`, `${reexport} "./${name}.cjs";\n${forNode ? mention : ""}`);
+  const lines = [
+    'const { createRequire } = process.getBuiltinModule("node:module");',
+    `export const { ${names.join(", ")} } = createRequire(import.meta.url)("./${name === "index" ? "core" : name}.cjs");`,
+    `${forTracers}\n() => import("./${name}.cjs");\n`,
+  ];
+  if (forNode) write(`${name}.node.mjs`, lines.join("\n"));
 }
 
-/** The licence notice, and the hints for bundlers. */
-const KEPT_COMMENTS = /^ Includes|Ignore: true|@vite-ignore/;
-
-/** Short local names parse faster. Functions keep theirs for stack traces, and statements their own lines. */
-const compact = {
-  name: "compact",
-  renderChunk(text, { fileName }, { format }) {
-    const options = { keep_fnames: true, keep_classnames: true, toplevel: true, module: format === "es", ecma: 2022 };
-    // A function that is used once stays outside its caller. ASCII text is decoded faster.
-    const compress = { passes: 2, sequences: false, reduce_funcs: false, if_return: false };
-    // Node prints the line that threw an uncaught error. That is never in one of these files, so they have no spaces.
-    const spacing = /^(?:late-|cli\.)/.test(fileName) ? { semicolons: false } : { beautify: true, indent_level: 0 };
-    const layout = { ...spacing, ascii_only: true, comments: KEPT_COMMENTS };
-    return minify(text, { ...options, compress, format: layout });
-  },
-};
-
-const output = {
-  plugins: [compact],
-  generatedCode: { preset: "es2015", symbols: false },
-  entryFileNames: "[name].cjs",
-  chunkFileNames: "shared-[name].cjs",
-  hoistTransitiveImports: false,
-  minifyInternalExports: false,
-  banner: ({ moduleIds }) =>
-    moduleIds.some((id) => id.includes("deepmerge-ts"))
-      ? "// Includes part of deepmerge-ts: see deepmerge-ts.LICENSE."
-      : "",
-};
-
-function compileEagerly() {
-  const rewrite = (file, isChosen) => write(file, withEagerFunctions(read(file), isChosen));
-  for (const [file, ends] of Object.entries(functionsOfTypicalStart())) rewrite(file, (end) => ends.includes(end));
-  // Nearly all of this file runs whenever it is loaded.
-  rewrite("late-encrypted.cjs", () => true);
+fs.rmSync("dist", { recursive: true, force: true });
+// These two stand alone: confold/embedded imports nothing, and `z` must be the zod that the application imports.
+const { embedded, zod, ...entries } = ENTRIES;
+for (const [name, file] of Object.entries({ embedded, zod })) {
+  await bundle(`${name}.cjs`, { entryPoints: [source(file)], plugins: [] });
+  await bundle(`${name}.mjs`, { entryPoints: [source(file)], plugins: [], format: "esm" });
 }
 
-async function buildForNode() {
-  const { embedded: _, ...entries } = ENTRIES;
-  const named = Object.entries({ ...entries, cli: "cli/main" }).map(([name, file]) => [name, source(file)]);
-  const graph = await bundle(Object.fromEntries(named), lateModules(source));
-  const generate = async (format) =>
-    (await graph.generate({ ...output, format, manualChunks: chunkAssigner(), onlyExplicitManualChunks: true })).output;
-  const chunks = await generate("cjs");
-  for (const { name, fileName, code } of chunks)
-    write(fileName, name === "cli" ? `#!/usr/bin/env node\n${code}` : code);
-  compileEagerly();
+const main = await analyse(source("index"));
+const contents = main.modules.map((file) => `export * from ${JSON.stringify(file)};`).join("\n");
+const banner = { js: `/*! Includes parts of ${COPIED.join(" and ")}: see THIRD-PARTY-LICENSES. */` };
+await bundle("core.cjs", { stdin: { contents, resolveDir: "." }, banner });
+coreModules = main.modules.filter((file) => file !== source("index"));
 
-  const fileOf = (files, name) => files.find(({ fileName }) => fileName === `${name}.cjs`);
-  // `z` must be the copy of zod that the application's own imports get.
-  const zod = fileOf(await generate("es"), "zod").code;
-  for (const name of Object.keys(entries)) {
-    const { exports } = fileOf(chunks, name);
-    const hasNodeEntry = "module-sync" in manifest.exports[name === "index" ? "." : `./${name}`].import;
-    write(
-      `${name}.mjs`,
-      (name === "zod" ? `${zod}\n` : reexport(name, exports)) + (hasNodeEntry ? mentionNodeEntry(name) : ""),
-    );
-    if (name === "index") write("index.node.mjs", await mainEntryForNode(read("shared-core.cjs"), exports));
-    else if (hasNodeEntry) write(`${name}.node.mjs`, entryForNode(name, exports, name === "zod" ? ["zod"] : []));
-  }
+for (const [name, file] of Object.entries(entries)) {
+  await bundle(`${name}.cjs`, { entryPoints: [source(file)] });
+  writeModules(name, (await analyse(source(file))).names);
 }
+await bundle("cli.cjs", { entryPoints: [source("cli/main")], banner: { js: "#!/usr/bin/env node" } });
+for (const [file, name] of lateFiles) await bundle(name, { entryPoints: [file] });
+write(
+  "THIRD-PARTY-LICENSES",
+  COPIED.map((name) => `${name}\n\n${fs.readFileSync(`node_modules/${name}/LICENSE`)}`).join("\n"),
+);
 
-async function buildEmbedded() {
-  const graph = await bundle(source(ENTRIES.embedded));
-  await graph.write({ ...output, format: "cjs", file: at("dist/embedded.cjs") });
-  await graph.write({ ...output, format: "es", file: at("dist/embedded.mjs") });
-}
-
-function buildTypes() {
-  const tsc = [require.resolve("typescript/bin/tsc"), "--emitDeclarationOnly", "--noCheck"];
-  execFileSync(process.execPath, tsc, { cwd: root, stdio: "inherit" });
-  pruneTypes(at("dist/types"));
-  for (const [name, file] of Object.entries(ENTRIES)) {
+if (!process.argv.includes("--no-types")) {
+  execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "--emitDeclarationOnly", "--noCheck"], {
+    stdio: "inherit",
+  });
+  pruneTypes(path.resolve("dist/types"));
+  for (const [name, file] of Object.entries(ENTRIES))
     for (const extension of [".d.mts", ".d.cts"]) write(name + extension, `export * from "./types/${file}.js";\n`);
-  }
 }
-
-fs.rmSync(at("dist"), { recursive: true, force: true });
-write("deepmerge-ts.LICENSE", fs.readFileSync(at("node_modules/deepmerge-ts/LICENSE")));
-// This comes first, since `compileEagerly` runs it too.
-await buildEmbedded();
-await buildForNode();
-if (!process.argv.includes("--no-types")) buildTypes();
 
 // The examples are packages of their own, and find this one as if it were installed.
-const link = at("config-examples/node_modules/confold");
+const link = "config-examples/node_modules/confold";
 fs.mkdirSync(path.dirname(link), { recursive: true });
 fs.rmSync(link, { force: true });
-fs.symlinkSync(process.platform === "win32" ? root : "../..", link, "junction");
+fs.symlinkSync(process.platform === "win32" ? process.cwd() : "../..", link, "junction");

@@ -1,8 +1,8 @@
-export type { Format } from "./core/context";
-export type { Env } from "./core/environment/environment";
-export { ConfigError, type ErrorCode, type Issue, type WarningCode } from "./core/issues/error";
-export type { Origin } from "./core/issues/origin";
-export type { Explanation, KeyPath, Report } from "./core/result/explain";
+export type { Format } from "./core/draft/context";
+export type { Env } from "./core/draft/environment";
+export { ConfigError, type ErrorCode, type Issue, type Origin, type WarningCode } from "./core/issues/error";
+
+export type { Explanation, KeyPath, Report } from "./core/explain";
 export type { Schema } from "./core/schema/standard-schema";
 export type { Redacted } from "./core/secrets/redact";
 export type { ModuleUrl } from "./io/paths";

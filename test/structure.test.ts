@@ -27,29 +27,25 @@ test("the source has no import cycle, not even of types", () => {
   expect(cycles).toEqual([]);
 });
 
-test.each(["class ConfigError", "class Draft", "function isSecretInput", "function readQuickYaml"])(
-  "the build has one copy of %s for each module system, apart from the standalone confold/embedded",
-  (declaration) => {
-    const files = filesIn("dist", /^(?!embedded).*\.[cm]js$/).filter((file) =>
-      fs.readFileSync(file, "utf8").includes(declaration),
+test.each(["references make more than", "has no option", "a merge conflict has not been resolved"])(
+  "the code that says %j is built once, apart from the entries that stand alone",
+  (message) => {
+    const files = filesIn("dist", /^(?!embedded|zod).*\.[cm]js$/).filter((file) =>
+      fs.readFileSync(file, "utf8").replaceAll("\\\n", "").includes(message),
     );
-    expect(files.map((file) => path.basename(file))).toEqual(["index.node.mjs", "shared-core.cjs"]);
+    expect(files.map((file) => path.basename(file))).toEqual(["core.cjs"]);
   },
 );
 
+test("no two modules export a value under the same name, since core.cjs exports them side by side", () => {
+  const names = filesIn("src", /^(?!cli).*\.ts$/).flatMap((file) => [
+    ...new Set(fs.readFileSync(file, "utf8").match(/(?<=^export (?:async )?(?:function\*?|const|class) )\w+/gm)),
+  ]);
+  const core = require(path.join(projectRoot, "dist/core.cjs"));
+  const repeated = names.filter((name, index) => names.indexOf(name) !== index);
+  expect(repeated.filter((name) => !(name in core))).toEqual([]);
+});
+
 test("the build is smaller than 1 MB", () => {
   expect(filesIn("dist", /\.\w+$/).reduce((sum, file) => sum + fs.statSync(file).size, 0)).toBeLessThan(1_000_000);
-});
-
-test("the build uses only the CommonJS variables that index.node.mjs gives to the files that it runs", () => {
-  const others = filesIn("dist", /^(?!cli|late-generate).*\.cjs$/).filter((file) =>
-    /\b(?:module\.(?:exports|require|paths)|require\.\w+\b|__dirname(?!\) in))/.test(fs.readFileSync(file, "utf8")),
-  );
-  expect(others).toEqual([]);
-});
-
-test("the functions of a plain load are compiled at once, and those for errors are not", () => {
-  const core = fs.readFileSync(path.join(projectRoot, "dist/shared-core.cjs"), "utf8");
-  expect(core).toContain("(function readLines(");
-  expect(core).toContain("\nfunction refuseToRead(");
 });

@@ -1,15 +1,16 @@
 import { basename, resolve } from "node:path";
-import type { Job, Platform, ReadContext } from "../core/context";
-import { Environment } from "../core/environment/environment";
-import type { DraftView } from "../core/layers/draft";
-import type { Layer } from "../core/layers/layer";
-import { isRequired } from "../core/layers/mappings";
-import { isContainer, valueAt, walk } from "../core/values/tree";
+import { isContainer, valueAt } from "../core/basics/tree";
+import type { Job, Platform, ReadContext } from "../core/draft/context";
+import type { Draft } from "../core/draft/draft";
+import { Environment } from "../core/draft/environment";
+import type { Layer } from "../core/draft/layer";
+import { isRequired } from "../core/draft/mappings";
+import type { Result } from "../core/result";
+import type { Listing } from "../layouts/layout";
 import { packageInputs } from "../load/inputs";
 import { createJob, type Inputs } from "../load/job";
-import { computeValues } from "../sources/code/computed/compute-values";
+import { computeValues } from "../node-config/layout/compute-values";
 import { readWithPlaceholders } from "../sources/encrypted/read-sops";
-import type { Listing } from "../sources/files/listing";
 import { nodePlatform } from "../sources/node-platform";
 import { asData } from "./literals";
 import type { Project } from "./project";
@@ -56,14 +57,13 @@ export function committedInputs(project: Project, profile: string): Inputs {
  * A copy of `config` in which each encrypted value names its file. So a placeholder such as 0 is not taken for the
  * value, and the values of two files count as different, since nothing shows whether they are the same.
  */
-export function withEncryptedNamed(draft: DraftView, config: unknown): unknown {
+export function withEncryptedNamed(draft: Draft, config: unknown): unknown {
   const values = asData(config);
-  walk(draft.values, (_, path) => {
-    const source = draft.sourceOf(path);
-    const [layer, parent, key] = [draft.layerAt(source), valueAt(values, path.slice(0, -1)), path.at(-1)!];
-    if (layer?.isUnknown?.(source) && isContainer(parent) && Object.hasOwn(parent, key))
-      parent[key] = `[encrypted in ${basename(layer.origin.name)}]`;
-  });
+  for (const { path, mark, source } of draft.root.leaves()) {
+    const [parent, key] = [valueAt(values, path.slice(0, -1)), path.at(-1)!];
+    if (mark?.encrypted && isContainer(parent) && Object.hasOwn(parent, key))
+      parent[key] = `[encrypted in ${basename(source.layer.origin.name)}]`;
+  }
   return values;
 }
 
@@ -90,10 +90,14 @@ function placeholders({ draft, profiles }: ReadContext): Layer[] {
 /** An encrypted `$extends`, or a file that is encrypted as a whole, may supply any key that has no value. */
 export function hiddenKeys({ draft, issues }: ReadContext): Layer[] {
   return draft.layers
-    .filter((layer) => layer.hasEncrypted?.(["$extends"]))
+    .filter((layer) => layer.encrypted === "keys")
     .map(({ origin }) => {
       const message = "$extends or the whole file is encrypted, so the keys that it brings in are not checked";
       issues.warn({ code: "advice", message, origin, hint: "use YAML or JSON, and keep $extends in the plain file" });
       return { origin, at: [], values: {}, placeholder: "if-blank" };
     });
+}
+
+export function hasEncryptedFile({ draft }: Result): boolean {
+  return draft.layers.some(({ encrypted }) => encrypted);
 }

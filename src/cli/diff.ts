@@ -1,10 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
+import { isObject, valueAt } from "../core/basics/tree";
 import { printable } from "../core/issues/error";
-import type { DraftView } from "../core/layers/draft";
-import { isObject, valueAt } from "../core/values/tree";
 import { diffSince, type ChangesFlags } from "./changes/index";
-import { withEncryptedNamed } from "./committed";
-import { checkHeapRoom, checkRoomToCompare } from "./heap-room";
+import { hasEncryptedFile, withEncryptedNamed } from "./committed";
 import { inTreeOrder, keyNames, leafPaths } from "./keys";
 import { asData } from "./literals";
 import { allProfiles, checkProfileNames, loadCommitted, loadEach } from "./load";
@@ -33,15 +31,11 @@ export async function diff(named: readonly string[], flags: DiffFlags): Promise<
   const profiles =
     named.length === 0 ? await allProfiles(project) : [...new Set(named.length === 1 ? ["default", ...named] : named)];
   const loads = await loadEach(profiles, (profile) => loadCommitted(project, profile));
-  checkRoomToCompare();
-  const isEncrypted = (draft: DraftView): boolean => draft.layers.some((layer) => layer.isUnknown);
   // Where a schema still waits for variables or encrypted values, all are compared by their input.
-  const hasOutput = loads.every(({ draft }) => draft.output && !isEncrypted(draft));
-  const configs = loads.map(({ config, draft }) => {
-    checkHeapRoom();
-    if (hasOutput) return asData(config);
-    return isEncrypted(draft) ? withEncryptedNamed(draft, draft.values) : asData(draft.values);
-  });
+  const hasOutput = loads.every((load) => load.draft.output && !hasEncryptedFile(load));
+  const configs = loads.map(({ config, draft }) =>
+    hasOutput ? asData(config) : withEncryptedNamed(draft, draft.values),
+  );
   const paths = inTreeOrder(leafPaths(configs));
   const drafts = loads.map(({ draft }) => draft);
 
@@ -50,12 +44,10 @@ export async function diff(named: readonly string[], flags: DiffFlags): Promise<
     const values = configs.map((config) => valueAt(config, path));
     // The keys of an object have rows of their own.
     if (values.every(isObject) || values.every((value) => isDeepStrictEqual(value, values[0]))) return [];
-    checkHeapRoom();
     return [{ key: nameOf(path), values: reveal ? values : redactRow(drafts, values, path) }];
   });
   if (json) {
     const entries = rows.map(({ key, values }) => {
-      checkHeapRoom();
       const pairs = profiles.map((profile, index) => [profile, values[index]]);
       return [key, Object.fromEntries(pairs.filter(([, value]) => value !== undefined))];
     });

@@ -1,4 +1,4 @@
-import { takesFile } from "../sources/variables/file-variable";
+import { takesFile } from "../sources/variables/mapped-variables";
 import { liveJob, loadLive } from "./load";
 import { programVariables } from "./program-variables";
 import { openProject, type Project } from "./project";

@@ -1,8 +1,8 @@
-import { printable } from "../core/issues/error";
-import { describeOrigin } from "../core/issues/origin";
-import { explainPath, type Explanation } from "../core/result/explain";
-import type { Result } from "../core/result/result";
-import { isObject, valueAt, type Path } from "../core/values/tree";
+import { isObject, valueAt, type Path } from "../core/basics/tree";
+import { explainPath, type Explanation } from "../core/explain";
+import { describeOrigin, printable } from "../core/issues/error";
+import { dottedKey } from "../core/masking/credentials";
+import type { Result } from "../core/result";
 import { leafPaths, pathFor, variablesOf } from "./keys";
 import { asData, inline, toJson } from "./literals";
 import { loadToShow } from "./load";
@@ -42,7 +42,7 @@ function describe(
   { value, origin, overridden }: Explanation,
   variables: string[],
 ): string {
-  const [head, ...more] = hanging("", `${printable(path.join("."))} = ${inline(asData(value))}`).split("\n");
+  const [head, ...more] = hanging("", `${printable(dottedKey(path))} = ${inline(asData(value))}`).split("\n");
   const unused = variables.filter(
     (name) =>
       ![origin, ...overridden.map((entry) => entry.origin)].some((other) => describeOrigin(other).includes(` ${name}`)),

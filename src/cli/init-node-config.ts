@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
+import { valueAt, type Tree } from "../core/basics/tree";
 import { printable } from "../core/issues/error";
-import { valueAt, type Tree } from "../core/values/tree";
 import { listNames, statOf } from "../io/disk";
 import { upwards } from "../io/paths";
 import { ownPackages, readManifest } from "../load/package";

@@ -3,8 +3,8 @@ import { join, relative, resolve } from "node:path";
 import { printable } from "../core/issues/error";
 import { layerStem } from "../formats/formats";
 import { listNames } from "../io/disk";
-import { layoutNamed } from "../layouts/index";
-import { VARIABLE_MAP_NAMES } from "../layouts/layer-names";
+import { VARIABLE_MAP_NAMES } from "../layouts/confold";
+import { layoutNamed } from "../load/job";
 import { locate } from "../load/locate";
 import { print } from "./terminal";
 

@@ -1,11 +1,10 @@
+import { findDotted, groupBy, isObject, type Path, type Tree } from "../core/basics/tree";
+import { setVariableHint } from "../core/draft/mappings";
 import { fail } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
 import { variableName } from "../core/keys/key-index";
-import { setVariableHint } from "../core/layers/mappings";
-import type { Result } from "../core/result/result";
-import { groupBy } from "../core/values/group-by";
-import { findDotted, isObject, type Path, type Tree } from "../core/values/tree";
-import { checkHeapRoom } from "./heap-room";
+import { dottedKey, redactKey } from "../core/masking/credentials";
+import type { Result } from "../core/result";
 
 interface Branch {
   path?: Path;
@@ -52,7 +51,6 @@ export function inTreeOrder(paths: Iterable<Path>): Path[] {
     }
     if (branch.path) continue;
     branch.path = path;
-    checkHeapRoom();
   }
   const ordered: Path[] = [];
   function visit({ path, children }: Branch): void {
@@ -84,5 +82,5 @@ export function keyNames(paths: readonly Path[]): (path: Path) => string {
   const hasDots = paths.some((path) => path.length === 0 || path.some((key) => key.includes(".")));
   const groups = hasDots ? groupBy(paths, (path) => path.join(".")) : [];
   const rivals = new Set(groups.filter(({ length }) => length > 1).flat());
-  return (path) => (rivals.has(path) ? JSON.stringify(path) : path.join("."));
+  return (path) => (rivals.has(path) ? JSON.stringify(path.map(redactKey)) : dottedKey(path));
 }

@@ -1,5 +1,5 @@
+import { isContainer, isObject } from "../core/basics/tree";
 import { printable } from "../core/issues/error";
-import { isContainer, isObject } from "../core/values/tree";
 import { plainScalar } from "../formats/yaml/scalar";
 
 /** A string literal of JSON, JavaScript, YAML and TOML alike, with nothing in it that a terminal would obey. */

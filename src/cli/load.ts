@@ -1,15 +1,15 @@
 // How the command loads a package: through the same job and pipeline as getConfig.
-import type { Job, Settings } from "../core/context";
-import { profileId } from "../core/environment/profiles";
-import { ConfigError, warningText, type Issue } from "../core/issues/error";
+import { MAX_TOTAL_BYTES, MAX_VALUES } from "../core/basics/limits";
+import type { Job, Settings } from "../core/draft/context";
+import { profileId } from "../core/draft/profiles";
+import { ConfigError, fail, warningText, type Issue } from "../core/issues/error";
 import { closestProfile, didYouMean } from "../core/issues/suggestions";
 import { loadAsync, tryLoad } from "../core/pipeline";
-import { errorOf, type Result } from "../core/result/result";
+import { errorOf, type Result } from "../core/result";
 import { packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";
 import { nodePlatform } from "../sources/node-platform";
-import { committedJob, withEncryptedNamed } from "./committed";
-import { checkHeapRoom } from "./heap-room";
+import { committedJob, hasEncryptedFile, withEncryptedNamed } from "./committed";
 import { layoutOf, type Project } from "./project";
 import { skippedStems } from "./skipped-files";
 import { printWarning } from "./terminal";
@@ -29,8 +29,7 @@ export async function loadToShow(project: Project, profile?: string, committed?:
   if (!committed) return loadLive(project, profile);
   if (profile !== undefined) await checkProfileNames(project, profile.split(","));
   const result = await loadCommitted(project, profile ?? "default");
-  const isEncrypted = result.draft.layers.some((layer) => layer.isUnknown);
-  return isEncrypted ? { ...result, config: withEncryptedNamed(result.draft, result.config) } : result;
+  return hasEncryptedFile(result) ? { ...result, config: withEncryptedNamed(result.draft, result.config) } : result;
 }
 
 export function loadAndWarn(job: Job): Promise<Result> {
@@ -49,12 +48,19 @@ export async function loadCommitted(project: Project, profile: string): Promise<
   return result;
 }
 
-/** Loads one profile after another and keeps them all, as long as the heap has room for the next. */
-export async function loadEach<T>(profiles: readonly string[], load: (profile: string) => Promise<T>): Promise<T[]> {
-  const loads: T[] = [];
+/** Loads one profile after another. All are kept to be compared, so together they have limits too. */
+export async function loadEach(
+  profiles: readonly string[],
+  load: (profile: string) => Promise<Result>,
+): Promise<Result[]> {
+  const loads: Result[] = [];
+  let [values, bytes] = [0, 0];
   for (const profile of profiles) {
-    if (loads.length > 0) checkHeapRoom((used) => used / loads.length);
-    loads.push(await load(profile));
+    const { totals } = loads[loads.push(await load(profile)) - 1]!.draft;
+    if ((values += totals.valuesMerged) > 2 * MAX_VALUES || (bytes += totals.bytesRead) > MAX_TOTAL_BYTES)
+      fail("limit", "the profiles have more than 400,000 values or 32 MiB in all", {
+        hint: "name fewer profiles, or keep bulk data out of the configuration",
+      });
   }
   return loads;
 }

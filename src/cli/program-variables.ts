@@ -1,14 +1,13 @@
 // The variables that `exec` and `show --format env` give to another program.
 import { isDeepStrictEqual } from "node:util";
-import type { ReadLayers } from "../core/context";
-import { Environment } from "../core/environment/environment";
+import { groupBy, isContainer, isObject, valueAt, type Path } from "../core/basics/tree";
+import type { ReadLayers } from "../core/draft/context";
+import { Environment } from "../core/draft/environment";
+import type { Mapping } from "../core/draft/mappings";
 import { fail, printable } from "../core/issues/error";
-import type { Mapping } from "../core/layers/mappings";
 import { tryLoad } from "../core/pipeline";
-import type { Result } from "../core/result/result";
+import type { Result } from "../core/result";
 import { redactAt } from "../core/secrets/redact";
-import { groupBy } from "../core/values/group-by";
-import { isContainer, isObject, valueAt, type Path } from "../core/values/tree";
 import { readMappedVariables } from "../sources/variables/mapped-variables";
 import { asData } from "./literals";
 import { render } from "./render";

@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
-import { checkOptions } from "../core/issues/arguments";
+import { isObject } from "../core/basics/tree";
+import { checkOptions } from "../core/issues/boundary";
 import { ConfigError, fail, readingFrom } from "../core/issues/error";
+import { maskCredentials } from "../core/masking/credentials";
 import type { Schema } from "../core/schema/standard-schema";
-import { maskCredentials } from "../core/secrets/credentials";
-import { isObject } from "../core/values/tree";
 import { statOf } from "../io/disk";
-import { layoutNamed } from "../layouts/index";
 import type { Layout } from "../layouts/layout";
+import { layoutNamed } from "../load/job";
 import { locate, type ConfigLocation } from "../load/locate";
 import { OPTION_RULES, type Options } from "../load/options";
 

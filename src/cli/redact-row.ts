@@ -1,25 +1,24 @@
 import { isDeepStrictEqual } from "node:util";
-import type { DraftView } from "../core/layers/draft";
-import { REDACTED } from "../core/secrets/names";
+import { groupBy, isContainer, type Path } from "../core/basics/tree";
+import type { Draft } from "../core/draft/draft";
+import { REDACTED } from "../core/masking/names";
 import { redactAt } from "../core/secrets/redact";
-import { groupBy } from "../core/values/group-by";
-import { isContainer, type Path } from "../core/values/tree";
 import { inline } from "./literals";
 
 /** Up to this many different values, it is quick enough to test each one against each profile. */
 const FEW_VALUES = 10;
 
 /** Redacts the values that the profiles have at `path`. What is secret in one profile is hidden in all. */
-export function redactRow(drafts: readonly DraftView[], values: readonly unknown[], path: Path): unknown[] {
+export function redactRow(drafts: readonly Draft[], values: readonly unknown[], path: Path): unknown[] {
   const groups = groupBy([...values.keys()], (column) => idOf(values[column]));
-  const hidersBySample = new Map<string, DraftView[]>();
+  const hidersBySample = new Map<string, Draft[]>();
 
   /** The profiles that hide a part of any value with the same keys and types. */
-  function hidersOf(value: unknown): DraftView[] {
+  function hidersOf(value: unknown): Draft[] {
     const sample = sampleLike(value);
     const id = inline(sample);
     if (!hidersBySample.has(id)) {
-      const hides = (draft: DraftView): boolean => !isDeepStrictEqual(redactAt(draft, sample, path), sample);
+      const hides = (draft: Draft): boolean => !isDeepStrictEqual(redactAt(draft, sample, path), sample);
       hidersBySample.set(id, drafts.filter(hides));
     }
     return hidersBySample.get(id)!;

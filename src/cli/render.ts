@@ -1,5 +1,5 @@
+import { isContainer, isObject, type Path, type Tree } from "../core/basics/tree";
 import { printable } from "../core/issues/error";
-import { isContainer, isObject, type Path, type Tree } from "../core/values/tree";
 import { inline, numberOrWord, quoted, yamlText } from "./literals";
 import { pad, paint, widthOf } from "./terminal";
 

@@ -1,12 +1,11 @@
 // The committed view has placeholders for encrypted values, and unfilled `${...}`. A schema's transforms and
 // refinements run on those too, and may reject them although the real values are valid.
-import type { Context, RunSchema } from "../core/context";
-import type { DraftView } from "../core/layers/draft";
+import type { Task } from "../core/basics/task";
+import { copy, isContainer, pathId, prefixesOf, valueAt, walk, type Path, type Tree } from "../core/basics/tree";
+import type { Context, RunSchema } from "../core/draft/context";
+import type { Draft } from "../core/draft/draft";
 import { issuePath, type LibraryIssue, type Verdict } from "../core/schema/standard-schema";
-import { scrubber } from "../core/secrets/scrub";
-import type { Task } from "../core/task";
-import { copy } from "../core/values/copy";
-import { isContainer, pathId, prefixesOf, valueAt, walk, type Path, type Tree } from "../core/values/tree";
+import { messageScrubber, secretsOf } from "../core/secrets/scrub";
 
 /** It fails every type check, so a library runs no transform or refinement at its key or above it. */
 const OPAQUE = Symbol("only known at run time");
@@ -46,18 +45,18 @@ function* attempt(task: Task<Verdict>): Task<{ verdict: Verdict } | { thrown: un
   }
 }
 
-function unknownPaths(draft: DraftView): Path[] {
+function unknownPaths(draft: Draft): Path[] {
   const paths: Path[] = [];
   walk(draft.values, (value, path) => void (!isContainer(value) && draft.isUnknown(path) && paths.push(path)));
   return paths;
 }
 
-function isPlaceholder(draft: DraftView, path: Path): boolean {
-  const write = draft.writeAt(path);
-  return !!(write?.unknown || write?.variables || write?.layer.isUnknown?.(path));
+function isPlaceholder(draft: Draft, path: Path): boolean {
+  const { variables, mark } = draft.at(path)!;
+  return !!(variables || mark?.unknown || mark?.inputs);
 }
 
-function withOpaqueValues(draft: DraftView, paths: readonly Path[]): Tree {
+function withOpaqueValues(draft: Draft, paths: readonly Path[]): Tree {
   const values = copy(draft.values);
   for (const path of paths) (valueAt(values, path.slice(0, -1)) as Tree)[path.at(-1)!] = OPAQUE;
   return values;
@@ -77,7 +76,7 @@ function issueId(issue: LibraryIssue): string {
 
 function adviseOfUndecided(context: Context, issue: LibraryIssue): void {
   const path = issuePath(issue).join(".") || undefined;
-  const rule = scrubber(context)(String(issue.message));
+  const rule = messageScrubber(secretsOf(context))(String(issue.message));
   const message = `a rule of the schema is not checked, because it may read values that are only known at run time: ${rule}`;
   context.issues.warn({ code: "advice", message, path, hint: "`confold check --live` checks it with the real values" });
 }

@@ -1,8 +1,7 @@
-import { printable } from "../core/issues/error";
-import { originLabel } from "../core/issues/origin";
-import { originOf } from "../core/result/explain";
-import type { Result } from "../core/result/result";
-import { startsWith, type Path } from "../core/values/tree";
+import { startsWith, type Path } from "../core/basics/tree";
+import { originOf } from "../core/explain";
+import { originLabel, printable } from "../core/issues/error";
+import type { Result } from "../core/result";
 import { programVariables } from "./program-variables";
 import { print, printWarning } from "./terminal";
 

@@ -1,13 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import { printable } from "../core/issues/error";
-import { originLabel } from "../core/issues/origin";
-import { originOf, reportOn } from "../core/result/explain";
-import type { Result } from "../core/result/result";
+import { isContainer, valueAt, type Path } from "../core/basics/tree";
+import { originOf, reportOn } from "../core/explain";
+import { originLabel, printable } from "../core/issues/error";
+import type { Result } from "../core/result";
 import { redactAt } from "../core/secrets/redact";
-import { isContainer, valueAt, type Path } from "../core/values/tree";
 import { inputsFor } from "../load/inputs";
 import { createJob } from "../load/job";
-import { appDirs } from "../sources/files/app-dirs";
+import { appDirs } from "../sources/app-dirs";
 import { pathFor } from "./keys";
 import { asData, toJson } from "./literals";
 import { loadAndWarn, loadToShow } from "./load";

@@ -1,5 +1,4 @@
 import { printable } from "../core/issues/error";
-import { checkHeapRoom } from "./heap-room";
 import { valueCell } from "./literals";
 import { columnsOf, pad, paint, widthOf, wrap } from "./terminal";
 
@@ -10,19 +9,7 @@ const WIDEST_ALIGNED = 1000;
 
 /** The cells of a row of differences: its names, and then its values. */
 export function tableRow(names: readonly string[], values: readonly unknown[]): string[] {
-  let length = 0;
-  const known = new Map<unknown, string>();
-  const cells = values.map((value) => {
-    const cell = known.get(value) ?? valueCell(value);
-    // Most profiles share one value. A Map cannot tell 0 from -0.
-    if (value !== 0) known.set(value, cell);
-    length += cell.length;
-    // Printing the row copies its cells into one string.
-    if (cell.length > WIDEST_ALIGNED) checkHeapRoom(() => 2 * length);
-    return cell;
-  });
-  checkHeapRoom();
-  return names.map(printable).concat(cells);
+  return [...names.map(printable), ...values.map(valueCell)];
 }
 
 /** The lines of an aligned table that fits the terminal. Cells wrap, since a cut might hide just what differs. */

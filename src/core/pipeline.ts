@@ -1,18 +1,20 @@
-import type { Context, Job, ReadContext, StageContext } from "./context";
-import type { Profiles } from "./environment/profiles";
-import { ConfigError } from "./issues/error";
-import { Issues } from "./issues/issues";
-import { createSpeller } from "./keys/ignore-case";
-import { Draft } from "./layers/draft";
-import type { Layer } from "./layers/layer";
-import { Mappings } from "./layers/mappings";
-import { addLayer, mergeAgain } from "./merging/add-layer";
-import { createResult, reportIssues, type Result } from "./result/result";
-import { shapeOf } from "./schema/shape";
+import { runTask, type Task } from "./basics/task";
+import type { Context, Job, ReadContext, Stage } from "./draft/context";
+import { Draft } from "./draft/draft";
+import type { Layer } from "./draft/layer";
+import { Mappings } from "./draft/mappings";
+import type { Profiles } from "./draft/profiles";
+import { ConfigError, Issues } from "./issues/error";
+import { createSpeller } from "./keys/spelling";
+import { addLayer } from "./merging/add-layer";
+import { createResult, reportIssues, type Result } from "./result";
 import { describeThrown } from "./secrets/scrub";
-import { stagesFor } from "./stages/index";
-import { runTask, type Task } from "./task";
-import { MemoryBudget } from "./values/memory-budget";
+import { checkMappings, checkUndeclaredKeys } from "./stages/check-keys";
+import { checkProfiles } from "./stages/check-profiles";
+import { checkDefaultSecrets, checkRequired } from "./stages/check-required";
+import { checkFalseStrings, checkValues } from "./stages/check-values";
+import { convert } from "./stages/convert";
+import { expand } from "./stages/expand";
 
 /** Loads a configuration. It reports the warnings, and throws the errors. */
 export function load(job: Job): Result {
@@ -30,28 +32,54 @@ export async function tryLoad(job: Job): Promise<Result> {
 
 /** The one way from sources to a configuration: read and merge the layers, run the stages, freeze. */
 function* pipeline(job: Job, isAsync: boolean): Task<Result> {
-  let context: StageContext = createContext(job, isAsync);
+  let context: Context = createContext(job, isAsync);
   try {
     for (const read of job.sources) {
       for (const layer of (yield read(context)) as Layer[]) addLayer(context, layer);
     }
     const forgetIssues = context.issues.checkpoint();
-    for (let unset; (unset = yield* runStages(context));) {
-      forgetIssues();
-      context = mergeAgain(context, unset);
-    }
+    for (let unset; (unset = yield* runStages(context)); forgetIssues()) context = mergeAgain(context, unset);
   } catch (error) {
     recordThrown(context, error);
   }
   return createResult(context, job.packageName);
 }
 
-function* runStages(context: StageContext): Task<readonly Layer[] | undefined> {
+/** The stages that a load runs, in order. */
+function stagesFor({ settings, draft, platform }: Context): Stage[] {
+  const { coerce, schema, findUnknownKeys } = settings;
+  return [
+    checkProfiles,
+    draft.layers.some((layer) => layer.hasComputedValues) && platform.computeValues,
+    checkRequired,
+    checkDefaultSecrets,
+    findUnknownKeys && checkMappings,
+    settings.expand && expand,
+    checkValues,
+    coerce || schema ? convert : checkFalseStrings,
+    schema ? schemaSupport().validate : findUnknownKeys && checkUndeclaredKeys,
+  ].filter((stage) => typeof stage === "function");
+}
+
+function* runStages(context: Context): Task<readonly Layer[] | undefined> {
   for (const stage of stagesFor(context)) {
     const unset = (yield stage(context)) as readonly Layer[] | undefined;
     if (unset?.length) return unset;
   }
   return undefined;
+}
+
+/** The same load with a new draft: the merge of its layers, except the `unset` ones. */
+function mergeAgain(old: Context, unset: readonly Layer[]): Context {
+  const { outline, mappings, spell, layers } = old.draft;
+  const context = { ...old, draft: new Draft(outline, mappings, spell) };
+  const skipped = new Set(unset);
+  for (const layer of layers) if (!skipped.has(layer)) addLayer(context, layer);
+  return context;
+}
+
+function schemaSupport(): typeof import("./validation/validate") {
+  return require("./validation/validate");
 }
 
 function recordThrown(context: Context, error: unknown): void {
@@ -62,10 +90,9 @@ function recordThrown(context: Context, error: unknown): void {
 export function createContext(
   { settings, root, env, platform, observer, selection }: Job,
   isAsync: boolean,
-): StageContext & ReadContext {
-  const shape = settings.schema && shapeOf(settings.schema);
-  const speller = settings.ignoreCase ? createSpeller(shape) : undefined;
-  const draft = new Draft(shape, new Mappings(), speller, new MemoryBudget(platform.heapSize));
+): ReadContext {
+  const shape = settings.schema && schemaSupport().shapeOf(settings.schema);
+  const draft = new Draft(shape, new Mappings(), settings.ignoreCase ? createSpeller(shape) : undefined);
   const active = selection.names.filter((name, index, all) => name !== "default" && all.indexOf(name) === index);
   const profiles: Profiles = { selection, active, available: new Set(), found: new Set() };
   return { settings, root, env, platform, observer, isAsync, profiles, draft, issues: new Issues() };

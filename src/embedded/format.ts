@@ -1,9 +1,9 @@
-import type { DraftView } from "../core/layers/draft";
-import type { Layer, Location } from "../core/layers/layer";
+import { copy, pathId, walk, type Path, type Tree } from "../core/basics/tree";
+import type { Draft } from "../core/draft/draft";
+import { Mark, type Layer, type Location } from "../core/draft/layer";
+import type { Value } from "../core/draft/value";
+import { hasToken } from "../core/masking/credentials";
 import { isSecret } from "../core/secrets/is-secret";
-import { mayHoldCiphertext } from "../core/values/ciphertext";
-import { copy } from "../core/values/copy";
-import { isContainer, pathId, walk, type Path, type Tree } from "../core/values/tree";
 import type { PackageOptions } from "../load/options";
 
 /** Raise it when the shape below changes, and keep reading every earlier one. */
@@ -47,9 +47,18 @@ export interface EmbeddedFile {
   readonly places: string | readonly string[];
 }
 
-export function packLayer(layer: Layer, draft: DraftView): EmbeddedFile {
-  if (layer.hasEncrypted) return { values: "{}", places: "", encrypted: true };
-  const secrets: Path[] = [];
+export function packLayer(layer: Layer, draft: Draft): EmbeddedFile {
+  if (layer.encrypted) return { values: "{}", places: "", encrypted: true };
+  // These are secret for a reason that the module would lose: a YAML alias, or the file's name.
+  const bare = { ...layer, secret: false };
+  const isSharedToken = ({ data, mark }: Value): boolean => hasToken(data) && !!mark && mark.holders.length > 1;
+  const secrets = (layer.marks || layer.secret ? draft.valuesOf(layer).leaves() : [])
+    .filter(
+      (value) =>
+        isSharedToken(value) ||
+        (isSecret(draft, value) && !isSecret(draft, { ...value, layer: bare, mark: undefined })),
+    )
+    .map(({ writtenAt }) => writtenAt);
   const places: string[] = [];
   let fitsJson = true;
   walk(layer.values, (value, path) => {
@@ -57,7 +66,7 @@ export function packLayer(layer: Layer, draft: DraftView): EmbeddedFile {
     places.push(
       line ? [line, column, ...(written === undefined || written === String(value) ? [] : [written])].join(":") : "",
     );
-    if (!isContainer(value) && isSecretOnlyInFile(layer, draft, path, value)) secrets.push(path);
+
     fitsJson &&= typeof value !== "number" || (Number.isFinite(value) && !Object.is(value, -0));
   });
   return {
@@ -66,13 +75,6 @@ export function packLayer(layer: Layer, draft: DraftView): EmbeddedFile {
     secrets: secrets.length > 0 ? secrets : undefined,
     places: places.join(),
   };
-}
-
-/** Whether the value is secret for a reason that the module would lose: a YAML alias, or the file's name. */
-function isSecretOnlyInFile(layer: Layer, draft: DraftView, path: Path, value: unknown): boolean {
-  if (!layer.copiesOf && !layer.wasHidden) return false;
-  const bare = { ...layer, copiesOf: undefined, wasHidden: undefined };
-  return isSecret(draft, path, value, layer) && !isSecret(draft, path, value, bare);
 }
 
 export function unpackLayer({ values: stored, untyped, secrets, places }: EmbeddedFile, name: string): Layer {
@@ -86,17 +88,16 @@ export function unpackLayer({ values: stored, untyped, secrets, places }: Embedd
     const [line, column, written] = byPath.get(pathId(path))?.split(":") ?? [];
     return line ? { line: Number(line), column: Number(column), written } : undefined;
   };
-  const isYaml = /\.ya?ml$/i.test(name);
+  const marks = secrets && new Mark();
+  for (const path of secrets ?? []) marks!.at(path).secret = true;
   return {
     origin: { kind: "file", name },
     values: read(),
     untyped,
-    expands: true,
-    hasNoCiphertext: !mayHoldCiphertext(stored),
-    locate,
-    written: (path, value) => (isYaml ? (locate(path)?.written ?? String(value)) : undefined),
-    isSecret: secrets && ((path) => secrets.some((other) => pathId(other) === pathId(path))),
-    isBare: (path) => /^(?:#|$)/.test(locate(path)?.written ?? "none"),
+    unquoted: /\.ya?ml$/i.test(name),
     hasOddSpellings: /:\d+:[^,]/.test(String(places)),
+    expands: true,
+    locate,
+    marks,
   };
 }

@@ -1,14 +1,12 @@
-import type { Platform, ReadContext } from "../core/context";
-import { Environment } from "../core/environment/environment";
-import { checkOptions } from "../core/issues/arguments";
-import { atBoundary } from "../core/issues/boundary";
+import type { Platform, ReadContext } from "../core/draft/context";
+import { Environment } from "../core/draft/environment";
+import { atBoundary, checkOptions } from "../core/issues/boundary";
 import { fail, warningText } from "../core/issues/error";
 import { load } from "../core/pipeline";
 import type { Schema } from "../core/schema/standard-schema";
-import { layoutNamed } from "../layouts/index";
-import { createJob } from "../load/job";
+import type { Listing } from "../layouts/layout";
+import { createJob, layoutNamed } from "../load/job";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "../load/options";
-import type { Listing } from "../sources/files/listing";
 import { FORMAT_VERSION, unpackLayer, type Embedded, type EmbeddedDirectory, type EmbeddedPackage } from "./format";
 
 export type { Embedded };

@@ -1,10 +1,10 @@
 // Written here because `dotenv` drops lines that it cannot read, and cuts `ab#cd` at the `#`.
-import type { Assignment, Parsed } from "../core/layers/layer";
+import type { Assignment, Parsed } from "../core/draft/layer";
 import { errorAt } from "./positions";
 import { TreeBuilder } from "./tree-builder";
 
 const BLANK_OR_COMMENT = /[^\S\n]*(?:#[^\n]*)?(?:\n|$)/y;
-const NAME = /([^\S\n]*(?:export[^\S\n]+)?)([\p{L}\w][\p{L}\w.-]*)[^\S\n]*=/uy;
+const NAME = /([^\S\n]*(?:export[^\S\n]+)?)([\w\u00c0-\u1fff\u3040-\ud7ff][\w\u00c0-\u1fff\u3040-\ud7ff.-]*)[^\S\n]*=/y;
 const OPENING_QUOTE = /[^\S\n]*(["'`])/y;
 const UNQUOTED = /[^\n]*\n?/y;
 const ESCAPES: Record<string, string> = { n: "\n", r: "\r", '"': '"', "\\": "\\" };

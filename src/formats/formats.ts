@@ -1,11 +1,8 @@
-import { withoutDot, type Format } from "../core/context";
-import type { Parsed } from "../core/layers/layer";
+import { withoutDot, type Format } from "../core/draft/context";
+import type { Parsed } from "../core/draft/layer";
+import { fail } from "../core/issues/error";
 import { parseDotenv } from "./dotenv";
-import { parseHcl } from "./hcl";
-import { parseIni } from "./ini";
 import { parseJson } from "./json";
-import { parseProperties } from "./properties";
-import { parseToml } from "./toml";
 import { parseYaml } from "./yaml/index";
 
 /**
@@ -28,27 +25,22 @@ interface BuiltInFormat {
   parse(text: string, options: ParseOptions): Parsed<unknown>;
 }
 
-/** Each parser but the first two is loaded when a file first needs it: see scripts/late-modules.mjs. */
+/** The parsers of the rarer formats are loaded when a file first needs one. */
 export const FORMATS: Readonly<Record<FormatName, BuiltInFormat>> = {
   yaml: { extensions: ["yml", "yaml"], parse: parseYaml },
   json: { extensions: ["json", "jsonc", "json5"], parse: parseJson },
-  toml: {
-    extensions: ["toml"],
-    parse: parseToml,
-  },
+  env: { extensions: ["env"], parse: parseDotenv },
+  toml: { extensions: ["toml"], parse: (text) => (require("./toml") as typeof import("./toml")).parseToml(text) },
   ini: {
     extensions: ["ini", "cfg", "config"],
-    parse: (text, { inProfiles, interpolation }) => parseIni(text, inProfiles, interpolation),
+    parse: (text, { inProfiles, interpolation }) =>
+      (require("./ini") as typeof import("./ini")).parseIni(text, inProfiles, interpolation),
   },
   properties: {
     extensions: ["properties"],
-    parse: parseProperties,
+    parse: (text) => (require("./properties") as typeof import("./properties")).parseProperties(text),
   },
-  hcl: { extensions: ["hcl"], parse: parseHcl },
-  env: {
-    extensions: ["env"],
-    parse: parseDotenv,
-  },
+  hcl: { extensions: ["hcl"], parse: (text) => (require("./hcl") as typeof import("./hcl")).parseHcl(text) },
 };
 
 /** A format by its name or one of its extensions. The user's own come first. */
@@ -76,4 +68,11 @@ export function detectFormat(
 export function layerStem(name: string, own?: readonly Format[]): string | undefined {
   const known = name.startsWith(".") || name.startsWith("#") ? undefined : detectFormat(name, own);
   return known && known.format !== "env" ? known.stem : undefined;
+}
+
+/** Two files for one layer, such as default.yml and default.json, are an error. */
+export function singleFile(names: readonly string[] = [], pathOf: (name: string) => string): string | undefined {
+  if (names.length < 2) return names[0];
+  const origin = { kind: "file", name: pathOf(names[1]!) } as const;
+  return fail("ambiguous", `${names.join(" and ")} are files for the same layer`, { origin, hint: "keep one of them" });
 }

@@ -1,8 +1,8 @@
 // The literal part of HCL: attributes, blocks, lists, maps, strings and heredocs. No package for it was usable.
-import type { Parsed } from "../core/layers/layer";
-import { MAX_DEPTH, TOO_DEEP } from "../core/values/limits";
-import { exactNumber, hasLeadingZero } from "../core/values/numbers";
-import { childOf, isObject, valueAt, walk } from "../core/values/tree";
+import { MAX_DEPTH, TOO_DEEP } from "../core/basics/limits";
+import { childOf, isObject, valueAt, walk } from "../core/basics/tree";
+import type { Parsed } from "../core/draft/layer";
+import { exactNumber, hasLeadingZero } from "../core/text/numbers";
 import { errorAt } from "./positions";
 import { TreeBuilder, type Branch } from "./tree-builder";
 

@@ -1,10 +1,8 @@
+import { MAX_BYTES, MAX_DEPTH } from "../core/basics/limits";
+import { pathId, valueAt, walk, type Path, type Tree } from "../core/basics/tree";
+import { Mark, whereIs, type Parsed } from "../core/draft/layer";
 import { ConfigError, fail, type ErrorCode } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
-import { whereIs, type Parsed } from "../core/layers/layer";
-import { hasToken } from "../core/secrets/credentials";
-import { pathNamesSecret } from "../core/secrets/names";
-import { MAX_BYTES, MAX_DEPTH } from "../core/values/limits";
-import { pathId, valueAt, walk, type Path, type Tree } from "../core/values/tree";
 
 /** A doubled sign, a reference, or a sign that is neither. */
 const SIGNS = { basic: /%(?:(%)|\(([^()%]*)\)s)?/g, extended: /\$(?:(\$)|\{([^{}$]*)\})?/g };
@@ -13,14 +11,14 @@ export type Interpolation = keyof typeof SIGNS;
 
 interface Filled {
   readonly text: string;
-  readonly secret: boolean;
+  readonly mark: Mark;
 }
 
 /** Fills in references to other keys of the file, as Python's configparser does. */
 export function interpolate(parsed: Parsed, style: Interpolation): Parsed {
   const { values } = parsed;
   const [filled, inProgress, inherited] = [new Map<string, Filled>(), new Set<string>(), new Set<string>()];
-  const byLowerCase = new Map<string, Path>();
+  const [byLowerCase, marks] = [new Map<string, Path>(), new Mark()];
   let made = 0;
 
   function reject(code: ErrorCode, path: Path, message: string, hint?: string): never {
@@ -49,22 +47,26 @@ export function interpolate(parsed: Parsed, style: Interpolation): Parsed {
     if (filled.has(id)) return filled.get(id)!;
     if (inProgress.has(id)) reject("cycle", path, "refers to itself");
     if (inProgress.add(id).size > MAX_DEPTH) reject("limit", path, `references are nested more than ${MAX_DEPTH} deep`);
-    let secret = false;
+    const madeFrom: Mark[] = [];
     const written = valueAt(values, path) as string;
-    // The mark would keep a tag such as `@json:` from converting the string. The token's shape still hides it.
-    const marksTokens = !written.startsWith("@");
+
     const text = written.replace(SIGNS[style], (sign, doubled?: string, reference?: string) => {
       if (doubled) return doubled;
       if (reference === undefined)
         reject("syntax", path, `a ${sign} starts no reference`, `write ${sign}${sign} for a plain one`);
       const [target, inSection] = find(reference, path, section);
       const part = fill(target, inSection);
-      secret ||= part.secret || pathNamesSecret(target, part.text, undefined) || (marksTokens && hasToken(part.text));
+      madeFrom.push(part.mark);
       if ((made += part.text.length) > MAX_BYTES) reject("limit", path, "interpolation makes more than 4 MiB of text");
       return part.text;
     });
     inProgress.delete(id);
-    return filled.set(id, { text, secret }).get(id)!;
+    // A [DEFAULT] value is another one in each section, and no key of the result may hold it.
+    const mark = pathId(section) === pathId(path.slice(0, -1)) ? marks.at(path) : new Mark();
+    if (madeFrom.length > 0 || mark === marks.at(path)) mark.madeFrom = madeFrom;
+    else mark.madeFrom = [marks.at(path)];
+    mark.holders.push({ path, data: text });
+    return filled.set(id, { text, mark }).get(id)!;
   }
 
   /** A [DEFAULT] value that only makes sense inside a section has no value at the top level. */
@@ -90,6 +92,5 @@ export function interpolate(parsed: Parsed, style: Interpolation): Parsed {
     if (result) parent[path.at(-1)!] = result.text;
     else delete parent[path.at(-1)!];
   }
-  const secrets = new Set(results.flatMap(({ path, result }) => (result?.secret ? [pathId(path)] : [])));
-  return secrets.size > 0 ? { ...parsed, isSecret: (path) => secrets.has(pathId(path)) } : parsed;
+  return { ...parsed, marks };
 }

@@ -1,6 +1,6 @@
 // Written here because the INI packages cut a value at `#` or `;`, which passwords and URLs contain.
-import type { Parsed } from "../core/layers/layer";
-import { childOf } from "../core/values/tree";
+import { childOf } from "../core/basics/tree";
+import type { Parsed } from "../core/draft/layer";
 import { interpolate, type Interpolation } from "./ini-interpolation";
 import { errorAt } from "./positions";
 import { TreeBuilder, type Branch } from "./tree-builder";

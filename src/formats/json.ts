@@ -1,6 +1,6 @@
-import type { Parsed } from "../core/layers/layer";
-import { readStrictJson } from "../core/values/json";
-import { jsonLocator, readJson5File, repeatedJsonKeys } from "./json5";
+import type { Parsed } from "../core/draft/layer";
+import { readStrictJson } from "../core/text/json";
+import { jsonLocator, readJson5File } from "./json5";
 
 /** True of every text with a number that JavaScript would write in another way, and of a few more. */
 const MAY_RESPELL_NUMBERS = /[:,[]\s*-?(?:[+.]\d|0x|\d+\.\d*0\b|[\d.]+[eE])/;
@@ -12,7 +12,7 @@ export function parseJson(text: string, { asNodeConfig }: { readonly asNodeConfi
   return {
     values: values ?? readJson5File(text, asNodeConfig),
     locate: (path) => (locate ??= jsonLocator(text))(path),
-    repeatedKeys: () => repeatedJsonKeys(text),
+
     hasOddSpellings: MAY_RESPELL_NUMBERS.test(text),
   };
 }

@@ -1,8 +1,8 @@
 // What a JSON file needs beyond JSON.parse: JSON5, errors with a position, and the positions of keys.
-import type { Location } from "../core/layers/layer";
-import { readJson5, type Json5Options } from "../core/values/json5";
-import { TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
-import type { Path } from "../core/values/tree";
+import { TOO_DEEP, UNSAFE_KEY } from "../core/basics/limits";
+import type { Path } from "../core/basics/tree";
+import type { Location } from "../core/draft/layer";
+import { readJson5, type Json5Options } from "../core/text/json";
 import { errorAt, lineFinder } from "./positions";
 
 export function readJson5File(text: string, dropsBackslashes?: boolean): unknown {

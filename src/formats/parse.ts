@@ -1,9 +1,9 @@
-import type { Format } from "../core/context";
+import { MAX_BYTES } from "../core/basics/limits";
+import { isObject, walk } from "../core/basics/tree";
+import type { Format } from "../core/draft/context";
+import type { Parsed } from "../core/draft/layer";
+import { checkedCopy } from "../core/issues/boundary";
 import { ConfigError, fail } from "../core/issues/error";
-import type { Parsed } from "../core/layers/layer";
-import { checkedCopy } from "../core/values/copy";
-import { MAX_BYTES } from "../core/values/limits";
-import { isObject, walk } from "../core/values/tree";
 import { FORMATS, type FormatName, type ParseOptions } from "./formats";
 import { normalizeText } from "./normalize";
 import { codePointOf, errorAt } from "./positions";
@@ -66,10 +66,8 @@ function failForTopLevel(values: unknown, format: FormatName | Format): never {
 
 function failForParser(error: unknown, format: FormatName | Format): never {
   if (error instanceof ConfigError) throw error;
-  if ((error as { code?: string } | undefined)?.code === "MODULE_NOT_FOUND") {
-    const hint = "install confold's dependencies again";
-    fail("unavailable", "the parser for this format is not installed", { hint });
-  }
+  if ((error as { code?: string } | undefined)?.code === "MODULE_NOT_FOUND")
+    fail("unavailable", "the parser for this format is not installed", { hint: "install confold again" });
   if (error instanceof RangeError && typeof format === "string") fail("limit", "a line is too long to be read");
   // Another parser's message may quote the text.
   return fail("syntax", `the ${typeof format === "string" ? format : format.extensions[0]} parser rejected the text`);

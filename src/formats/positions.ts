@@ -1,7 +1,6 @@
+import type { Path } from "../core/basics/tree";
+import type { Location } from "../core/draft/layer";
 import { ConfigError, type ErrorCode } from "../core/issues/error";
-import type { Location } from "../core/layers/layer";
-import type { Path } from "../core/values/tree";
-import { unicodePattern } from "../core/values/unicode-pattern";
 
 /** Where a key is in a text, and the keys beneath it. */
 export interface Position {
@@ -40,7 +39,7 @@ function strayCharacterHint(text: string, offset: number): string | undefined {
   if (content.startsWith("```")) return "this line is a Markdown fence; remove it";
   if (/[\u00a0\u202f]/.test(content)) return "this line has a no-break space; use a plain space";
   if (/[\u2018\u2019\u201c\u201d]/.test(content)) return "this line has typographic quotes; use straight ones";
-  const unseen = unicodePattern("[^\\P{Cc}\\t]|\\p{Cf}|[^\\P{Zs} ]").exec(content)?.[0];
+  const unseen = new RegExp("[^\\P{Cc}\\t]|\\p{Cf}|[^\\P{Zs} ]", "u").exec(content)?.[0];
   return unseen && `this line has the invisible character ${codePointOf(unseen)}; remove it`;
 }
 

@@ -1,5 +1,5 @@
 import { Pair, parseLines } from "dot-properties";
-import type { Parsed } from "../core/layers/layer";
+import type { Parsed } from "../core/draft/layer";
 import { errorAt } from "./positions";
 import { TreeBuilder } from "./tree-builder";
 

@@ -1,6 +1,6 @@
-import type { Env } from "../core/environment/environment";
+import { MAX_BYTES } from "../core/basics/limits";
+import type { Env } from "../core/draft/environment";
 import { fail } from "../core/issues/error";
-import { MAX_BYTES } from "../core/values/limits";
 
 export type Engine = "jinja" | "liquid";
 

@@ -1,14 +1,11 @@
 import { ParseError, parseTOML, type AST } from "toml-eslint-parser";
+import { MAX_PARSER_BYTES } from "../core/basics/limits";
+import { childOf } from "../core/basics/tree";
+import type { Parsed } from "../core/draft/layer";
 import { fail } from "../core/issues/error";
-import type { Parsed } from "../core/layers/layer";
-import { exactNumber } from "../core/values/numbers";
-import { childOf } from "../core/values/tree";
-import { heapGuard } from "./heap";
+import { exactNumber } from "../core/text/numbers";
 import { errorAt } from "./positions";
 import { TreeBuilder, type Branch } from "./tree-builder";
-
-/** Measured: what the parser takes for each sign that starts or ends a key or value. */
-const BYTES_PER_SIGN = 1300;
 
 export function parseToml(text: string): Parsed {
   const builder = new TreeBuilder(text);
@@ -52,7 +49,8 @@ export function parseToml(text: string): Parsed {
 }
 
 function parseNodes(text: string): AST.TOMLTopLevelTable["body"] {
-  heapGuard()((text.length - text.replace(/[=,.[{\n]+/g, "").length) * BYTES_PER_SIGN);
+  if (text.length > MAX_PARSER_BYTES)
+    fail("limit", "a TOML file may have 512 KiB at most", { hint: "split it, or write it as JSON" });
   try {
     return parseTOML(text, { tomlVersion: "1.1" }).body[0].body;
   } catch (error) {

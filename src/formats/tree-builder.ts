@@ -1,11 +1,7 @@
-import type { Parsed } from "../core/layers/layer";
-import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
-import { childOf, isContainer, type Path, type Tree } from "../core/values/tree";
-import { heapGuard } from "./heap";
+import { MAX_DEPTH, MAX_VALUES, TOO_DEEP, TOO_MANY_VALUES, UNSAFE_KEY } from "../core/basics/limits";
+import { childOf, isContainer, type Path, type Tree } from "../core/basics/tree";
+import type { Parsed } from "../core/draft/layer";
 import { errorAt, locator, type Position } from "./positions";
-
-/** Measured: what a value and its position take. */
-const BYTES_PER_VALUE = 220;
 
 /** An object or array that is being filled. */
 export interface Branch {
@@ -18,7 +14,6 @@ export interface Branch {
 export class TreeBuilder {
   readonly root: Branch = { values: {}, position: { offset: 0 }, depth: 1 };
 
-  readonly #checkRoomFor = heapGuard();
   #count = 0;
   #hasRespelledNumbers = false;
 
@@ -28,7 +23,7 @@ export class TreeBuilder {
   put(parent: Branch, key: string, value: unknown, offset: number): Branch {
     if (key === "__proto__") throw errorAt(this.text, offset, UNSAFE_KEY, { code: "unsafe-key" });
     if (parent.depth >= MAX_DEPTH && isContainer(value)) throw errorAt(this.text, offset, TOO_DEEP, { code: "limit" });
-    this.#checkRoomFor((this.#count += isContainer(value) ? 3 : 1) * BYTES_PER_VALUE);
+    if (++this.#count > MAX_VALUES) throw errorAt(this.text, offset, TOO_MANY_VALUES, { code: "limit" });
     const position = { offset };
     parent.values[key] = value;
     (parent.position.children ??= new Map()).set(key, position);

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync, statSync, type Stats } from "node:fs";
 import { join } from "node:path";
-import type { FileObserver } from "../core/context";
+import { getBOMEncoding } from "@exodus/bytes/encoding-lite.js";
+import { MAX_BYTES } from "../core/basics/limits";
+import type { FileObserver } from "../core/draft/context";
 import { fail } from "../core/issues/error";
-import { MAX_BYTES } from "../core/values/limits";
-import { decodeBytes } from "./encodings";
 
 const CAUSES: Record<string, string | undefined> = {
   ENOENT: "there is no such file, or it is a broken symbolic link",
@@ -17,15 +17,28 @@ export function readText(file: string, observer?: FileObserver): string {
   observer?.touch(file);
   const stats = orUnreadable(file, () => statSync(file));
   if (!stats.isFile() || stats.size > MAX_BYTES) refuseToRead(file, stats);
-  let text = orUnreadable(file, () => readFileSync(file, "utf8"));
+  const bytes = orUnreadable(file, () => readFileSync(file));
+  let text: string | undefined;
   try {
-    if (text.includes("\ufffd") || text.includes("\0"))
-      text = decodeBytes(orUnreadable(file, () => readFileSync(file)));
-    return text;
+    return (text = decodeBytes(bytes));
   } finally {
     // A file that cannot be decoded may be half written, which the watcher can see in its text.
-    observer?.fileRead(file, text);
+    observer?.fileRead(file, text ?? bytes.toString());
   }
+}
+
+/** UTF-8, or UTF-16 with a byte order mark. */
+export function decodeBytes(bytes: Uint8Array): string {
+  try {
+    const text = new TextDecoder(getBOMEncoding(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
+    // No text has a NUL. A binary file has, and so has UTF-16 that is read as UTF-8.
+    if (!text.includes("\0")) return text;
+  } catch {
+    // This is reported below.
+  }
+  return fail("unreadable", "the file is not text in UTF-8, or in UTF-16 with a byte order mark", {
+    hint: "save it as UTF-8",
+  });
 }
 
 /** Gives a watcher the text of a file that Node or another program reads by itself. */
@@ -39,7 +52,7 @@ export function showText(file: string, observer: FileObserver | undefined): void
 
 /** The value that a secret's file holds: its text, less a byte order mark and one final line end. */
 export function readSecretText(file: string, observer?: FileObserver): string {
-  return readText(file, observer).replace(/^\ufeff|(?:\r\n|\n|\r)$/g, "");
+  return readText(file, observer).replace(/(?:\r\n|\n|\r)$/, "");
 }
 
 /** A directory's names in code-point order, or `undefined` if there is no such directory. */
@@ -91,4 +104,19 @@ function refuseToRead(file: string, stats: Stats): never {
 function unreadable(path: string, error: unknown): never {
   const { code = "an unknown error" } = error as NodeJS.ErrnoException;
   return fail("unreadable", `cannot be read: ${CAUSES[code] ?? code}`, { origin: { kind: "file", name: path } });
+}
+
+/** Whether a name fits a pattern in which `*` is any text. As in a shell, a leading dot must be spelled out. */
+export function fitsPattern(name: string, pattern: string): boolean {
+  const [first = "", ...pieces] = pattern.split("*");
+  const last = pieces.pop();
+  if (last === undefined) return name === pattern;
+  if (!name.startsWith(first) || (name.startsWith(".") && first === "")) return false;
+  let offset = first.length;
+  for (const piece of pieces) {
+    const found = name.indexOf(piece, offset);
+    if (found === -1) return false;
+    offset = found + piece.length;
+  }
+  return name.endsWith(last) && name.length - last.length >= offset;
 }

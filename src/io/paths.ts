@@ -1,6 +1,5 @@
 import { dirname, isAbsolute, join, resolve, sep } from "node:path";
-
-import { variableIn, type Env } from "../core/environment/environment";
+import { variableIn, type Env } from "../core/draft/environment";
 import { fail } from "../core/issues/error";
 import { statOf } from "./disk";
 
@@ -82,4 +81,9 @@ export function shellPath(path: string, root: string, env: Env): string {
   const [fromShell, fromRoot] = [process.cwd(), root].map((base) => absolutePath(path, base, env)) as [string, string];
   const exists = (candidate: string) => statOf(path.includes("*") ? dirname(candidate) : candidate);
   return fromShell === fromRoot || exists(fromShell) || !exists(fromRoot) ? fromShell : fromRoot;
+}
+
+/** An absolute path. A relative one counts from the directory of `file`, or else from the working directory. */
+export function resolvePath(path: string, file: string | undefined, env: Env): string {
+  return absolutePath(path, file === undefined ? process.cwd() : dirname(file), env);
 }

@@ -1,12 +1,19 @@
-import type { ReadContext } from "../core/context";
-import { profileId, selectProfiles } from "../core/environment/profiles";
-import type { Layer } from "../core/layers/layer";
-import { singleFile, type Listing } from "../sources/files/listing";
-import { readDropIns } from "./drop-ins";
-import { DROP_INS, filesByLayer, isProfile, SOPS, VARIABLE_MAP_NAMES } from "./layer-names";
-import type { DirectoryContent, Layout } from "./layout";
-import { checkBase, ignoreBases, namesBases, takeBases } from "./profile-bases";
+import { MAX_PROFILE_CHAIN } from "../core/basics/limits";
+import type { Context, ReadContext } from "../core/draft/context";
+import { whereIs, type Layer } from "../core/draft/layer";
+import { canonicalProfile, profileId, selectProfiles, type Profiles } from "../core/draft/profiles";
+import { fail } from "../core/issues/error";
+import { closestProfile, didYouMean } from "../core/issues/suggestions";
+import { singleFile } from "../formats/formats";
+import type { DirectoryContent, Layout, Listing } from "./layout";
 import { unreadFiles } from "./unread-files";
+
+export const VARIABLE_MAP_NAMES = ["env-vars", "custom-environment-variables"];
+
+/** `production.sops.yml` is a layer just above `production.yml`. */
+export const SOPS = ".sops";
+
+export const DROP_INS = "conf.d";
 
 /** The usual layout: default, the profiles with their bases, conf.d, and env-vars.yml. */
 export const confoldLayout: Layout = {
@@ -62,4 +69,77 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
     .forEach((layer) => ignoreBases(context, layer));
   const unread = listings.flatMap((listing) => unreadFiles(context, listing));
   return { layers: defaults.concat(layers, dropIns), variableMaps: read(VARIABLE_MAP_NAMES[0]!), unread };
+}
+
+export function isProfile(id: string): boolean {
+  return id !== "default" && !id.endsWith(".local") && !id.endsWith(SOPS) && !VARIABLE_MAP_NAMES.includes(id);
+}
+
+/** A directory's files by the id of their layer, such as `production.local`. It also notes the available profiles. */
+export function filesByLayer({ available }: Profiles, listing: Listing): Map<string, string[]> {
+  const files = new Map<string, string[]>();
+  for (const name of listing.names) {
+    const whole = listing.stemOf(name);
+    if (whole === undefined) continue;
+    const suffix = whole.toLowerCase().endsWith(SOPS) ? SOPS : "";
+    const stem = whole.slice(0, whole.length - suffix.length);
+    let id = stem.toLowerCase().endsWith(".local")
+      ? `${profileId(stem.slice(0, -".local".length))}.local`
+      : profileId(stem);
+    if (VARIABLE_MAP_NAMES.includes(id)) id = VARIABLE_MAP_NAMES[0]!;
+    if (isProfile(id) && !files.has(id) && !files.has(id + SOPS)) available.add(canonicalProfile(stem));
+    files.set(id + suffix, [...(files.get(id + suffix) ?? []), name]);
+  }
+  return files;
+}
+
+/** The layers in each directory's conf.d. The last listing is the package's own, and the others are its bases. */
+export function readDropIns(listings: readonly Listing[]): Layer[] {
+  return listings.flatMap((listing) => {
+    const layers = listing.names.includes(DROP_INS) ? readInOrder(listing.subdirectory(DROP_INS)) : [];
+    return layers.map((layer) => ({ ...layer, fromBase: listing !== listings.at(-1) }));
+  });
+}
+
+function readInOrder(dropIns: Listing): Layer[] {
+  const names = dropIns.names.filter((name) => dropIns.stemOf(name) !== undefined);
+  // By its name alone, a.sops.yml would come before a.yml.
+  for (const name of names.filter((one) => one.includes(`${SOPS}.`))) {
+    const plain = names.findLastIndex((other) => dropIns.stemOf(other) + SOPS === dropIns.stemOf(name));
+    if (plain > names.indexOf(name)) names.splice(plain, 0, ...names.splice(names.indexOf(name), 1));
+  }
+  return names.map((name) => ({ ...dropIns.read(name), role: "committed" }));
+}
+
+export function namesBases(layer: Layer): boolean {
+  return Object.hasOwn(layer.values, "$extends");
+}
+
+/** Takes `$extends` out of a layer that has it, and gives the profiles that it names. */
+export function takeBases(layer: Layer): string[] {
+  const { $extends: written, ...values } = layer.values;
+  layer.values = values;
+  const names: unknown[] = layer.untyped ? String(written).split(",") : [written].flat();
+  if (names.every((name) => typeof name === "string")) return names.map((name) => canonicalProfile(name.trim()));
+  return fail("bad-value", "expected a profile's name, or an array of names", whereIs(layer, ["$extends"]));
+}
+
+/** `chain` leads from the selected profile to the base that `extending` names. */
+export function checkBase({ available }: Profiles, chain: readonly string[], extending: Layer, hasFile: boolean): void {
+  const [name, where] = [chain.at(-1)!, () => whereIs(extending, ["$extends"])];
+  if (chain.slice(0, -1).map(profileId).includes(profileId(name))) {
+    fail("cycle", `profiles extend each other: ${chain.join(" -> ")}`, where());
+  }
+  if (chain.length > MAX_PROFILE_CHAIN)
+    fail("limit", `$extends leads more than ${MAX_PROFILE_CHAIN} profiles deep`, where());
+  if (hasFile) return;
+  const hint = didYouMean(closestProfile(name, [...available])) ?? `the profiles are ${[...available].join(", ")}`;
+  fail("missing", `there is no file for the profile ${name}`, { ...where(), hint });
+}
+
+/** Takes `$extends` out of a layer that is no profile's, and warns that it does nothing there. */
+export function ignoreBases({ issues }: Context, layer: Layer): void {
+  if (takeBases(layer).length === 0) return;
+  const message = "only a profile's file can extend another";
+  issues.warn({ code: "surprising-value", message, ...whereIs(layer, ["$extends"]) });
 }

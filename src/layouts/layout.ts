@@ -1,9 +1,8 @@
-import type { ReadContext, ReadLayers, Settings } from "../core/context";
-import type { Env } from "../core/environment/environment";
-import type { Selection } from "../core/environment/profiles";
+import type { ReadContext, ReadLayers, Settings } from "../core/draft/context";
+import type { Env } from "../core/draft/environment";
+import type { Layer } from "../core/draft/layer";
+import type { Selection } from "../core/draft/profiles";
 import type { Issue } from "../core/issues/error";
-import type { Layer } from "../core/layers/layer";
-import type { Listing } from "../sources/files/listing";
 
 /** What a layout reads from a config directory. */
 export interface DirectoryContent {
@@ -48,4 +47,17 @@ export interface Layout {
   read(context: ReadContext, listings: readonly Listing[]): DirectoryContent;
   /** Layers that rank just below the other variables. */
   readVariables?: ReadLayers;
+}
+
+/** A directory as a layout sees it. It may be on disk or in a generated module. */
+export interface Listing {
+  /** In code-point order. */
+  readonly names: readonly string[];
+  /** The name without its extension, if the file is in a format that can be a layer. */
+  stemOf(name: string): string | undefined;
+  pathOf(name: string): string;
+  read(name: string): Layer;
+  subdirectory(name: string): Listing;
+  /** Runs a JavaScript or TypeScript file. */
+  runCode?(name: string, isEager?: boolean): Layer;
 }

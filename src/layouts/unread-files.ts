@@ -1,7 +1,7 @@
-import type { Context } from "../core/context";
-import { profileId } from "../core/environment/profiles";
+import type { Context } from "../core/draft/context";
+import { profileId } from "../core/draft/profiles";
 import type { Issue } from "../core/issues/error";
-import type { Listing } from "../sources/files/listing";
+import type { Listing } from "./layout";
 
 /** Typos for `env-vars`. */
 const MISNAMED_MAP = /^env(?:[_. ]?vars|[-_. ]?var(?:iables)?)$/;

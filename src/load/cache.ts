@@ -1,5 +1,5 @@
-import { internalKey, sharedState } from "../core/shared-state";
-import { isObject } from "../core/values/tree";
+import { internalKey, sharedState } from "../core/basics/shared-state";
+import { isObject } from "../core/basics/tree";
 import type { ConfigLocation } from "./locate";
 import type { Options } from "./options";
 

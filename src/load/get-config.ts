@@ -1,7 +1,6 @@
-import type { Env } from "../core/environment/environment";
-import { selectProfiles } from "../core/environment/profiles";
-import { checkArgument, checkOptions } from "../core/issues/arguments";
-import { atBoundary, toConfigError } from "../core/issues/boundary";
+import type { Env } from "../core/draft/environment";
+import { selectProfiles } from "../core/draft/profiles";
+import { atBoundary, checkArgument, checkOptions, toConfigError } from "../core/issues/boundary";
 import { load, loadAsync } from "../core/pipeline";
 import type { Schema } from "../core/schema/standard-schema";
 import { moduleText, type ModuleUrl } from "../io/paths";
@@ -131,6 +130,8 @@ function cachedLocation(moduleUrl: ModuleUrl, options: Options | undefined): Con
     moduleText(moduleUrl),
     options?.dir,
     options?.layout,
+    // The directory may start with ~.
+    (options?.env ?? process.env).HOME,
     options?.extends,
     options?.formats?.map((format) => format.extensions),
   ].join("\0");

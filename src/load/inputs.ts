@@ -1,21 +1,18 @@
 import { delimiter } from "node:path";
-import type { ReadContext } from "../core/context";
-import { Environment, type Env } from "../core/environment/environment";
-import { checkArgument } from "../core/issues/arguments";
+import type { Platform, ReadContext } from "../core/draft/context";
+import { Environment, type Env } from "../core/draft/environment";
+import { checkArgument } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { statOf } from "../io/disk";
 import { shellPath } from "../io/paths";
 import { confoldLayout } from "../layouts/confold";
-import { layoutNamed } from "../layouts/index";
-import { diskListing } from "../sources/files/disk-listing";
-import type { Listing } from "../sources/files/listing";
+import type { Listing } from "../layouts/layout";
 import { nodePlatform } from "../sources/node-platform";
 import type { Source } from "../sources/source";
-import { baseListings } from "./bases";
 import { overridesFor } from "./cache";
-import type { Inputs } from "./job";
-import { locate, type ConfigLocation } from "./locate";
-import { failWithNoConfig, failWithNoDirectory } from "./no-config";
+import { baseListings, codeFiles, diskListing } from "./config-directories";
+import { layoutNamed, type Inputs } from "./job";
+import { failWithNoConfig, failWithNoDirectory, locate, type ConfigLocation } from "./locate";
 import { SOURCES, withPackageOptions, type Options } from "./options";
 
 /** The inputs for a module's package, or for an array of sources. The options have been checked. */
@@ -30,13 +27,15 @@ export function inputsFor(from: unknown, given: Options = {}): Inputs {
   return { options, env, platform: nodePlatform, layout: confoldLayout, root: process.cwd() };
 }
 
-export function packageInputs(location: ConfigLocation, given: Options = {}, platform = nodePlatform): Inputs {
+export function packageInputs(location: ConfigLocation, given: Options = {}, base = nodePlatform): Inputs {
+  const platform: Platform = { computeValues: (context) => codeFiles().computeValues(context), ...base };
   const { root, name: packageName } = location;
   const options = withPackageOptions(given, location.options);
   const env = new Environment(options.env ?? process.env);
   const layout = layoutNamed(options.layout);
   const other = layout.otherDirectories?.(env.real, platform.args);
-  if (options.extends?.length && layout.insteadOfBases) failForBases(layout.insteadOfBases);
+  if (options.extends?.length && layout.insteadOfBases)
+    fail("bad-option", "extends does not work with this layout", { hint: layout.insteadOfBases });
   const dirs = other ? splitDirectories(other.value, root, env.real) : [location.dir ?? failWithNoConfig(location)];
 
   function list(context: ReadContext): Listing[] {
@@ -57,8 +56,4 @@ function splitDirectories(list: string, root: string, env: Env): string[] {
     .split(delimiter)
     .filter(Boolean)
     .map((dir) => shellPath(dir, root, env));
-}
-
-function failForBases(hint: string): never {
-  return fail("bad-option", "extends does not work with this layout", { hint });
 }

@@ -1,6 +1,6 @@
+import { explainPath, findPath, reportOn, type Explanation, type KeyPath, type Report } from "../core/explain";
 import { atBoundary } from "../core/issues/boundary";
-import { explainPath, findPath, reportOn, type Explanation, type KeyPath, type Report } from "../core/result/explain";
-import { resultOf } from "../core/result/result";
+import { resultOf } from "../core/result";
 import { redactData, type Redacted } from "../core/secrets/redact";
 import { logScrubber } from "../core/secrets/scrub";
 

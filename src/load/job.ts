@@ -1,14 +1,15 @@
-import type { Job, Platform, ReadContext, ReadLayers, Settings } from "../core/context";
-import type { Environment } from "../core/environment/environment";
+import type { Job, Platform, ReadContext, ReadLayers, Settings } from "../core/draft/context";
+import type { Environment } from "../core/draft/environment";
+import type { Layer } from "../core/draft/layer";
+import type { Mapping } from "../core/draft/mappings";
 import type { Issue } from "../core/issues/error";
-import { codeLayer, type Layer } from "../core/layers/layer";
-import type { Mapping } from "../core/layers/mappings";
-import type { Layout } from "../layouts/layout";
-import { readerOfSource } from "../sources/custom-source";
-import type { Listing } from "../sources/files/listing";
-import { readFlags } from "../sources/variables/flags";
+import { codeLayer } from "../core/secrets/redact";
+import { confoldLayout } from "../layouts/confold";
+import type { Layout, Listing } from "../layouts/layout";
+import { nodeConfigLayout } from "../node-config/layout/layout";
+import { readerOfSource } from "../sources/source";
 import { readMappedVariables } from "../sources/variables/mapped-variables";
-import { readPrefixedVariables } from "../sources/variables/prefixed-variables";
+import { readFlags, readPrefixedVariables } from "../sources/variables/named-values";
 import { readMappings } from "../sources/variables/read-mappings";
 import type { Options } from "./options";
 
@@ -89,4 +90,8 @@ function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }:
     ...testOverrides.map((values) => () => [codeLayer("overrideConfig", values)]),
   ];
   return sources.filter((read) => typeof read === "function");
+}
+
+export function layoutNamed(name: "confold" | "node-config" | undefined): Layout {
+  return name === "node-config" ? nodeConfigLayout() : confoldLayout;
 }

@@ -1,6 +1,6 @@
-import type { Format } from "../core/context";
-import type { Env } from "../core/environment/environment";
-import { arrayOf, BOOLEAN, either, FUNCTION, OBJECT, oneOf, STRING, type Rule } from "../core/issues/arguments";
+import type { Format } from "../core/draft/context";
+import type { Env } from "../core/draft/environment";
+import { arrayOf, BOOLEAN, either, FUNCTION, OBJECT, oneOf, STRING, type Rule } from "../core/issues/boundary";
 import type { Issue } from "../core/issues/error";
 import type { Schema } from "../core/schema/standard-schema";
 import { isSource, type Source } from "../sources/source";

@@ -1,8 +1,8 @@
 import { basename, join } from "node:path";
-import type { FileObserver } from "../core/context";
-import { checkOptions, STRING } from "../core/issues/arguments";
+import { isObject, type Tree } from "../core/basics/tree";
+import type { FileObserver } from "../core/draft/context";
+import { checkOptions, STRING } from "../core/issues/boundary";
 import { readingFrom } from "../core/issues/error";
-import { isObject, type Tree } from "../core/values/tree";
 import { parseDocument } from "../formats/parse";
 import { readText, statOf } from "../io/disk";
 import { upwards } from "../io/paths";

@@ -1,26 +1,27 @@
-import type { Draft, DraftView } from "../core/layers/draft";
-import type { Layer } from "../core/layers/layer";
+import { isContainer, isObject, nest, valueAt, type Path, type Tree } from "../core/basics/tree";
+import type { Draft } from "../core/draft/draft";
+import { Mark, type Layer } from "../core/draft/layer";
+import { maskCredentials } from "../core/masking/credentials";
 import { isSecretAt } from "../core/secrets/is-secret";
-import { isContainer, isObject, nest, valueAt, walk, type Path, type Tree } from "../core/values/tree";
+import { secretsIn } from "../core/secrets/scrub";
 
 /** The draft with a layer for each value of `now` that the service has assigned since `before`. */
-export function withAssignments(draft: DraftView, before: Tree, now: Tree): DraftView {
+export function withAssignments(draft: Draft, before: Tree, now: Tree): Draft {
   const changes = changesIn(before, now, [], []);
   if (changes.length === 0) return draft;
   // A secret stays one when it is assigned to another key, or built into a longer string.
-  const secrets: string[] = [];
-  walk(
-    draft.values,
-    (value, path) => value && typeof value === "string" && isSecretAt(draft, path, value) && secrets.push(value),
-  );
+  const secrets = secretsIn(draft, draft.root.all());
   let result: Draft | undefined;
   for (const [at, value] of changes) {
-    const values = nest(at, value);
-    const isSecret = (path: Path): boolean => {
-      const leaf = valueAt(values, path);
-      return isSecretAt(draft, path, leaf) || (typeof leaf === "string" && secrets.some((text) => leaf.includes(text)));
+    const layer: Layer = {
+      origin: { kind: "code", name: "assignment" },
+      at,
+      values: nest(at, value),
+      marks: new Mark(),
     };
-    const layer: Layer = { origin: { kind: "code", name: "assignment" }, at, values, isSecret };
+    for (const { path, data, mark } of draft.valuesOf(layer).leaves())
+      mark!.secret =
+        isSecretAt(draft, path, data) || (typeof data === "string" && secrets.occursIn(maskCredentials(data)));
     if (result) result.add(layer);
     else result = draft.withLayer(layer, "above");
   }

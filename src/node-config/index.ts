@@ -1,16 +1,14 @@
-import { checkOptions } from "../core/issues/arguments";
-import { atBoundary } from "../core/issues/boundary";
+import { internalKey, sharedState } from "../core/basics/shared-state";
+import { isObject, type Tree } from "../core/basics/tree";
+import { atBoundary, checkOptions } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
-import { internalKey, sharedState } from "../core/shared-state";
-import { isObject, type Tree } from "../core/values/tree";
 import type { ModuleUrl } from "../io/paths";
 import { locate } from "../load/locate";
 import { OPTION_RULES, type Options } from "../load/options";
-import { configUtil } from "./config-util";
 import { LiveConfig } from "./live-config";
 import { loadPackage } from "./loading";
-import { settingOf } from "./settings";
 import type { NodeConfig, NodeConfigUtil } from "./types";
+import { configUtil, settingOf } from "./util";
 
 export type { NodeConfig, NodeConfigUtil };
 

@@ -1,20 +1,16 @@
-import { checkArgument, OBJECT, STRING } from "../core/issues/arguments";
-import type { DraftView } from "../core/layers/draft";
-import { codeLayer } from "../core/layers/layer";
-import { registerResult, type Result } from "../core/result/result";
-import { redactAt } from "../core/secrets/redact";
-import { INSPECT, REDACTS } from "../core/secrets/redacting-hook";
-import { copy } from "../core/values/copy";
-import { isContainer, isObject, nest, valueAt, type Path, type Tree } from "../core/values/tree";
-import { changeableCopy, rawValuesOf } from "./changeable-copy";
-import { readingMethods } from "./get-and-has";
+import { copy, isContainer, isObject, nest, valueAt, type Path, type Tree } from "../core/basics/tree";
+import type { Draft } from "../core/draft/draft";
+import { atBoundary, checkArgument, OBJECT, STRING } from "../core/issues/boundary";
+import { fail } from "../core/issues/error";
+import { closestPath, didYouMean } from "../core/issues/suggestions";
+import { registerResult, type Result } from "../core/result";
+import { codeLayer, INSPECT, redactAt, REDACTS } from "../core/secrets/redact";
 import { withAssignments } from "./history";
-import { lockKeys } from "./read-only";
 
 /** The object that a service holds and may change, and what is known about its values. */
 export class LiveConfig {
   /** The load, with the module defaults below it. */
-  draft: DraftView;
+  draft: Draft;
   /** The values as they would be if the service had assigned nothing. */
   #unassigned: Tree;
   #isLockDue = true;
@@ -36,7 +32,7 @@ export class LiveConfig {
       { value, writable: true, configurable: true },
     ]);
     this.adopt(Object.assign(root, changeableCopy(this.#unassigned, this.#raw)));
-    const current = (): DraftView => this.#currentDraft();
+    const current = (): Draft => this.#currentDraft();
     registerResult({
       ...loaded,
       config: root,
@@ -87,7 +83,7 @@ export class LiveConfig {
     this.#isLockDue = false;
   }
 
-  #currentDraft(): DraftView {
+  #currentDraft(): Draft {
     return withAssignments(this.draft, this.#unassigned, this.root);
   }
 }
@@ -103,4 +99,87 @@ function withDefaults(present: Tree, defaults: Tree): Tree {
       Object.defineProperty(result, key, { value, writable: true, configurable: true, enumerable: true });
   }
   return result;
+}
+
+/** `get` and `has`, which every object of one configuration shares. */
+function readingMethods(root: Tree, beforeGet: () => void): Tree {
+  // A method that was imported by name has no object, or has the module as its object.
+  const ownerOf = (self: unknown): unknown => (Object(self) === self && INSPECT in (self as Tree) ? self : root);
+
+  function get(this: unknown, key: unknown): unknown {
+    beforeGet();
+    const value = lookUp(ownerOf(this), key);
+    if (value !== undefined) return value;
+    return atBoundary(get, () => {
+      const path = keysOf(key) ?? fail("bad-option", 'get() takes a key, such as "db.host"');
+      // Services match node-config's words to tell this error from others.
+      return fail("missing", `Configuration property "${path.join(".")}" is not defined`, {
+        path: path.join("."),
+        hint: didYouMean(closestPath(ownerOf(this), path)),
+      });
+    });
+  }
+
+  function has(this: unknown, key: unknown): boolean {
+    return lookUp(ownerOf(this), key) !== undefined;
+  }
+
+  return { get, has };
+}
+
+function keysOf(key: unknown): Path | undefined {
+  if (typeof key === "string") return key.split(".");
+  return Array.isArray(key) && key.length > 0 ? key.map(String) : undefined;
+}
+
+/** Any property counts, such as the `length` of an array or a field of a class instance. */
+function lookUp(owner: unknown, key: unknown): unknown {
+  const step = (value: unknown, name: string): unknown =>
+    typeof value === "object" && value !== null ? (value as Tree)[name] : undefined;
+  return keysOf(key)?.reduce(step, owner);
+}
+
+/** Freezing alone would drop an assignment silently in code that is not in strict mode. */
+const REFUSE_WRITES: ProxyHandler<Tree> = {
+  set(target, key, value, receiver) {
+    // An object that only inherits from a part of the configuration may have keys of its own.
+    if (Object.isExtensible(receiver)) return Reflect.set({}, key, value, receiver);
+    return fail("bad-option", `cannot ${key in target ? "change" : "add"} ${String(key)}: the object is immutable`, {
+      hint: "change it before the first get(), change a copy from util.cloneDeep(), or set ALLOW_CONFIG_MUTATIONS",
+    });
+  },
+};
+
+/** Makes these keys read-only, with all that is under them. Class instances and `skipped` are left as they are. */
+export function lockKeys(object: Tree, keys: readonly string[], skipped: unknown[] = [object]): void {
+  for (const key of keys) {
+    const value = object[key];
+    if (!Object.getOwnPropertyDescriptor(object, key)?.configurable) continue;
+    const isOpen = isContainer(value) && !Object.isFrozen(value) && !skipped.includes(value);
+    if (isOpen) {
+      lockKeys(value, Object.keys(value), [...skipped, value]);
+      Object.freeze(value);
+    }
+    const isGuarded = isOpen && isObject(value) && !Array.isArray(object);
+    Object.defineProperty(object, key, {
+      value: isGuarded ? new Proxy(value, REFUSE_WRITES) : value,
+      writable: false,
+      // `setModuleDefaults` may still have to replace an object at the top level.
+      configurable: isObject(value),
+    });
+  }
+}
+
+/** The values that a config file marked with `raw()`. They are never copied, frozen or given methods. */
+export function rawValuesOf(draft: Draft): unknown[] {
+  return draft.rawValues?.map(({ value }) => value) ?? [];
+}
+
+export function changeableCopy<T>(value: T, raw: readonly unknown[]): T {
+  if (typeof value !== "object" || raw.includes(value)) return value;
+  if (Array.isArray(value)) return value.map((item: unknown) => changeableCopy(item, raw)) as T;
+  if (!isObject(value)) return value;
+  const result: Tree = {};
+  for (const key of Object.keys(value)) result[key] = changeableCopy(value[key], raw);
+  return result as T;
 }

@@ -1,14 +1,14 @@
 import { delimiter, resolve } from "node:path";
-import type { ReadContext } from "../core/context";
-import type { Layer } from "../core/layers/layer";
+import type { ReadContext } from "../core/draft/context";
+import type { Layer } from "../core/draft/layer";
 import { load } from "../core/pipeline";
-import type { Result } from "../core/result/result";
+import type { Result } from "../core/result";
 import type { Layout } from "../layouts/layout";
+import { diskListing } from "../load/config-directories";
 import { packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";
 import type { ConfigLocation } from "../load/locate";
 import type { Options } from "../load/options";
-import { diskListing } from "../sources/files/disk-listing";
 
 /** A load, and what `config.util` tells about it. */
 export interface Loaded {

@@ -1,14 +1,12 @@
+import { copy, leavesOf, nest, valueAt, walk, type Path, type Tree } from "../core/basics/tree";
+import { Draft } from "../core/draft/draft";
+import { Mark, type Layer } from "../core/draft/layer";
+import { merge } from "../core/draft/value";
 import { KeyIndex } from "../core/keys/key-index";
-import { Draft } from "../core/layers/draft";
-import { codeLayer, type Layer } from "../core/layers/layer";
+import { REDACTED } from "../core/masking/names";
 import { load } from "../core/pipeline";
-import { finishConfig } from "../core/result/freeze";
-import { findResult, type Result } from "../core/result/result";
-import { REDACTED } from "../core/secrets/names";
-import { redactData } from "../core/secrets/redact";
-import { copy } from "../core/values/copy";
-import { merge } from "../core/values/merge";
-import { leavesOf, nest, valueAt, type Path, type Tree } from "../core/values/tree";
+import { findResult, finishConfig, type Result } from "../core/result";
+import { codeLayer, redactData } from "../core/secrets/redact";
 import { inputsFor } from "../load/inputs";
 import { createJob } from "../load/job";
 
@@ -16,9 +14,9 @@ import { createJob } from "../load/job";
 export function resultForReader(config: object): Result {
   const known = findResult(config);
   if (known) return known;
-  const redacted = redactData(config);
-  const layer = { ...codeLayer("reader()", config), isSecret: (path: Path) => valueAt(redacted, path) === REDACTED };
-  return load({ ...createJob(inputsFor([])), sources: [() => [layer]] });
+  const [redacted, marks] = [redactData(config), new Mark()];
+  walk(redacted, (value, path) => value === REDACTED && (marks.at(path).secret = true));
+  return load({ ...createJob(inputsFor([])), sources: [() => [{ ...codeLayer("reader()", config), marks }]] });
 }
 
 /** A new result with one more layer. The schema is not run again. */

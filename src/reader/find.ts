@@ -1,10 +1,10 @@
-import { arrayOf, BOOLEAN, checkArgument, checkOptions, STRING, type Rule } from "../core/issues/arguments";
+import { pathId, walk, type Path } from "../core/basics/tree";
+import { originAt } from "../core/draft/layer";
+import { explainPath, type Explanation } from "../core/explain";
+import { arrayOf, BOOLEAN, checkArgument, checkOptions, STRING, type Rule } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { looseName } from "../core/keys/key-index";
-import { originAt } from "../core/layers/layer";
-import { explainPath, type Explanation } from "../core/result/explain";
-import type { Result } from "../core/result/result";
-import { pathId, walk, type Path } from "../core/values/tree";
+import type { Result } from "../core/result";
 
 /**
  * Options of a reader's `find`.
@@ -60,7 +60,7 @@ export function findKey(loaded: Result, key: string, options: FindOptions = {}):
   const entries = draft.history(best.path);
   const [own, ...overridden] = entries
     .slice(entries.findIndex(({ layer }) => (layer.level ?? 0) === level))
-    .map(({ layer, value }) => ({ value, origin: originAt(layer, best.path) }));
+    .map(({ layer, written, writtenAt }) => ({ value: written, origin: originAt(layer, writtenAt) }));
   return own && { path: best.path.join("."), ...own, overridden };
 }
 

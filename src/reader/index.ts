@@ -1,6 +1,16 @@
-import { badValue, describeValue } from "../core/convert/bad-value";
-import { fromString, type StringType } from "../core/convert/from-string";
+import { isContainer, valueAt, type Path } from "../core/basics/tree";
 import { asWritten } from "../core/convert/key-type";
+import { fileOf } from "../core/draft/layer";
+import { findPath, type Explanation, type KeyPath } from "../core/explain";
+import { atBoundary, checkArgument, checkOptions, FUNCTION, OBJECT } from "../core/issues/boundary";
+import { ConfigError, fail, mapIssues, type Issue } from "../core/issues/error";
+import { closestAmong, closestPath, didYouMean } from "../core/issues/suggestions";
+import { ambiguity, KeyIndex } from "../core/keys/key-index";
+import type { Result } from "../core/result";
+import { isSecretAt } from "../core/secrets/is-secret";
+import { codeLayer } from "../core/secrets/redact";
+import { describeThrown } from "../core/secrets/scrub";
+import { badValue, describeValue, fromString, type StringType } from "../core/text/from-string";
 import {
   BYTES_EXPECTED,
   DURATION_EXPECTED,
@@ -8,18 +18,7 @@ import {
   toBytes,
   toMilliseconds,
   type DurationUnit,
-} from "../core/convert/units";
-import { checkArgument, checkOptions, FUNCTION, OBJECT } from "../core/issues/arguments";
-import { atBoundary } from "../core/issues/boundary";
-import { ConfigError, fail, mapIssues, type Issue } from "../core/issues/error";
-import { closestAmong, closestPath, didYouMean } from "../core/issues/suggestions";
-import { ambiguity, KeyIndex } from "../core/keys/key-index";
-import { codeLayer, fileOf } from "../core/layers/layer";
-import { findPath, type Explanation, type KeyPath } from "../core/result/explain";
-import type { Result } from "../core/result/result";
-import { isSecretAt } from "../core/secrets/is-secret";
-import { describeThrown } from "../core/secrets/scrub";
-import { isContainer, valueAt, type Path } from "../core/values/tree";
+} from "../core/text/numbers";
 import { resultForReader, withLayer } from "./derive";
 import { findKey, type FindOptions } from "./find";
 
@@ -133,7 +132,7 @@ function readerOf(loaded: Result): Reader {
   function asText(value: unknown, keys: Path): string {
     if (isContainer(value)) reject("expected a string", value, keys);
     const isAsLoaded = value === valueAt(draft.values, keys);
-    return (isAsLoaded ? asWritten(draft, value, keys) : undefined) ?? String(value);
+    return (isAsLoaded ? asWritten(draft.at(keys)!) : undefined) ?? String(value);
   }
 
   const derive = (name: string, where: "above" | "below") => (values: object) => {

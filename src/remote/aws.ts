@@ -1,9 +1,9 @@
 // AWS Parameter Store and Secrets Manager, each through its own optional package of the SDK.
 import { isUtf8 } from "node:buffer";
-import { BOOLEAN, STRING, type Rule } from "../core/issues/arguments";
+import { isObject, pathId, type Path, type Tree } from "../core/basics/tree";
+import { Mark } from "../core/draft/layer";
+import { BOOLEAN, checkedCopy, STRING, type Rule } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
-import { checkedCopy } from "../core/values/copy";
-import { isObject, pathId, type Path, type Tree } from "../core/values/tree";
 import type { Source } from "../sources/source";
 import { nestEntries, pathBeneath, sizeCounter } from "./entries";
 import { isTemporaryStatus, Outage, parseJson, TEMPORARY_CODE, WRONG_SERVER } from "./http";
@@ -69,7 +69,7 @@ export function ssm(options: SsmOptions): Source {
   return remoteSource("ssm", options, () => {
     const { SSMClient, GetParametersByPathCommand } = loadSdk("ssm", "ssm()");
     // These outlive a failed attempt, so that the next one resumes at the page that failed.
-    const [entries, secrets, count] = [[] as (readonly [Path, unknown])[], new Set<string>(), sizeCounter()];
+    const [entries, marks, count] = [[] as (readonly [Path, unknown])[], new Mark(), sizeCounter()];
     let next: string | undefined;
 
     const read = withClient(options.client, SSMClient, {}, async (client, abortSignal) => {
@@ -81,14 +81,14 @@ export function ssm(options: SsmOptions): Source {
           const keys = pathBeneath(path === "/" ? "" : path, Name);
           count(Name.length + Value.length);
           entries.push([keys, Type === "StringList" ? Value.split(",") : Value]);
-          if (Type === "SecureString") secrets.add(pathId(keys));
+          if (Type === "SecureString") marks.at(keys).secret = true;
         }
         next = page.NextToken;
       } while (next && !abortSignal.aborted);
       // Parameters come in no set order.
       entries.sort(([a], [b]) => (pathId(a) < pathId(b) ? -1 : 1));
-      const isSecret = (keys: Path): boolean => keys.some((_, depth) => secrets.has(pathId(keys.slice(0, depth + 1))));
-      return { values: nestEntries(entries), untyped: true, isSecret };
+
+      return { values: nestEntries(entries), untyped: true, marks };
     });
     return { place: path, read };
   });

@@ -1,9 +1,9 @@
 // How to reach etcd, Consul or Vault: the address, the token and the certificates.
 import { join } from "node:path";
-import type { ReadContext } from "../core/context";
-import { either, FUNCTION, type Rule } from "../core/issues/arguments";
+import { isObject } from "../core/basics/tree";
+import type { ReadContext } from "../core/draft/context";
+import { either, FUNCTION, type Rule } from "../core/issues/boundary";
 import { fail, readingFrom } from "../core/issues/error";
-import { isObject } from "../core/values/tree";
 import { listNames, readText, statOf } from "../io/disk";
 import { shellPath } from "../io/paths";
 import { Outage, type TlsOptions } from "./http";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ReadContext } from "../core/context";
-import { STRING } from "../core/issues/arguments";
+import type { ReadContext } from "../core/draft/context";
+import { STRING } from "../core/issues/boundary";
 import { readText } from "../io/disk";
 import { shellPath } from "../io/paths";
 import type { Source } from "../sources/source";

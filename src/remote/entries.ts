@@ -1,13 +1,13 @@
 // How the entries of a key-value store become configuration.
 import { isUtf8 } from "node:buffer";
-import type { ReadContext } from "../core/context";
-import { STRING, type Rule } from "../core/issues/arguments";
+import { MAX_BYTES, MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/basics/limits";
+import { childOf, isObject, type Path, type Tree } from "../core/basics/tree";
+import type { ReadContext } from "../core/draft/context";
+import { STRING, type Rule } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
-import { MAX_BYTES, MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/values/limits";
-import { childOf, isObject, type Path, type Tree } from "../core/values/tree";
 import { parseDocument } from "../formats/parse";
-import { decodeBytes } from "../io/encodings";
-import { formatFor, type FormatOption } from "../sources/files/document";
+import { decodeBytes } from "../io/disk";
+import { formatFor, type FormatOption } from "../sources/files/read-file";
 import { ANY_STRING, TLS } from "./connection";
 import { checkStoreOptions, type Answer } from "./store";
 

@@ -1,13 +1,23 @@
 import type { IncomingMessage } from "node:http";
-import type { ReadContext } from "../core/context";
-import { arrayOf, either, STRING } from "../core/issues/arguments";
+import { MAX_BYTES } from "../core/basics/limits";
+import type { ReadContext } from "../core/draft/context";
+import { arrayOf, either, STRING } from "../core/issues/boundary";
 import { ConfigError } from "../core/issues/error";
-import { MAX_BYTES } from "../core/values/limits";
 import type { Source } from "../sources/source";
 import { ANY_STRING, serverUrl, tlsFor } from "./connection";
 import { checkedTarget, documentAnswer, nestedAnswer, sizeCounter, type Entry, type KeyValueOptions } from "./entries";
-import { asOutage, Outage, parseJson, readReply, reasonIn, send, SILENCE, WRONG_SERVER } from "./http";
-import type { Request, TlsOptions } from "./http";
+import {
+  asOutage,
+  Outage,
+  parseJson,
+  readReply,
+  reasonIn,
+  send,
+  SILENCE,
+  WRONG_SERVER,
+  type Request,
+  type TlsOptions,
+} from "./http";
 import { DEFAULT_TIMEOUT, remoteSource, type Answer, type RemoteOptions } from "./store";
 
 /**

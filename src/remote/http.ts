@@ -2,11 +2,11 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
 import type { PeerCertificate } from "node:tls";
+import { MAX_BYTES } from "../core/basics/limits";
+import { valueAt } from "../core/basics/tree";
 import { fail } from "../core/issues/error";
-import { REDACTED } from "../core/secrets/names";
-import { readStrictJson } from "../core/values/json";
-import { MAX_BYTES } from "../core/values/limits";
-import { valueAt } from "../core/values/tree";
+import { REDACTED } from "../core/masking/names";
+import { readStrictJson } from "../core/text/json";
 
 /**
  * Certificates for an `https:` address, as PEM text.

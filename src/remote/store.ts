@@ -1,15 +1,21 @@
 // What every remote source shares: its options, the time limit, retries, and its part in a watcher.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ReadContext } from "../core/context";
-import { BOOLEAN, checkArgument, checkOptions, MILLISECONDS, type Rule } from "../core/issues/arguments";
+import { copy } from "../core/basics/tree";
+import type { ReadContext } from "../core/draft/context";
+import type { Layer, Parsed } from "../core/draft/layer";
+import {
+  BOOLEAN,
+  checkArgument,
+  checkOptions,
+  failSynchronousCall,
+  MILLISECONDS,
+  type Rule,
+} from "../core/issues/boundary";
 import { ConfigError, fail, withOrigin, type Issue } from "../core/issues/error";
-import type { Layer, Parsed } from "../core/layers/layer";
-import { scrubber } from "../core/secrets/scrub";
-import { failSynchronousCall } from "../core/task";
-import { copy } from "../core/values/copy";
+import { messageScrubber, secretsOf } from "../core/secrets/scrub";
 import { backoffMs, type Waits } from "../io/backoff";
 import { builtInSource } from "../sources/built-in-source";
-import { documentLayers } from "../sources/files/document";
+import { documentLayers } from "../sources/files/read-file";
 import type { Source } from "../sources/source";
 import { asOutage, Outage, SILENCE } from "./http";
 
@@ -69,7 +75,7 @@ export function remoteSource(kind: string, options: RemoteOptions, open: (contex
       if (optional) observer?.responses.set(identity, layer);
     } catch (error) {
       if (error instanceof ConfigError) throw new ConfigError(error.issues.map((issue) => withOrigin(issue, origin)));
-      const cause = scrubber(context)(asOutage(error).message).slice(0, 400);
+      const cause = messageScrubber(secretsOf(context))(asOutage(error).message).slice(0, 400);
       const issue: Issue = { code: "unavailable", message: `${origin.name} is unavailable: ${cause}` };
       if (!optional) throw new ConfigError([issue]);
       layer = observer?.responses.get(identity);

@@ -1,6 +1,5 @@
-import { STRING } from "../core/issues/arguments";
-import { checkedCopy } from "../core/values/copy";
-import { isObject, valueAt } from "../core/values/tree";
+import { isObject, valueAt } from "../core/basics/tree";
+import { checkedCopy, STRING } from "../core/issues/boundary";
 import type { Source } from "../sources/source";
 import { currentToken, serverUrl, TLS, tlsFor, TOKEN, urlPath, type Token } from "./connection";
 import { ask, type Reply, type TlsOptions } from "./http";

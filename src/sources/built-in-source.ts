@@ -1,12 +1,12 @@
-import type { ReadContext, ReadLayers } from "../core/context";
-import { Environment } from "../core/environment/environment";
+import { internalKey } from "../core/basics/shared-state";
+import { whenReady } from "../core/basics/task";
+import type { ReadContext, ReadLayers } from "../core/draft/context";
+import { Draft } from "../core/draft/draft";
+import { Environment } from "../core/draft/environment";
 import { atBoundary } from "../core/issues/boundary";
 import { ConfigError } from "../core/issues/error";
-import { Draft } from "../core/layers/draft";
-import { codeLayer } from "../core/layers/layer";
 import { createContext } from "../core/pipeline";
-import { internalKey } from "../core/shared-state";
-import { whenReady } from "../core/task";
+import { codeLayer } from "../core/secrets/redact";
 import { nodePlatform } from "./node-platform";
 import type { Handover, Source, SourceContext } from "./source";
 
@@ -20,6 +20,8 @@ export function builtInSource(name: string, readLayers: ReadLayers): Source {
         for (const warning of context.issues.warnings) given.warn(warning);
         if (!handover && context.issues.errors.length > 0) throw new ConfigError(context.issues.errors);
         for (const error of context.issues.errors) handover!.context.issues.error(error);
+        for (const layer of layers)
+          for (const value of context.draft.valuesOf(layer).leaves()) handover?.inner.push(value);
         return layers;
       });
     });
@@ -44,7 +46,7 @@ function internalContext(given: SourceContext, handover: Handover | undefined): 
   const isChanged = (field: "env" | "profiles" | "current"): boolean => given[field] !== handover?.original[field];
   let { draft } = base;
   if (isChanged("current")) {
-    const below = (draft = new Draft(draft.outline, draft.mappings, draft.speller));
+    const below = (draft = new Draft(draft.outline, draft.mappings, draft.spell));
     below.add(codeLayer("current", given.current));
   }
   const selection = { ...base.profiles.selection, names };

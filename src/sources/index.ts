@@ -1,11 +1,7 @@
-export { jsModule } from "./code/js-module";
-export { text } from "./code/text";
-export { values } from "./code/values";
-export { appDirs, type AppDirsOptions } from "./files/app-dirs";
-export { directory, type DirectoryOptions } from "./files/directory";
-export { file, type FileOptions } from "./files/file";
-export { searchUp, type SearchUpOptions } from "./files/search-up";
-export { secretFiles } from "./files/secret-files";
+export { jsModule, text, values } from "./code";
+export { argv, env, type EnvOptions } from "./env";
+export { appDirs, type AppDirsOptions } from "./app-dirs";
+export { directory, file, type DirectoryOptions, type FileOptions } from "./file";
+export { searchUp, type SearchUpOptions } from "./search-up";
+export { secretFiles } from "./secret-files";
 export { profiles } from "./profiles";
-export { argv } from "./variables/argv";
-export { env, type EnvOptions } from "./variables/env";

@@ -1,13 +1,11 @@
-import type { Context } from "../core/context";
-import { canonicalProfile, profileId, type Profiles } from "../core/environment/profiles";
-import { checkArgument, checkOptions, STRING } from "../core/issues/arguments";
-import { whereIs, type Layer } from "../core/layers/layer";
-import { sectionOf } from "../core/layers/moved-layer";
-import { whenReady } from "../core/task";
-import { isObject } from "../core/values/tree";
+import { whenReady } from "../core/basics/task";
+import { isObject } from "../core/basics/tree";
+import type { Context } from "../core/draft/context";
+import { sectionOf, whereIs, type Layer } from "../core/draft/layer";
+import { canonicalProfile, profileId, type Profiles } from "../core/draft/profiles";
+import { checkArgument, checkOptions, STRING } from "../core/issues/boundary";
 import { builtInSource } from "./built-in-source";
-import { readerOfSource } from "./custom-source";
-import { isSource, type Source } from "./source";
+import { isSource, readerOfSource, type Source } from "./source";
 
 /**
  * A source whose top-level keys are profiles (for variables, their first word): gives `base`, then the selected ones.

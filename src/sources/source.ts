@@ -1,6 +1,24 @@
-import type { ReadContext } from "../core/context";
-import type { Env } from "../core/environment/environment";
-import type { Issue } from "../core/issues/error";
+import { internalKey } from "../core/basics/shared-state";
+import { runTask, type Task } from "../core/basics/task";
+import {
+  copy,
+  isContainer,
+  isObject,
+  pathId,
+  valueAt,
+  walk,
+  watchKey,
+  type Path,
+  type Tree,
+} from "../core/basics/tree";
+import type { ReadContext, ReadLayers } from "../core/draft/context";
+import type { Env } from "../core/draft/environment";
+import { Mark, type Layer } from "../core/draft/layer";
+import type { Value } from "../core/draft/value";
+import { allowPromise } from "../core/issues/boundary";
+import { ConfigError, fail, type Issue } from "../core/issues/error";
+import { codeLayer } from "../core/secrets/redact";
+import { describeThrown } from "../core/secrets/scrub";
 
 /**
  * Where values come from. `confold/sources` and `confold/remote` have ready-made ones.
@@ -53,9 +71,78 @@ export interface SourceContext {
 export interface Handover {
   readonly context: ReadContext;
   readonly original: SourceContext;
+  /** The values that the built-in sources gave. */
+  readonly inner: Value[];
 }
 
 export function isSource(value: unknown): value is Source {
   const { name, read } = Object(value) as Partial<Source>;
   return typeof name === "string" && typeof read === "function";
+}
+
+/** How the pipeline reads a source. The user's own gets only the public context, and its layers are checked and copied. */
+export function readerOfSource(source: Source): ReadLayers {
+  const builtIn = (source.read as unknown as Record<symbol, ReadLayers | undefined>)[internalKey("read")];
+  return builtIn ?? ((context) => runTask(readCustomSource(source, context)));
+}
+
+function* readCustomSource(source: Source, context: ReadContext): Task<Layer[]> {
+  const { name } = source;
+  const [read, inner] = [new Set<Value>(), [] as Value[]];
+  try {
+    const pending = source.read(publicContext(context, read, inner));
+    const given = yield allowPromise(context.isAsync, pending, `the source ${name} is asynchronous`);
+    if (!Array.isArray(given) || !given.every((layer) => isObject((layer as Partial<Layer> | null)?.values))) {
+      fail("bad-option", `the source ${name} must return an array of layers, such as [{ values: { port: 80 } }]`);
+    }
+    const layers = given.map((layer: Partial<Layer>) => checkedLayer(name, layer));
+    return read.size + inner.length > 0 ? withInputs(layers, [...read], inner) : layers;
+  } catch (error) {
+    if (error instanceof ConfigError) throw error;
+    return fail("unavailable", `the source ${name} failed: ${describeThrown(context, error)}`);
+  }
+}
+
+function publicContext(context: ReadContext, read: Set<Value>, inner: Value[]): SourceContext {
+  let current: Tree | undefined;
+  const original: SourceContext = {
+    env: context.env.all,
+    profiles: [...context.profiles.active],
+    root: context.root,
+    get current() {
+      if (current) return current;
+      current = copy(context.draft.values);
+      for (const value of context.draft.root.leaves()) watchKey(current, value.path, () => read.add(value));
+      return current;
+    },
+    warn: (warning) =>
+      context.issues.warn(typeof warning === "string" ? { code: "surprising-value", message: warning } : warning),
+  };
+  return Object.assign(original, { [internalKey("context")]: { context, original, inner } satisfies Handover });
+}
+
+function checkedLayer(name: string, given: Partial<Layer>): Layer {
+  const own = codeLayer(name, given.values!);
+  if (!given.origin?.kind) return { ...own, untyped: given.untyped, secret: given.secret };
+  // The layer of a built-in source that was passed on keeps its origins.
+  const at = given.at && valueAt(own.values, given.at) !== undefined ? given.at : undefined;
+  return { ...given, origin: given.origin, values: own.values, at, marks: given.marks ?? own.marks?.at(at ?? []) };
+}
+
+/** A value that a built-in source gave keeps its mark. Any other may have been made from what the source has read. */
+function withInputs(layers: readonly Layer[], read: readonly Value[], inner: readonly Value[]): Layer[] {
+  const inputs = [...read, ...inner];
+  for (const input of inputs) input.ensureMark();
+  const idOf = (path: Path, data: unknown): string => pathId([...path, String(data)]);
+  const passedOn = new Map(inner.map(({ path, data, mark }) => [idOf(path, data), mark!]));
+  return layers.map((layer) => {
+    const marks = new Mark();
+    walk(layer.values, (data, path) => {
+      if (isContainer(data)) return;
+      const secret = !layer.at && layer.marks?.at(path).secret;
+      const mark = passedOn.get(idOf(path, data)) ?? Object.assign(new Mark(), { inputs, secret });
+      marks.at(path.slice(0, -1)).share(path.at(-1)!, mark);
+    });
+    return { ...layer, marks: marks.at(layer.at ?? []) };
+  });
 }

@@ -1,7 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { checkArgument, OBJECT } from "../core/issues/arguments";
-import { atBoundary } from "../core/issues/boundary";
-import { codeLayer } from "../core/layers/layer";
+import { atBoundary, checkArgument, OBJECT } from "../core/issues/boundary";
+import { codeLayer } from "../core/secrets/redact";
 import type { ModuleUrl } from "../io/paths";
 import { cache, dropResults, overridesFor } from "../load/cache";
 import { locate } from "../load/locate";

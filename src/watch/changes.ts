@@ -1,10 +1,10 @@
 // Compares a load with the last good one.
 import { isDeepStrictEqual } from "node:util";
-import { profileId } from "../core/environment/profiles";
+import { childOf, isContainer, isObject, valueAt, type Path } from "../core/basics/tree";
+import { profileId } from "../core/draft/profiles";
 import { fail } from "../core/issues/error";
-import type { Result } from "../core/result/result";
+import type { Result } from "../core/result";
 import { redactAt } from "../core/secrets/redact";
-import { childOf, isContainer, isObject, valueAt, type Path } from "../core/values/tree";
 
 /**
  * One value that differs, or has become secret. `before` is `undefined` for a new key, and `after` for one that is gone.

@@ -1,10 +1,9 @@
 import { constants } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Job } from "../core/context";
-import { checkOptions, FUNCTION, MILLISECONDS, type Rule } from "../core/issues/arguments";
-import { atBoundary, toConfigError } from "../core/issues/boundary";
+import type { Job } from "../core/draft/context";
+import { atBoundary, checkOptions, FUNCTION, MILLISECONDS, toConfigError, type Rule } from "../core/issues/boundary";
 import type { ConfigError } from "../core/issues/error";
-import { registerResult, type Result } from "../core/result/result";
+import { registerResult, type Result } from "../core/result";
 import type { Schema } from "../core/schema/standard-schema";
 import { describeThrown } from "../core/secrets/scrub";
 import type { ModuleUrl } from "../io/paths";

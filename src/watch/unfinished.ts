@@ -1,7 +1,7 @@
 // Holds back a change whose writer may not be done with it.
 import { statSync } from "node:fs";
+import { leavesOf, pathId, valueAt, type Tree } from "../core/basics/tree";
 import type { Issue } from "../core/issues/error";
-import { leavesOf, pathId, valueAt, type Tree } from "../core/values/tree";
 import { PathWatcher } from "./path-watcher";
 
 /** A change that looks unfinished is taken as meant once it has stood this long. */

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { checkOptions } from "../core/issues/boundary";
+import { runningValidation } from "../core/schema/standard-schema";
 import {
   BYTES_EXPECTED,
   DURATION_EXPECTED,
@@ -6,10 +8,8 @@ import {
   toBytes,
   toMilliseconds,
   type DurationUnit,
-} from "../core/convert/units";
-import { checkOptions } from "../core/issues/arguments";
-import { runningValidation } from "../core/schema/helper-hooks";
-import { nodePlatform } from "../sources/node-platform";
+} from "../core/text/numbers";
+import { resolvePath } from "../io/paths";
 
 export { z };
 export type { DurationUnit };
@@ -80,7 +80,7 @@ export function path(): z.ZodString {
   return z
     .string()
     .min(1, { error: "expected a path that is not empty", abort: true })
-    .overwrite((text) => nodePlatform.resolvePath(text, runningValidation().hooks?.fileOf(text), process.env))
+    .overwrite((text) => resolvePath(text, runningValidation().hooks?.fileOf(text), process.env))
     .meta({ "x-confold": "path" });
 }
 

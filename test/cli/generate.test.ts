@@ -45,7 +45,6 @@ test("users' text stays text, and the same input gives the same bytes", () => {
     ]).toEqual([kind, false, text]);
   }
   expect(loadSources([text(output.dotenv.replace("# PLAIN=", "PLAIN="), "env")])).toEqual({
-    odd: "",
     plain: `it's "x" # y`,
   });
   expect(
@@ -205,7 +204,7 @@ describe("with a schema that has tuples, unions and paths", () => {
   test("dotenv says which variables are required, and has no absolute path", () => {
     const { stdout } = cli(["generate", "dotenv"]);
     expect(stdout).toContain("# Sets smtp.host.\n# SMTP_HOST=\n");
-    expect(stdout).toContain("Required in production.\nBUCKET=\n");
+    expect(stdout).toContain("Required in production.\n# BUCKET=\n");
     expect(stdout).toContain("# Filled into url. Required.\n# URL=\n\n# Filled into url.\n# PORT=\n");
     expect(stdout).toContain("# DIR=./data\n");
     expect(stdout).not.toContain(root);

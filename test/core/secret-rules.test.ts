@@ -245,8 +245,8 @@ describe("a loaded configuration that goes into another load", () => {
     ["from a custom source", () => loadSources([{ name: "own", read: () => [{ values: first }] }]).db],
   ])("keeps its secrets %s", (_, load) => expect(redact(load())).toEqual(shown));
 
-  test("is converted as any other values are", () => {
-    expect(loadSources([values(first)], { coerce: true }).db.tagged).toBe(1);
+  test("has no tag in a secret, which may start with anything", () => {
+    expect(loadSources([values(first)], { coerce: true }).db.tagged).toBe("@int:1");
   });
 });
 

@@ -133,9 +133,9 @@ describe.each(Object.entries(SAMPLES))("%s", (name, sample) => {
     expect(explain(config, "db.n").origin).toMatchObject({ line: 4, column: 3 });
   });
 
-  test("in another encoding is refused, with the line", () => {
+  test("in another encoding is refused, by its name", () => {
     expect(failure(() => load(Buffer.from(sample, "latin1"))).issues).toMatchObject([
-      { code: "unreadable", origin: { line: 3 } },
+      { code: "unreadable", origin: { name: expect.stringContaining(name) } },
     ]);
     expect(failure(() => load(Buffer.from(sample.replace(/[^ -~\n]/gu, ""), "utf16le"))).message).toContain("UTF-16");
   });

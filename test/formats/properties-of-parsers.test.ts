@@ -135,7 +135,8 @@ test.each(Object.keys(SAMPLES))(
         });
         accepted++;
       } catch (error) {
-        if (!(error instanceof ConfigError && error.issues[0].origin?.line > 0))
+        const isBinary = text.includes("\0") && error.code === "unreadable";
+        if (!(error instanceof ConfigError && (isBinary || error.issues[0].origin?.line > 0)))
           throw new Error(`${JSON.stringify(text)}: ${error}`, { cause: error });
       }
     }

@@ -1,6 +1,5 @@
 import { parse } from "yaml";
-import type { Parsed } from "../../src/core/layers/layer";
-import { sectionOf } from "../../src/core/layers/moved-layer";
+import type { Parsed } from "../../src/core/draft/layer";
 import { readFullYaml } from "../../src/formats/yaml/full";
 import { parseYaml } from "../../src/formats/yaml/index";
 import { readQuickYaml } from "../../src/formats/yaml/quick";
@@ -12,9 +11,9 @@ import { walk } from "../support/tree";
 const { pick, many } = random();
 
 /** All that a reader says about a text. Key order, -0, NaN and Infinity count, and no object may appear twice. */
-function describeAll({ values, locate, written, isBare, copiesOf }: Parsed<unknown>): string {
-  const facts: unknown[] = [Boolean(copiesOf), locate([]), locate(["<<"])];
-  const objects = new Set<unknown>();
+function describeAll({ values, locate, marks, hasOddSpellings }: Parsed<unknown>): string {
+  const facts: unknown[] = [Boolean(marks), locate([]), locate(["<<"])];
+  const [objects, firstPaths] = [new Set<unknown>(), new Map()];
   // parseYaml adds to `written` for a string or null, whichever reader it used.
   const placeOf = (path, item) =>
     typeof item === "string" || item === null ? { ...locate(path), written: undefined } : locate(path);
@@ -22,15 +21,18 @@ function describeAll({ values, locate, written, isBare, copiesOf }: Parsed<unkno
     const isObject = typeof item === "object" && item !== null;
     if (isObject && objects.has(item)) throw new Error("an object is shared");
     objects.add(item);
-    const spelling = typeof item === "number" || typeof item === "boolean" ? written(path, item) : undefined;
+    const isTyped = typeof item === "number" || typeof item === "boolean";
+    const spelling = isTyped && (hasOddSpellings ? locate(path).written : String(item));
+    const mark = marks?.at(path);
+    if (!firstPaths.has(mark)) firstPaths.set(mark, path);
     const shown = isObject ? Array.isArray(item) && item.length : [typeof item, String(item), Object.is(item, -0)];
     facts.push([
       path,
       shown,
       placeOf(path, item),
       spelling,
-      item === null && isBare(path),
-      copiesOf?.(path),
+      item === null && /^(?:#|$)/.test(locate(path).written),
+      mark && firstPaths.get(mark),
       locate([...path, "length"]),
     ]);
   });
@@ -39,9 +41,7 @@ function describeAll({ values, locate, written, isBare, copiesOf }: Parsed<unkno
 
 function describeFull(text: string): string {
   try {
-    const full = readFullYaml(text);
-    const written = (path: readonly string[]): string | undefined => full.locate(path)?.written;
-    return describeAll({ ...full, written, isBare: (path) => written(path) === "" });
+    return describeAll({ ...readFullYaml(text), hasOddSpellings: true });
   } catch (error) {
     return error.message;
   }
@@ -139,10 +139,10 @@ test.each([
 
 test("both readers draw the limit of aliased values at the same count", () => {
   const repeated = (count: number): string => `a: &x ${"x".repeat(256 * 1000 - 1)}\nb: [${"*x,".repeat(count)}]\n`;
-  expect(readQuickYaml(repeated(1000))).toBeDefined();
-  expect(() => readFullYaml(repeated(1000))).not.toThrow();
-  expect(readQuickYaml(repeated(1001))).toBeUndefined();
-  expect(() => readFullYaml(repeated(1001))).toThrow("more than 1,000,000 values");
+  expect(readQuickYaml(repeated(200))).toBeDefined();
+  expect(() => readFullYaml(repeated(200))).not.toThrow();
+  expect(readQuickYaml(repeated(201))).toBeUndefined();
+  expect(() => readFullYaml(repeated(201))).toThrow("more than 200,000 values");
 });
 
 test.each([
@@ -151,11 +151,12 @@ test.each([
   ["a: { b: +1 }", true],
   ["a: 0.4 # 0.40", false],
   ["a: '1e6'", false],
-  ["1.10: True", false],
+  ["1.10: true", false],
+  ["a: True", true],
   ["a: [1.0\n  b]", false],
 ])("hasOddSpellings of %j is %s", (text, expected) => expect(parseYaml(text).hasOddSpellings).toBe(expected));
 
-describe("copiesOf", () => {
+describe("aliases share marks", () => {
   const MERGES = "a: &a { x: 1, y: 2 }\nb: &b { x: 3, z: 4 }\nc: &c { <<: [*a, *b], y: 5 }\nd: *c";
 
   test.each([
@@ -171,20 +172,13 @@ describe("copiesOf", () => {
     ["a: { <<: &m { k: 1 } }\nb: *m", "b.k", ["a.k"]],
     ["&k key: 1\na: *k\nb: *k", "a", ["b"]],
   ])("in %j, the copies of %s are %j", (text, path, expected) => {
-    expect(
-      parseYaml(text)
-        .copiesOf(path.split("."))
-        .map((other) => other.join(".")),
-    ).toEqual(expected);
+    const { values, marks } = parseYaml(text);
+    const copies = [];
+    walk(values, (_, other) => marks.at(other) === marks.at(path.split(".")) && copies.push(other.join(".")));
+    expect(copies.filter((other) => other !== path).sort()).toEqual(expected);
   });
 
-  test("it is absent if the file has no alias", () => expect(parseYaml("a: &a 1").copiesOf).toBeUndefined());
-
-  test("a section names the copies inside it, by their new paths", () => {
-    const parsed = parseYaml("out: &p x\nin: { a: *p, b: *p }") as Parsed;
-    const section = sectionOf({ ...parsed, origin: { kind: "file", name: "default.yml" } }, ["in"]);
-    expect(section.copiesOf(["a"])).toEqual([["b"]]);
-  });
+  test("a file with no alias has none", () => expect(parseYaml("a: &a 1").marks).toBeUndefined());
 });
 
 test("an unquoted value means what YAML's core schema says, unless a number would damage it", () => {

@@ -26,50 +26,28 @@ function filesRunBy(name, call, files = FILES, env = { ENV: "production", PORT: 
 }
 
 test.each([
-  [
-    "main.cjs",
-    'require("confold").getConfig(__filename)',
-    ["index.cjs", "late-convert.cjs", "late-from-string.cjs", "shared-core.cjs"],
-  ],
-  [
-    "main.mjs",
-    '(await import("confold")).getConfig(import.meta.url)',
-    ["index.node.mjs", "late-convert.cjs", "late-from-string.cjs"],
-  ],
-])("a plain load from %s runs only the main file, and those that convert strings", (name, call, expected) => {
+  ["main.cjs", 'require("confold").getConfig(__filename)', ["core.cjs", "index.cjs"]],
+  ["main.mjs", '(await import("confold")).getConfig(import.meta.url)', ["core.cjs", "index.node.mjs"]],
+])("a plain load from %s runs only its entry and the core", (name, call, expected) => {
   expect(filesRunBy(name, call)).toEqual(expected);
 });
 
 test.each([
-  ["an alias", "a: &a { b: 1 }\nc: *a", "{}", ["late-convert.cjs", "late-yaml-more.cjs"]],
-  [
-    "the usual options",
-    "a: 1",
-    '{ envPrefix: "APP", coerce: true, expand: true, strict: true }',
-    ["late-convert.cjs", "late-options.cjs"],
-  ],
-  ["a zod schema", "a: 1", "{ schema: z.object({ a: z.number() }) }", ["late-convert.cjs", "late-schema.cjs"]],
+  ["an alias", "a: &a { b: 1 }\nc: *a", "{}", []],
+  ["the usual options", "a: 1", '{ envPrefix: "APP", strict: true }', []],
+  ["a tag", "a: !!str 1", "{}", ["late-full.cjs"]],
+  ["a zod schema", "a: 1", "{ schema: z.object({ a: z.number() }) }", ["late-validate.cjs"]],
 ])("a load with %s runs only the files that it needs", (_, yaml, options, expected) => {
   const call = `const { z } = await import(${JSON.stringify(pathToFileURL(require.resolve("zod")).href)}); (await import("confold")).getConfig(import.meta.url, ${options})`;
   const files = filesRunBy("main.mjs", call, { "default.yml": yaml }, {});
   expect(files.filter((name) => name.startsWith("late-"))).toEqual(expected);
 });
 
-test.each([
-  ["a variable that sets a key inside null", "smtp: null", "smtp: { host: HOST }", "{}"],
-  ["an unset variable for a key such as username", "db: { port: 1 }", "db: { username: NONE }", "{ strict: true }"],
-])("%s does not load the advice", (_, defaults, map, options) => {
-  const call = `require("confold").getConfig(__filename, ${options})`;
-  const files = filesRunBy("main.cjs", call, { "default.yml": defaults, "env-vars.yml": map }, { HOST: "a" });
-  expect(files).not.toContain("late-advice.cjs");
-});
-
-test.each(["zod", "sources", "reader", "node-config", "watch", "remote"])(
-  "importing confold/%s does not run a second copy of the core",
+test.each(["sources", "reader", "node-config", "watch", "remote"])(
+  "importing confold/%s runs the core once",
   (entry) => {
     const files = filesRunBy("main.mjs", `await import("confold/${entry}"); await import("confold")`);
-    expect(files).toEqual(expect.arrayContaining(["index.node.mjs", `${entry}.cjs`]));
-    expect(files).not.toContain("shared-core.cjs");
+    expect(files.filter((name) => name.endsWith(".cjs"))).toEqual(["core.cjs", `${entry}.cjs`].sort());
   },
 );
 

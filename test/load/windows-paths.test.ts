@@ -1,6 +1,6 @@
 // These import the source, since the built package takes its path rules from the system that it runs on.
 import path from "node:path";
-import { shortPath } from "../../src/core/issues/origin";
+import { shortPath } from "../../src/core/issues/error";
 import { modulePath, upwards } from "../../src/io/paths";
 import { failure } from "../support/app";
 

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import type { FileText } from "../../core/context";
-import type { Parsed } from "../../core/layers/layer";
+import { valueAt, type Path, type Tree } from "../../core/basics/tree";
+import type { FileText } from "../../core/draft/context";
+import type { Parsed } from "../../core/draft/layer";
 import { tryLoad } from "../../core/pipeline";
-import { valueAt, type Path, type Tree } from "../../core/values/tree";
 import { readSopsFile, readWithPlaceholders } from "../../sources/encrypted/read-sops";
 import type { Leaf } from "../../sources/encrypted/sops-document";
 import { committedJob } from "../committed";
@@ -32,7 +32,7 @@ export async function readCiphertexts(project: Project, profile: string): Promis
   function open(file: FileText): Parsed | undefined {
     const withPlaceholders = readWithPlaceholders(file);
     if (!withPlaceholders) return undefined;
-    const hidesKeys = withPlaceholders.hasEncrypted?.(["$extends"]);
+    const hidesKeys = withPlaceholders.encrypted === "keys";
     if (hidesKeys && Object.keys(withPlaceholders.values).length === 0) {
       wholeFiles.set(file.name, fingerprint(file.text));
       return withPlaceholders;
@@ -42,7 +42,7 @@ export async function readCiphertexts(project: Project, profile: string): Promis
       wholeFiles.set(file.name, fingerprint(JSON.stringify(parsed.values.$extends)));
       delete parsed.values.$extends;
     }
-    return { ...parsed, isUnknown: parsed.isSecret };
+    return { ...withPlaceholders, values: parsed.values };
   }
 
   const job = withSettings(committedJob(project, profile), { schema: undefined, strict: false });

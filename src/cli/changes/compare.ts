@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Result } from "../../core/result/result";
-import { REDACTED } from "../../core/secrets/names";
+import { isObject, valueAt, walk, type Path } from "../../core/basics/tree";
+import { REDACTED } from "../../core/masking/names";
+import type { Result } from "../../core/result";
 import { redactAt, redactWith } from "../../core/secrets/redact";
-import { isObject, valueAt, walk, type Path } from "../../core/values/tree";
-import { checkHeapRoom, checkRoomToCompare } from "../heap-room";
 import { inTreeOrder, keyNames, leafPaths } from "../keys";
 import { asData } from "../literals";
 import { fingerprintsAt, type Ciphertexts } from "./ciphertexts";
@@ -39,14 +38,12 @@ export function listChanges(
   nameOfFile: (file: string) => string,
   reveal: boolean,
 ): Change[] {
-  checkRoomToCompare();
   const hiddenTexts = new Set<unknown>();
   const changes = comparisons.flatMap(({ profile, before, after }) => {
     const sides = [before, after];
     const drafts = sides.flatMap((side) => side?.result.draft ?? []);
     const present = (value: unknown, path: Path, side: Side | undefined): unknown => {
       if (value === undefined) return undefined;
-      checkHeapRoom();
       if (reveal) return fingerprintsAt(side?.ciphertexts, path) ? ENCRYPTED : value;
       // What is secret on one side is hidden on both.
       const shown = drafts.reduce<unknown>((rest, draft) => redactAt(draft, rest, path), value);

@@ -4,6 +4,7 @@ import { toConfigError } from "../../core/issues/boundary";
 import { printable } from "../../core/issues/error";
 import { statOf } from "../../io/disk";
 import { locate } from "../../load/locate";
+import { hasEncryptedFile } from "../committed";
 import { allProfiles, checkProfileNames, loadCommitted, loadEach } from "../load";
 import { openProject, type Project } from "../project";
 import { printSkippedFiles } from "../skipped-files";
@@ -57,11 +58,10 @@ async function loadBothSides(
   );
   const profiles =
     named.length > 0 ? named : ["default", ...[...(await allProfiles(project)), ...formerProfiles].sort()];
-  return loadEach([...new Set(profiles)], async (profile) => {
-    const after = await loadSide(project, profile, String);
-    const before = former && (await loadSide(former, profile, restorePaths).catch(failAtRef));
-    return { profile, before, after };
-  });
+  const names = [...new Set(profiles)];
+  const afters = await loadSides(project, names, String);
+  const befores = former && (await loadSides(former, names, restorePaths).catch(failAtRef));
+  return names.map((profile, index) => ({ profile, before: befores?.[index], after: afters[index]! }));
 }
 
 /** The package as it was, unless it did not exist or had no configuration. */
@@ -73,8 +73,15 @@ async function openFormerProject(root: string): Promise<Project | undefined> {
   return project.location.dir === undefined ? undefined : project;
 }
 
-async function loadSide(project: Project, profile: string, restorePaths: Side["restorePaths"]): Promise<Side> {
-  const result = await loadCommitted(project, profile);
-  const isEncrypted = result.draft.layers.some((layer) => layer.hasEncrypted);
-  return { result, restorePaths, ciphertexts: isEncrypted ? await readCiphertexts(project, profile) : undefined };
+async function loadSides(
+  project: Project,
+  profiles: readonly string[],
+  restorePaths: Side["restorePaths"],
+): Promise<Side[]> {
+  const sides: Side[] = [];
+  for (const result of await loadEach(profiles, (profile) => loadCommitted(project, profile))) {
+    const ciphertexts = hasEncryptedFile(result) ? await readCiphertexts(project, profiles[sides.length]!) : undefined;
+    sides.push({ result, restorePaths, ciphertexts });
+  }
+  return sides;
 }

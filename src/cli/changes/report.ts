@@ -1,6 +1,5 @@
+import { groupBy } from "../../core/basics/tree";
 import { printable } from "../../core/issues/error";
-import { groupBy } from "../../core/values/group-by";
-import { checkHeapRoom } from "../heap-room";
 import { asData, quoted, valueCell } from "../literals";
 import { renderLines } from "../render";
 import { table, tableRow } from "../table";
@@ -11,7 +10,6 @@ const HEADER = ["profile", "key", "before", "after"];
 export function changesAsJson(changes: readonly Change[]): Iterable<string> {
   const profiles = groupBy(changes, ({ profile }) => profile).map((group) => {
     const keys = group.map(({ key, before, after }) => {
-      checkHeapRoom();
       return [key, asData({ before, after })];
     });
     return [group[0]!.profile, Object.fromEntries(keys)];

@@ -1,8 +1,7 @@
-import type { Issue } from "../../core/issues/error";
-import { originLabel } from "../../core/issues/origin";
+import { originLabel, type Issue } from "../../core/issues/error";
+import { REDACTED } from "../../core/masking/names";
 import { tryLoad } from "../../core/pipeline";
-import type { Result } from "../../core/result/result";
-import { REDACTED } from "../../core/secrets/names";
+import type { Result } from "../../core/result";
 import { createJob } from "../../load/job";
 import { committedInputs, committedJob } from "../committed";
 import type { Container, Variable } from "../deployment/container";

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { Issue } from "../../core/issues/error";
 import { closestAmong, didYouMean } from "../../core/issues/suggestions";
 import { variableName } from "../../core/keys/key-index";
-import type { Result } from "../../core/result/result";
+import type { Result } from "../../core/result";
 import { layerStem } from "../../formats/formats";
 import type { Container, ContainerEnvironment } from "../deployment/container";
 import type { DeployedEnvironment } from "../deployment/deployed-environment";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Issue } from "../../core/issues/error";
-import { isNamedForSops } from "../../core/values/ciphertext";
+import { isNamedForSops } from "../../sources/files/read-file";
 import { layoutOf, type Project } from "../project";
 import { EXAMPLE, fileNames } from "../skipped-files";
 

@@ -1,4 +1,4 @@
-import type { Job } from "../../core/context";
+import type { Job } from "../../core/draft/context";
 import type { Issue } from "../../core/issues/error";
 import { tryLoad } from "../../core/pipeline";
 import { committedJob } from "../committed";

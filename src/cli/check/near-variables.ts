@@ -1,15 +1,14 @@
 import type { Issue } from "../../core/issues/error";
 import { closestAmong } from "../../core/issues/suggestions";
 import { variableName } from "../../core/keys/key-index";
-import type { Result } from "../../core/result/result";
-import { leavesOf } from "../../core/values/tree";
+import type { Result } from "../../core/result";
 
 /** The errors, where each about a missing variable also names a set one that may be its misspelling. */
 export function withNearVariables({ errors, env, draft, settings: { envPrefix } }: Result): Issue[] {
   if (!errors.some(({ code }) => code === "missing")) return [...errors];
   const inUse = new Set([
     ...draft.mappings.all.flatMap(({ names }) => names.flatMap((name) => [name, `${name}_FILE`])),
-    ...leavesOf(draft.values).flatMap(([path]) => draft.writeAt(path)?.variables ?? []),
+    ...draft.root.all().flatMap(({ variables = [] }) => variables),
   ]);
   const unused = Object.keys(env.all).filter((name) => env.get(name) && !inUse.has(name));
 

@@ -1,6 +1,5 @@
-import { issueLines, printable } from "../../core/issues/error";
-import { originLabel } from "../../core/issues/origin";
-import { groupBy } from "../../core/values/group-by";
+import { groupBy } from "../../core/basics/tree";
+import { issueLines, originLabel, printable } from "../../core/issues/error";
 import { hanging, pad, paint, printError } from "../terminal";
 import type { Checked, Finding } from "./findings";
 

@@ -1,9 +1,9 @@
 import { dirname, join, relative } from "node:path";
-import { profileId, selectProfiles } from "../../core/environment/profiles";
+import { childOf, type Tree } from "../../core/basics/tree";
+import { profileId, selectProfiles } from "../../core/draft/profiles";
 import { toConfigError } from "../../core/issues/boundary";
 import { fail, readingFrom } from "../../core/issues/error";
 import { doubtProfiles } from "../../core/stages/check-profiles";
-import { childOf, type Tree } from "../../core/values/tree";
 import { parseDocument } from "../../formats/parse";
 import { readText, statOf } from "../../io/disk";
 import { upwards } from "../../io/paths";

@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { groupBy } from "../../core/values/group-by";
+import { groupBy } from "../../core/basics/tree";
 import { statOf } from "../../io/disk";
 import type { Container, ContainerEnvironment, Variable } from "./container";
 import { addEnvFile } from "./env-file";

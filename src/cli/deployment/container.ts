@@ -1,5 +1,4 @@
-import type { Issue } from "../../core/issues/error";
-import type { Origin } from "../../core/issues/origin";
+import type { Issue, Origin } from "../../core/issues/error";
 
 /** A variable's value. It has no text if that is only known at run time. */
 export interface Value {

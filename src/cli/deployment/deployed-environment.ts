@@ -1,5 +1,5 @@
-import { Environment } from "../../core/environment/environment";
-import type { Layer } from "../../core/layers/layer";
+import { Environment } from "../../core/draft/environment";
+import type { Layer } from "../../core/draft/layer";
 import type { UnseenSource, Variable } from "./container";
 
 /** A container's variables as a load sees them. Each has its line in the manifest, and a Secret's values are secret. */
@@ -36,6 +36,6 @@ export class DeployedEnvironment extends Environment {
   override fileOf(name: string): Layer | undefined {
     const variable = this.variables.get(name);
     if (variable?.origin.kind !== "file") return undefined;
-    return { origin: variable.origin, values: { [name]: variable.text }, isSecret: () => !!variable.secret };
+    return { origin: variable.origin, values: { [name]: variable.text }, secret: variable.secret };
   }
 }

@@ -1,8 +1,8 @@
-import type { Job, ReadContext, ReadLayers } from "../../core/context";
+import { isBlank, valueAt, type Path } from "../../core/basics/tree";
+import type { Job, ReadContext, ReadLayers } from "../../core/draft/context";
+import type { Layer } from "../../core/draft/layer";
+import { isRequired, type Mapping } from "../../core/draft/mappings";
 import { variableName } from "../../core/keys/key-index";
-import type { Layer } from "../../core/layers/layer";
-import { isRequired, type Mapping } from "../../core/layers/mappings";
-import { isBlank, valueAt, type Path } from "../../core/values/tree";
 import { createJob } from "../../load/job";
 import { committedInputs, hiddenKeys } from "../committed";
 import type { Project } from "../project";

@@ -1,6 +1,5 @@
 import { isAlias, isMap, isScalar, isSeq, type Document, type Node } from "yaml";
-import { fail } from "../../core/issues/error";
-import type { Origin } from "../../core/issues/origin";
+import { fail, type Origin } from "../../core/issues/error";
 
 /** The document that a field is in. */
 export interface FieldSource {

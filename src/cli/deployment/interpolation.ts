@@ -1,7 +1,6 @@
-import { fail } from "../../core/issues/error";
-import type { Origin } from "../../core/issues/origin";
-import { namesSecret } from "../../core/secrets/names";
-import { MAX_BYTES, MAX_DEPTH } from "../../core/values/limits";
+import { MAX_BYTES, MAX_DEPTH } from "../../core/basics/limits";
+import { fail, type Origin } from "../../core/issues/error";
+import { namesSecret } from "../../core/masking/names";
 import type { Value } from "./container";
 
 /**

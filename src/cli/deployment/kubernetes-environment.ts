@@ -1,5 +1,5 @@
+import { MAX_BYTES } from "../../core/basics/limits";
 import { closestAmong, didYouMean } from "../../core/issues/suggestions";
-import { MAX_BYTES } from "../../core/values/limits";
 import type { ContainerEnvironment, Variable } from "./container";
 import type { Field } from "./field";
 import { RENDER_CHART } from "./manifests";

@@ -1,12 +1,10 @@
 import { resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { mapIssues, readingFrom, type Issue } from "../../core/issues/error";
-import type { Origin } from "../../core/issues/origin";
+import { mapIssues, readingFrom, type Issue, type Origin } from "../../core/issues/error";
 import { normalizeText } from "../../formats/normalize";
 import { lineFinder } from "../../formats/positions";
 import { parseDocuments } from "../../formats/yaml/documents";
-import { readText, statOf } from "../../io/disk";
-import { decodeBytes } from "../../io/encodings";
+import { decodeBytes, readText, statOf } from "../../io/disk";
 import { UsageError } from "../terminal";
 import { Field } from "./field";
 

@@ -1,7 +1,7 @@
+import type { Path } from "../../core/basics/tree";
 import { KeyIndex } from "../../core/keys/key-index";
-import type { Result } from "../../core/result/result";
-import type { Path } from "../../core/values/tree";
-import { takesFile } from "../../sources/variables/file-variable";
+import type { Result } from "../../core/result";
+import { takesFile } from "../../sources/variables/mapped-variables";
 
 /** Tells which keys a variable would set, from a load that had no variables. */
 export class VariableKeys {

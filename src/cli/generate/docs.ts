@@ -1,4 +1,5 @@
 import { printable } from "../../core/issues/error";
+import { dottedKey } from "../../core/masking/credentials";
 import { asData, inline } from "../literals";
 import type { Project } from "../project";
 import { loadEveryProfile, notice, requirement, surveyKeys } from "./survey";
@@ -10,7 +11,7 @@ export async function generateDocs(project: Project): Promise<string> {
     const shown =
       defaultValue === undefined ? "" : code(inline(asData(defaultValue)).replaceAll('"[redacted]"', "[redacted]"));
     const words = [prose(description), prose(requirement(facts) ?? "")].filter(Boolean).join(" ");
-    return `| ${code(path.join("."))} | ${shown} | ${variables.map(code).join(", ")} | ${words} |`;
+    return `| ${code(dottedKey(path))} | ${shown} | ${variables.map(code).join(", ")} | ${words} |`;
   });
   return [
     `<!-- ${notice("docs")} -->`,

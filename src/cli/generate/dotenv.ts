@@ -1,13 +1,14 @@
+import { isContainer } from "../../core/basics/tree";
 import { printable } from "../../core/issues/error";
-import type { Result } from "../../core/result/result";
-import { REDACTED } from "../../core/secrets/names";
-import { outcomeOf, parseReferences } from "../../core/values/references";
-import { isContainer, valueAt, walk } from "../../core/values/tree";
+import { dottedKey } from "../../core/masking/credentials";
+import { REDACTED } from "../../core/masking/names";
+import type { Result } from "../../core/result";
+import { parseReferences } from "../../core/text/references";
 import { asData, quoted } from "../literals";
 import type { Project } from "../project";
 import { loadEveryProfile, notice, requirement, surveyKeys, type KeyFacts } from "./survey";
 
-/** A `.env.example`. Only what is required is uncommented, since an empty variable would override a file's string. */
+/** A `.env.example`. Only what every profile requires is uncommented, since an empty variable would override a file's string. */
 export async function generateDotenv(project: Project): Promise<string> {
   const loads = await loadEveryProfile(project);
   const byVariable = new Map<string, KeyFacts[]>();
@@ -16,7 +17,7 @@ export async function generateDotenv(project: Project): Promise<string> {
     if (name !== undefined) byVariable.set(name, [...(byVariable.get(name) ?? []), facts]);
   }
   const entries = [...byVariable].map(([name, keys]) => {
-    const assignment = keys.some(requirement)
+    const assignment = keys.some(({ required }) => required === true)
       ? `${name}=`
       : `# ${name}=${keys.some(({ secret }) => secret) ? "" : example(keys[0]!)}`;
     return [...keys.flatMap(commentsOn), assignment].join("\n");
@@ -34,19 +35,17 @@ export async function generateDotenv(project: Project): Promise<string> {
 function referencedVariables(loads: readonly Result[]): Map<string, { keys: Set<string>; isRequired: boolean }> {
   const found = new Map<string, { keys: Set<string>; isRequired: boolean }>();
   for (const { draft, settings } of loads) {
-    walk(draft.values, (_, path) => {
-      const write = draft.writeAt(path);
-      if (!write?.variables || write.path.length !== path.length) return;
-      const parts = parseReferences(String(valueAt(write.layer.values, path)), settings.expand) ?? [];
-      for (const name of write.variables) {
+    for (const { path, written, variables } of draft.root.all()) {
+      const parts = (variables && parseReferences(String(written), settings.expand)) ?? [];
+      for (const name of variables ?? []) {
         const use = found.get(name) ?? { keys: new Set(), isRequired: false };
-        use.keys.add(path.join("."));
+        use.keys.add(dottedKey(path));
         use.isRequired ||= parts.some(
-          (part) => typeof part !== "string" && part.name === name && outcomeOf(part, undefined) === "missing",
+          (part) => typeof part !== "string" && part.name === name && !/[-+]/.test(part.operator ?? ""),
         );
         found.set(name, use);
       }
-    });
+    }
   }
   return found;
 }
@@ -55,7 +54,7 @@ function commentsOn(facts: KeyFacts): string[] {
   const { path, description, mapping, variables } = facts;
   const format = mapping?.format ? ` (${mapping.format})` : "";
   const others = variables.length > 1 ? `Also ${variables.slice(1).join(", ")}.` : undefined;
-  const summary = [`Sets ${path.join(".")}${format}.`, requirement(facts), others].filter(Boolean).join(" ");
+  const summary = [`Sets ${dottedKey(path)}${format}.`, requirement(facts), others].filter(Boolean).join(" ");
   return [...(description?.trim().split("\n") ?? []), summary].map((line) => `# ${printable(line)}`.trimEnd());
 }
 

@@ -1,12 +1,11 @@
 import { isAbsolute, relative, sep } from "node:path";
-import { ConfigError, printable, type Issue } from "../../core/issues/error";
-import { Issues } from "../../core/issues/issues";
-import type { DraftView } from "../../core/layers/draft";
-import { whereIs } from "../../core/layers/layer";
+import { isContainer, valueAt, walk } from "../../core/basics/tree";
+import type { Draft } from "../../core/draft/draft";
+import { whereIs } from "../../core/draft/layer";
+import { ConfigError, Issues, printable, type Issue } from "../../core/issues/error";
+import { redactKey } from "../../core/masking/credentials";
 import { tryLoad } from "../../core/pipeline";
-import { maskCredentials } from "../../core/secrets/credentials";
 import { redactAt } from "../../core/secrets/redact";
-import { isContainer, valueAt, walk } from "../../core/values/tree";
 import {
   FORMAT_VERSION,
   packLayer,
@@ -16,9 +15,9 @@ import {
 } from "../../embedded/format";
 import { layerStem } from "../../formats/formats";
 import { isVisible, statOf } from "../../io/disk";
-import { VARIABLE_MAP_NAMES } from "../../layouts/layer-names";
+import { VARIABLE_MAP_NAMES } from "../../layouts/confold";
+import type { Listing } from "../../layouts/layout";
 import { PACKAGE_RULES, withPackageOptions } from "../../load/options";
-import type { Listing } from "../../sources/files/listing";
 import { committedInputs, committedJob } from "../committed";
 import { quoted } from "../literals";
 import type { Project } from "../project";
@@ -69,7 +68,7 @@ export async function generateModule(
   ].join("\n");
 }
 
-function embed(draft: DraftView, listing: Listing, prefix: string): EmbeddedDirectory["files"] {
+function embed(draft: Draft, listing: Listing, prefix: string): EmbeddedDirectory["files"] {
   return listing.names.filter(isVisible).flatMap((name): EmbeddedDirectory["files"] => {
     if (listing.stemOf(name) !== undefined) return [[prefix + name, packLayer(listing.read(name), draft)]];
     return statOf(listing.pathOf(name))?.isFile() ? [[prefix + name]] : [];
@@ -77,7 +76,7 @@ function embed(draft: DraftView, listing: Listing, prefix: string): EmbeddedDire
 }
 
 /** A module is easily bundled for a browser, or published. */
-function refuseSecrets(draft: DraftView, directories: readonly EmbeddedDirectory[]): void {
+function refuseSecrets(draft: Draft, directories: readonly EmbeddedDirectory[]): void {
   const issues: Issue[] = [];
   const message = "the module would hold this secret";
   for (const { dir, files } of directories) {
@@ -87,14 +86,11 @@ function refuseSecrets(draft: DraftView, directories: readonly EmbeddedDirectory
       const values = withoutReferences(layer.values);
       const shown = redactAt(draft, values, []);
       walk(values, (value, path) => {
-        if (isContainer(value) || (value === valueAt(shown, path) && !(value && layer.isSecret?.(path)))) return;
+        if (isContainer(value) || (value === valueAt(shown, path) && !(value && layer.marks?.at(path).secret))) return;
         issues.push({
           code: "invalid",
           message,
-          ...whereIs(
-            layer,
-            path.map((key) => maskCredentials(key)),
-          ),
+          ...whereIs(layer, path.map(redactKey)),
         });
       });
     }

@@ -1,6 +1,5 @@
-import { isObject } from "../../core/values/tree";
-import { isComputed } from "../../sources/code/computed/computed-value";
-import { checkHeapRoom } from "../heap-room";
+import { isObject } from "../../core/basics/tree";
+import { isComputed } from "../../node-config/layout/computed-value";
 
 /** The types that have been seen at one place. */
 export interface Observed {
@@ -22,7 +21,6 @@ export function nothingObserved(): Observed {
 
 export function fieldOf(observed: Observed, key: string): Observed {
   if (!observed.fields.has(key)) {
-    checkHeapRoom();
     observed.fields.set(key, nothingObserved());
   }
   return observed.fields.get(key)!;

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
+import { isContainer, valueAt, type Path } from "../../core/basics/tree";
+import type { Draft } from "../../core/draft/draft";
 import { ConfigError, type Issue } from "../../core/issues/error";
-import type { DraftView } from "../../core/layers/draft";
-import type { Result } from "../../core/result/result";
-import { maskCredentials, maskPublicString } from "../../core/secrets/credentials";
+import { maskPublicString, redactKey } from "../../core/masking/credentials";
+import type { Result } from "../../core/result";
 import { canBeMarkedPublic } from "../../core/secrets/is-secret";
 import { redactAt } from "../../core/secrets/redact";
-import { isContainer, valueAt, type Path } from "../../core/values/tree";
 import { pathFor } from "../keys";
 import { asData } from "../literals";
 import { checkProfileNames } from "../load";
@@ -36,7 +36,7 @@ export async function generatePublic(
 
 function refuseSecrets({ config, draft, root }: Result, paths: readonly Path[]): void {
   const secretsAt = (value: unknown, path: Path): Path[] => {
-    if (path.some((key) => maskCredentials(key) !== key)) return [path.map((key) => maskCredentials(key))];
+    if (path.some((key) => redactKey(key) !== key)) return [path.map(redactKey)];
     if (isContainer(value)) return Object.keys(value).flatMap((key) => secretsAt(value[key], [...path, key]));
     const isShown = [value, asData(value)].every((form) => isDeepStrictEqual(redactAt(draft, form, path), form));
     return isShown ? [] : [path];
@@ -51,7 +51,7 @@ function refuseSecrets({ config, draft, root }: Result, paths: readonly Path[]):
   if (issues.length > 0) throw new ConfigError(issues, { root });
 }
 
-function hintFor(draft: DraftView, path: Path, value: unknown): string {
+function hintFor(draft: Draft, path: Path, value: unknown): string {
   if (typeof value === "string" && maskPublicString(value) !== value)
     return "name only keys that anyone may read; __secret: false does not show a password inside a string";
   return canBeMarkedPublic(draft, path, value)

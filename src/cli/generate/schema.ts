@@ -1,5 +1,6 @@
+import { pathId, type Path, type Tree } from "../../core/basics/tree";
+import { redactKey } from "../../core/masking/credentials";
 import { alternatives, typesOf, type JsonSchema } from "../../core/schema/json-schema";
-import { pathId, type Path, type Tree } from "../../core/values/tree";
 import { toJson } from "../literals";
 import type { Project } from "../project";
 import { nothingObserved, observe, type Observed } from "./observed";
@@ -90,7 +91,7 @@ export async function generateSchema(project: Project): Promise<string> {
     const schemaOf = (key: string) =>
       option.properties && Object.hasOwn(option.properties, key) ? option.properties[key]! : rest;
     const properties = Object.fromEntries(
-      [...keys].map((key) => [key, inner(schemaOf(key), seen?.fields.get(key), key)]),
+      [...keys].map((key) => [redactKey(key), inner(schemaOf(key), seen?.fields.get(key), key)]),
     );
     if (path.length === 0) Object.assign(properties, { $schema: { type: "string" }, $extends: EXTENDS });
     return {

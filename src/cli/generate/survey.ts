@@ -1,15 +1,14 @@
-import type { DraftView } from "../../core/layers/draft";
-import type { Mapping } from "../../core/layers/mappings";
-import type { Result } from "../../core/result/result";
+import { childOf, isObject, pathId, prefixesOf, valueAt, type Path, type Tree } from "../../core/basics/tree";
+import type { Draft } from "../../core/draft/draft";
+import type { Mapping } from "../../core/draft/mappings";
+import type { Result } from "../../core/result";
+import { isPreprocess, type ZodSchema } from "../../core/schema/describe";
 import { toJsonSchema, type JsonSchema } from "../../core/schema/json-schema";
 import { shapeOfJsonSchema, type Shape } from "../../core/schema/shape";
 import type { Schema } from "../../core/schema/standard-schema";
-import { isPreprocess, type ZodSchema } from "../../core/schema/zod";
 import { isSecretAt } from "../../core/secrets/is-secret";
 import { redactAt, redactWith } from "../../core/secrets/redact";
 import { findDroppedKeys, type DroppedKey } from "../../core/validation/dropped-keys";
-import { childOf, isObject, pathId, prefixesOf, valueAt, type Path, type Tree } from "../../core/values/tree";
-import { checkHeapRoom } from "../heap-room";
 import { inTreeOrder, leafPaths, variablesOf } from "../keys";
 import { allProfiles, loadCommitted, loadEach } from "../load";
 import type { Project } from "../project";
@@ -45,7 +44,6 @@ export function surveyKeys(loads: readonly Result[]): KeyFacts[] {
   const unused = new Set(loads.flatMap(unusedBaseKeys).map(pathId));
   const isUsed = (path: Path): boolean => !prefixesOf(path).some((prefix) => unused.has(pathId(prefix)));
   return inTreeOrder(paths.filter(isUsed)).map((path) => {
-    checkHeapRoom();
     const mapping = nearestMapping(draft.mappings.at(path));
     const options = shape?.at(path).options ?? [];
     const fromFile = committedValue(draft, path);
@@ -73,9 +71,9 @@ export function surveyKeys(loads: readonly Result[]): KeyFacts[] {
 }
 
 /** A `path()` is given as it was written, since the absolute path differs from one checkout to the next. */
-function committedValue(draft: DraftView, path: Path): unknown {
+function committedValue(draft: Draft, path: Path): unknown {
   const value = valueAt(draft.values, path);
-  return draft.outline?.at(path).holds("path") ? (draft.history(path)[0]?.value ?? value) : value;
+  return draft.outline?.at(path).holds("path") ? (draft.history(path)[0]?.written ?? value) : value;
 }
 
 /** Whether the schema needs this key, given the values above it: `smtp: null` needs no `smtp.host`. */

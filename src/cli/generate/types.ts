@@ -1,12 +1,13 @@
 import { dirname, relative, sep } from "node:path";
+import { childOf, isIndex, isObject, nest, pathId, walk, type Path } from "../../core/basics/tree";
 import { isPasswordKey, kindOf, typedValueAt } from "../../core/convert/key-type";
+import { Draft } from "../../core/draft/draft";
+import { singleKeyLayer } from "../../core/draft/layer";
+import { isRequired, type Mapping } from "../../core/draft/mappings";
 import { printable } from "../../core/issues/error";
-import { Draft } from "../../core/layers/draft";
-import { isRequired, type Mapping } from "../../core/layers/mappings";
-import type { Result } from "../../core/result/result";
+import { redactKey } from "../../core/masking/credentials";
+import type { Result } from "../../core/result";
 import { alternatives, choicesOf, toJsonSchema, typesOf, type JsonSchema } from "../../core/schema/json-schema";
-import { childOf, isIndex, isObject, nest, pathId, walk, type Path } from "../../core/values/tree";
-import { singleKeyLayer } from "../../sources/variables/variable";
 import { quoted } from "../literals";
 import type { Project } from "../project";
 import { fieldOf, nothingObserved, observe, UNKNOWN, type Observed } from "./observed";
@@ -62,10 +63,9 @@ function typeOfLoads(loads: readonly Result[]): string {
     for (const mapping of mapped) possible(mapping.path, sampleOf(load, mapping));
     walk(draft.values, (value, path) => {
       if (load.settings.envPrefix && !isObject(value)) possible(path, sampleOf(load, { path }));
-      const write = draft.writeAt(path);
-      if (write?.path.length !== path.length) return;
-      if (write.unknown && write.layer.hasComputedValues) possible(path, UNKNOWN);
-      else if (write.variables && load.settings.expand) possible(path, sampleOf(load, { path }, true));
+      const { unknown, layer, mark, variables } = draft.at(path)!;
+      if (unknown && layer.hasComputedValues && mark?.inputs) possible(path, UNKNOWN);
+      else if (variables) possible(path, sampleOf(load, { path }, true));
     });
   }
   const described = loads[0]!.draft.mappings.all.filter(({ description }) => description !== undefined);
@@ -94,7 +94,7 @@ function observeAt(observed: Observed, value: unknown, path: Path, sample: unkno
 function typeOfObserved(observed: Observed, path: Path, descriptions: Map<string, string | undefined>): string {
   const { scalars, items, objects } = observed;
   const fields = [...observed.fields].map(([key, field]) => ({
-    key,
+    key: redactKey(key),
     type: typeOfObserved(field, [...path, key], descriptions),
     optional: field.values < objects,
     description: descriptions.get(pathId([...path, key])),

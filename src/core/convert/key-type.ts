@@ -1,18 +1,29 @@
-import type { Context } from "../context";
-import type { DraftView, Entry } from "../layers/draft";
-import type { Layer } from "../layers/layer";
+// What type a key holds, going by its history and the schema.
+import { MAX_DEPTH } from "../basics/limits";
+import {
+  findDotted,
+  isEqual,
+  isIndex,
+  isInstance,
+  isObject,
+  valueAt,
+  withoutIndexes,
+  type Path,
+  type Tree,
+} from "../basics/tree";
+import type { Context } from "../draft/context";
+import type { Draft } from "../draft/draft";
+import type { Layer } from "../draft/layer";
+import type { Value } from "../draft/value";
+import { namesPassword } from "../masking/names";
 import type { Kind } from "../schema/shape";
-import { namesPassword } from "../secrets/names";
-import { MAX_DEPTH } from "../values/limits";
-import { mayExpand } from "../values/may-expand";
-import { exactNumber } from "../values/numbers";
-import { parseReferences, soleReference, type Reference } from "../values/references";
-import { findDotted, isIndex, isObject, valueAt, type Path } from "../values/tree";
+import { exactNumber } from "../text/numbers";
+import { hasReference, soleReference, type Reference } from "../text/references";
 
-export function kindOf(value: unknown): Kind | undefined {
-  if (typeof value === "number") return "number";
-  if (typeof value === "boolean") return "boolean";
-  return Array.isArray(value) ? "list" : isObject(value) ? "map" : undefined;
+export function kindOf(data: unknown): Kind | undefined {
+  if (typeof data === "number") return "number";
+  if (typeof data === "boolean") return "boolean";
+  return Array.isArray(data) ? "list" : isObject(data) ? "map" : undefined;
 }
 
 type Typing = Pick<Context, "draft" | "settings">;
@@ -23,21 +34,18 @@ type Typing = Pick<Context, "draft" | "settings">;
  */
 export function typedValueAt(context: Typing, path: Path, except?: Layer, depth = 0): unknown {
   const { draft, settings } = context;
-  const dialect = settings.expand;
-  const hasReference = ({ layer, value }: Entry): boolean =>
-    !!dialect && !!layer.expands && mayExpand(value) && !!parseReferences(value as string, dialect)?.some(isObject);
-  const hasType = (entry: Entry): boolean => {
-    const { layer, value } = entry;
-    if (typeof value === "string") return !layer.untyped && !hasReference(entry);
-    // A variable for one item of an array does not make an object of the array.
-    return (layer.at?.length ?? 0) <= path.length || !/^\d+$/.test(layer.at![path.length]!);
-  };
+  const hasType = ({ layer, written, isStep }: Value): boolean =>
+    typeof written === "string"
+      ? !layer.untyped && !(layer.expands && hasReference(written, settings.expand))
+      : // A variable for one item of an array does not make an object of the array.
+        !(isStep && Object.keys(written as Tree).some(isIndex));
   const history = draft.history(path);
-  const found = history.find((entry) => entry.layer !== except && hasType(entry));
-  const typed = settings.coerce && found?.layer.sampleOf ? found.layer.sampleOf(found.value) : found?.value;
-  if ((typed ?? null) !== null || !dialect || depth > MAX_DEPTH) return typed;
-  for (const { layer, value } of history) {
-    const reference = layer.expands ? soleReference(value, dialect) : undefined;
+  const found = history.find((value) => value.layer !== except && hasType(value));
+  const isComputed = settings.coerce && found?.layer.hasComputedValues && isInstance(found.written);
+  const typed = isComputed && "sample" in (found.written as object) ? (found.written as Tree).sample : found?.written;
+  if ((typed ?? null) !== null || !settings.expand || depth > MAX_DEPTH) return typed;
+  for (const { layer, written } of history) {
+    const reference = layer.expands ? soleReference(written, settings.expand) : undefined;
     const target = reference && targetOf(draft, reference);
     const sample = target ? typedValueAt(context, target, undefined, depth + 1) : reference && fallbackOf(reference);
     if (sample !== undefined) return sample;
@@ -54,20 +62,20 @@ function fallbackOf({ operator, rest }: Reference): unknown {
   return String(exactNumber(fallback!)) === fallback && fallback !== "undefined" ? Number(fallback) : undefined;
 }
 
-function targetOf(draft: DraftView, { name }: Reference): Path | undefined {
+function targetOf(draft: Draft, { name }: Reference): Path | undefined {
   return name.startsWith("self:") ? findDotted(draft.values, name.slice("self:".length)) : undefined;
 }
 
 /** The value that a `${self:key}` would copy. */
-export function referredTo(draft: DraftView, value: unknown): unknown {
-  const reference = soleReference(value);
+export function referredTo(draft: Draft, data: unknown): unknown {
+  const reference = soleReference(data);
   const target = reference && targetOf(draft, reference);
   return target && valueAt(draft.values, target);
 }
 
 /** Such a key takes any string, even if its default is `123456`. */
-export function isPasswordKey(draft: DraftView, path: Path): boolean {
-  const key = path.slice(0, path.findLastIndex((name) => !isIndex(name)) + 1);
+export function isPasswordKey(draft: Draft, path: Path): boolean {
+  const key = withoutIndexes(path);
   const mappings = draft.mappings.at(key);
   const mark = mappings.findLast(({ secret }) => secret !== undefined)?.secret;
   const names = [key.at(-1) ?? "", ...mappings.flatMap((mapping) => mapping.names)];
@@ -89,24 +97,22 @@ export function holdsBoolean(context: Typing, path: Path): boolean {
   return typeof typedValueAt(context, path) === "boolean";
 }
 
-/** How a number or boolean was written: an unquoted `1.10` in YAML, or a variable's string before `coerce`. */
-export function asWritten(draft: DraftView, value: unknown, path: Path): string | undefined {
-  if (typeof value !== "number" && typeof value !== "boolean") return undefined;
-  const source = draft.sourceOf(path);
-  const [top] = draft.history(source);
-  if (top?.layer.untyped && typeof top.value === "string") return top.value;
-  return Object.is(top?.value, value) ? top?.layer.written?.(source, value) : undefined;
+/** How a number or boolean was written: an unquoted `1.10` in YAML, or a variable's string before it was converted. */
+export function asWritten({ data, source }: Value): string | undefined {
+  if (typeof data !== "number" && typeof data !== "boolean") return undefined;
+  const { layer, written, writtenAt } = source;
+  if (layer.untyped && typeof written === "string") return written;
+  if (!layer.unquoted || !Object.is(written, data)) return undefined;
+  return (layer.hasOddSpellings && layer.locate?.(writtenAt)?.written) || String(data);
 }
 
 /** Whether the string is all that an array was made from. Making an array of it again would never end. */
-export function isSoleItem(draft: DraftView, path: Path, text: string): boolean {
-  const write = draft.writeAt(path.slice(0, -1));
-  const array = write?.byStage && write.path.length === path.length - 1 ? write.value : undefined;
-  return Array.isArray(array) && array.length === 1 && array[0] === text;
+export function isSoleItem(draft: Draft, { path, data }: Value): boolean {
+  const array = draft.at(path.slice(0, -1));
+  return typeof array?.written === "string" && isEqual(array.data, [data]);
 }
 
-/** The layer of the variable that set `path` to an empty string, if one did. */
-export function emptyVariableAt(draft: DraftView, path: Path): Layer | undefined {
-  const layer = valueAt(draft.values, path) === "" ? draft.layerAt(path) : undefined;
-  return layer?.variable && layer.at?.length === path.length ? layer : undefined;
+/** Whether a variable set this very key to an empty string. */
+export function isEmptyVariable({ data, layer, path }: Value): boolean {
+  return data === "" && !!layer.variable && layer.at?.length === path.length;
 }

@@ -1,5 +1,10 @@
-import { maskCredentials } from "../secrets/credentials";
-import { ConfigError } from "./error";
+// Where the user's code meets confold: what it passes in is checked, and only a ConfigError comes out.
+import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../basics/limits";
+import { isPromise } from "../basics/task";
+import { isContainer, isObject, type Path, type Tree } from "../basics/tree";
+import { maskCredentials } from "../masking/credentials";
+import { ConfigError, fail } from "./error";
+import { choicesHint } from "./suggestions";
 
 type PublicFunction = (...args: never[]) => unknown;
 
@@ -28,4 +33,91 @@ export function describeError(thrown: unknown, scrub: (message: string) => strin
   // A parser's message quotes a piece of its input, which no list of secrets would match.
   const isUnsafe = typeof message !== "string" || /Syntax|Parse|YAML|TOML/i.test(String(name));
   return isUnsafe ? String(name ?? "an exception") : scrub(message.split("\n")[0]!);
+}
+
+/** What an option must be, in words and as a test. */
+export type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
+
+export const STRING: Rule = ["a string that is not empty", (value) => typeof value === "string" && value !== ""];
+export const BOOLEAN: Rule = ["true or false", (value) => typeof value === "boolean"];
+export const FUNCTION: Rule = ["a function", (value) => typeof value === "function"];
+export const OBJECT: Rule = ["a plain object", isObject];
+export const MILLISECONDS: Rule = [
+  "a number of milliseconds",
+  (value) => typeof value === "number" && value > 0 && value < 2 ** 31,
+];
+
+export function arrayOf(expected: string, holds: (item: unknown) => boolean): Rule {
+  return [`an array of ${expected}`, (value) => Array.isArray(value) && value.every(holds)];
+}
+
+export function oneOf(...choices: string[]): Rule {
+  return [choices.map((choice) => `"${choice}"`).join(" or "), (value) => choices.includes(value as string)];
+}
+
+export function either([first, isFirst]: Rule, [second, isSecond]: Rule): Rule {
+  return [`${first}, or ${second}`, (value) => isFirst(value) || isSecond(value)];
+}
+
+export function checkArgument(what: string, value: unknown, [expected, holds]: Rule): void {
+  atBoundary(checkArgument, () => holds(value) || fail("bad-option", `${what} must be ${expected}`));
+}
+
+/** Rejects an unknown option or a wrong type. `undefined` is the same as leaving an option out. */
+export function checkOptions(owner: string, options: unknown, rules: Readonly<Record<string, Rule>>): void {
+  if (options === undefined) return;
+  atBoundary(checkOptions, () => {
+    checkArgument(`the options of ${owner}`, options, OBJECT);
+    for (const [name, value] of Object.entries(options as object)) {
+      if (!Object.hasOwn(rules, name)) {
+        fail("bad-option", `${owner} has no option ${name}`, { hint: choicesHint(name, Object.keys(rules)) });
+      }
+      if (value !== undefined) checkArgument(`the option ${name} of ${owner}`, value, rules[name]!);
+    }
+  });
+}
+
+interface CopyOptions {
+  readonly keepUndefined?: boolean;
+  /** Sees each original object and array, outermost first. */
+  readonly onContainer?: (container: Tree, path: Path) => void;
+}
+
+/** A deep copy of data from the user's code. Like a file, it may have no cycle, deep nesting or `__proto__`. */
+export function checkedCopy<T>(data: T, { keepUndefined, onContainer }: CopyOptions = {}): T {
+  const ancestors: unknown[] = [];
+  const path: string[] = [];
+
+  function take(value: unknown): unknown {
+    if (!isContainer(value)) return value instanceof Date && value.constructor === Date ? new Date(value) : value;
+    if (ancestors.includes(value)) fail("cycle", "contains itself", { path: path.join(".") });
+    if (ancestors.push(value) > MAX_DEPTH) fail("limit", TOO_DEEP, { path: path[0] });
+    onContainer?.(value, path);
+    const isList = Array.isArray(value);
+    const result = (isList ? Array.from(value, () => null) : {}) as Tree;
+    for (const key of Object.keys(value)) {
+      path.push(key);
+      if (key === "__proto__") fail("unsafe-key", UNSAFE_KEY, { path: path.join(".") });
+      const child = take(value[key]);
+      if (child !== undefined || keepUndefined) result[key] = child;
+      path.pop();
+    }
+    ancestors.pop();
+    return result;
+  }
+
+  return take(data) as T;
+}
+
+/** Passes on what the user's code returned, unless that is a promise and the call is synchronous. */
+export function allowPromise<T>(isAsync: boolean, value: T, message: string): T {
+  if (isAsync || !isPromise(value)) return value;
+  // Nobody will wait for it, and its rejection must not end the process.
+  value.then(undefined, () => {});
+  return failSynchronousCall(message);
+}
+
+export function failSynchronousCall(message: string): never {
+  const hint = "use await loadConfigAsync(...), which waits for it and reports what goes wrong in it";
+  return fail("bad-option", message, { hint });
 }

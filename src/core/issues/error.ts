@@ -1,4 +1,48 @@
-import { describeOrigin, type Origin } from "./origin";
+import { MAX_ISSUES } from "../basics/limits";
+import { maskCredentials } from "../masking/credentials";
+import { REDACTED } from "../masking/names";
+
+/**
+ * Where a value was set.
+ *
+ * @example
+ * explain(config, "db.host")?.origin; // { kind: "file", name: "/srv/app/config/default.yml", line: 2, column: 3 }
+ */
+export interface Origin {
+  readonly kind: "file" | "env" | "argv" | "code" | "schema" | "remote";
+  /** A file's absolute path, a variable, a flag, or the name of a source. */
+  readonly name: string;
+  /** Of the key, from 1. */
+  readonly line?: number;
+  /** Of the key, from 1. */
+  readonly column?: number;
+}
+
+/** The origin of a variable that a `.env` file sets. The public fields name the file; messages name both. */
+export function variableInFile(origin: Origin, variable: string): Origin {
+  return Object.defineProperty({ ...origin }, "variable", { value: variable });
+}
+
+/** Shortens the path of a file inside the package. */
+export function shortPath(file: string, root?: string): string {
+  const inside = root && file.startsWith(root) && /[\\/]/.test(file.charAt(root.length));
+  return inside ? file.slice(root.length + 1) : file;
+}
+
+/** The shortest form: `config/default.yml:2:3`, `DB_HOST`, `--debug`. */
+export function originLabel({ kind, name, line, column }: Origin, root?: string): string {
+  const place = [line, column].filter((part) => part !== undefined);
+  return [kind === "file" ? shortPath(name, root) : name, ...place].join(":");
+}
+
+/** Completes a sentence: "set" is followed by "in config/default.yml:2:3" or "by the variable DB_HOST". */
+export function describeOrigin(origin: Origin & { variable?: string }, root?: string): string {
+  const label = originLabel(origin, root);
+  if (origin.variable) return `by the variable ${origin.variable} (${label})`;
+  if (origin.kind === "env") return `by the variable ${label}`;
+  if (origin.kind === "argv") return `by the flag ${label}`;
+  return origin.kind === "schema" ? "by the schema" : `in ${label}`;
+}
 
 /**
  * The kinds of problem that stop a load.
@@ -159,4 +203,39 @@ function render(issues: readonly Issue[], { title, root }: Subject): string {
   if (title === undefined && described.length === 1) return described[0]!;
   const count = `${described.length} problem${described.length === 1 ? "" : "s"}`;
   return [`${count} in ${printable(title ?? "the configuration")}`, ...described].join("\n  ");
+}
+
+/** Collects the errors and warnings of one load, so that all of them are reported together. */
+export class Issues {
+  readonly errors: Issue[] = [];
+  readonly warnings: Issue[] = [];
+
+  error(issue: Issue): void {
+    if (this.errors.length < MAX_ISSUES) this.errors.push(withoutSecrets(issue));
+  }
+
+  warn(issue: Issue): void {
+    if (this.warnings.length < MAX_ISSUES) this.warnings.push(withoutSecrets(issue));
+  }
+
+  /** The dotted keys that have an error already. One message for each is enough. */
+  failedKeys(): Set<string | undefined> {
+    return new Set(this.errors.map(({ path }) => path));
+  }
+
+  /** Gives a function that removes the issues that were added after this call. */
+  checkpoint(): () => void {
+    const [errors, warnings] = [this.errors.length, this.warnings.length];
+    return () => void ((this.errors.length = errors), (this.warnings.length = warnings));
+  }
+}
+
+/** A typo can put a secret into a key, as `{ password:abc }` does, and messages name keys. */
+function withoutSecrets(issue: Issue): Issue {
+  const hidden: string[] = [];
+  const path = issue.path && maskCredentials(issue.path, (secret) => (hidden.push(secret), REDACTED));
+  if (hidden.length === 0) return issue;
+  const clean = (text: string): string => hidden.reduce((sofar, secret) => sofar.replaceAll(secret, REDACTED), text);
+  const hint = /:\[redacted\]$/.test(path!) ? 'write "key: value", with a space' : issue.hint && clean(issue.hint);
+  return { ...issue, path, message: clean(issue.message), hint };
 }

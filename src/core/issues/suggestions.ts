@@ -1,5 +1,5 @@
-import { MAX_CANDIDATES } from "../values/limits";
-import { childOf, isContainer, type Path, type Tree } from "../values/tree";
+import { MAX_CANDIDATES } from "../basics/limits";
+import { childOf, isContainer, type Path, type Tree } from "../basics/tree";
 
 interface Letter {
   readonly next: Map<string, Letter>;

@@ -1,9 +1,8 @@
+import { MAX_CANDIDATES, MAX_DEPTH } from "../basics/limits";
+import { childOf, isContainer, isIndex, isObject, startsWith, type Path } from "../basics/tree";
 import type { Issue } from "../issues/error";
 import { closestAmong } from "../issues/suggestions";
 import type { Shape } from "../schema/shape";
-import { MAX_CANDIDATES, MAX_DEPTH } from "../values/limits";
-import { childOf, isContainer, isIndex, isObject, startsWith, type Path } from "../values/tree";
-import { unicodePattern } from "../values/unicode-pattern";
 
 export interface KnownKey {
   readonly path: Path;
@@ -104,8 +103,9 @@ export function variableName(path: Path, prefix?: string): string {
   return (prefix ? `${prefix}_` : "") + words.join("_").toUpperCase();
 }
 
+/** As a literal, the pattern would slow every start: the engine looks its classes up when it reads the file. */
 function replaceSeparators(name: string, replacement: string): string {
-  return name.replace(/[^ -~]/.test(name) ? unicodePattern("[^\\p{L}\\p{N}]+", "gu") : /[^A-Za-z\d]+/g, replacement);
+  return name.replace(/[^ -~]/.test(name) ? new RegExp("[^\\p{L}\\p{N}]+", "gu") : /[^A-Za-z\d]+/g, replacement);
 }
 
 function find(parent: Branch, letters: string): Branch[] {

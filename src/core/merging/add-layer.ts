@@ -1,77 +1,106 @@
-import type { StageContext } from "../context";
-import { convertContainers } from "../convert/plan-conversion";
+import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../basics/limits";
+import { isContainer, isIndex, isObject, leavesOf, prefixesOf, type Path } from "../basics/tree";
+import { convertString, planConversion, replaceConverted, withConverted } from "../convert/convert";
+import type { Context } from "../draft/context";
+import { variableIn } from "../draft/environment";
+import { originAt, type Layer } from "../draft/layer";
+import type { Value } from "../draft/value";
 import { fail } from "../issues/error";
-import { Draft } from "../layers/draft";
-import { originAt, whereIs, type Layer } from "../layers/layer";
-import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../values/limits";
-import { MemoryBudget, sizeOf } from "../values/memory-budget";
-import { childOf, isContainer, isIndex, prefixesOf, valueAt, type Path } from "../values/tree";
-import { addWithCustomMerge } from "./custom-merge";
-import { belowRealVariables } from "./dotenv-rank";
+import { soleReference } from "../text/references";
+import { putWithCustomMerge } from "./custom-merge";
 import { fitLayer } from "./fit-layer";
 
+/** A shell or a container sets these unasked. `user: ${USER}` is only a default, which a `.env` file may override. */
+const ALWAYS_SET = /^(?:USER(?:NAME)?|LOGNAME|HOME|HOSTNAME|PWD|SHELL|PATH|LANG|TZ|TMPDIR|TE?MP)$/;
+
 /** Merges a layer onto the draft, as the options say. */
-export function addLayer(context: StageContext, given: Layer): void {
+export function addLayer(context: Context, layer: Layer): void {
   const { draft, settings } = context;
-  // `ignoreCase` copies the layer, and indexes its keys.
-  if (draft.speller) draft.memory.reserve(3 * sizeOf(given.values));
-  const layer = draft.speller?.layer(given) ?? given;
   if (layer.placeholder) return draft.add(layer);
-  const needsFitting = !layer.at && !layer.isFitted && !settings.asNodeConfig;
-  for (const part of needsFitting ? fitLayer(context, layer) : [layer]) addFitted(context, part);
+  if (layer.at) return addSingleKey(context, layer, layer.at);
+  draft.register(layer);
+  const values = draft.valuesOf(layer);
+  const moved = settings.asNodeConfig ? [] : fitLayer(context, values);
+  if (settings.merge && draft.layers.length > 1) putWithCustomMerge(context, values);
+  else draft.put(values);
+  for (const value of moved) if (hasPlace(context, value)) draft.put(value);
 }
 
-function addFitted(context: StageContext, layer: Layer): void {
+/** JSON is converted now, so that it merges like an object. Other strings wait, since most are overridden or stay. */
+function addSingleKey(context: Context, layer: Layer, at: Path): void {
   const { draft, settings } = context;
-  if (layer.at) addSingleKey(context, layer, layer.at);
-  else if (settings.merge && draft.layers.length > 0) addWithCustomMerge(context, layer);
-  else draft.add(layer);
+  if (at.includes("__proto__")) fail("unsafe-key", UNSAFE_KEY, { origin: originAt(layer, at) });
+  if (at.length > MAX_DEPTH) fail("limit", TOO_DEEP, { origin: originAt(layer, at) });
+  const value = draft.valuesOf(layer);
+  const converts = (settings.coerce || settings.schema) && layer.untyped && typeof value.data === "string";
+  const plan = converts && planConversion(context, value, draft.shape?.at(value.path));
+  const data =
+    plan && plan.types.every((type) => /map|list|json|yaml|toml/.test(type)) && convertString(context, value, plan);
+  if (isContainer(data)) return addSingleKey(context, withConverted(layer, data), at);
+  const ranked = hasPlace(context, value) && (layer.fromDotenv ? belowRealVariables(context, value) : value);
+  if (!ranked) return;
+  draft.register(layer);
+  draft.put(ranked);
 }
 
-/** The same load with a new draft: the merge of its layers, except the `unset` ones. */
-export function mergeAgain(old: StageContext, unset: readonly Layer[]): StageContext {
-  const { outline, mappings, speller, layers } = old.draft;
-  const context = { ...old, draft: new Draft(outline, mappings, speller, new MemoryBudget(old.platform.heapSize)) };
-  const skipped = new Set(unset);
-  for (const layer of layers) if (!skipped.has(layer)) addLayer(context, { ...layer, isFitted: true });
-  return context;
-}
-
-function addSingleKey(context: StageContext, layer: Layer, path: Path): void {
-  if (path.includes("__proto__") || path.length > MAX_DEPTH) failForPath(layer, path);
-  const { draft, settings } = context;
-  const converted = settings.coerce || settings.schema ? convertContainers(context, layer, path) : layer;
-  let value: unknown = draft.values;
-  for (const key of path) {
-    if (Array.isArray(value) && isIndex(key) && Number(key) >= value.length)
-      return reportNoItem(context, layer, key, value);
-    if (value && !isContainer(value) && hasPartTooMany(context, layer, value)) return reportExtraPart(context, layer);
-    value = childOf(value, key);
+/** Whether one key can be set without losing what is above it. A JSON string there is read as its object or array. */
+function hasPlace(context: Context, value: Value): boolean {
+  const { draft, settings, issues } = context;
+  const reject = (message: string, hint: string): false => (
+    issues.error({ code: "bad-value", message, ...value.where, hint }),
+    false
+  );
+  for (const [depth, key] of value.path.entries()) {
+    let above = draft.at(value.path.slice(0, depth));
+    const isPlainString = typeof above?.data === "string" && !above.data.includes("${");
+    if (isPlainString && (settings.coerce || settings.schema)) {
+      const data = convertString(context, above!, {
+        text: above!.data as string,
+        types: [isIndex(key) ? "list" : "map"],
+      });
+      if (data) above = replaceConverted(draft, above!, data);
+    }
+    const data = above?.data;
+    if (Array.isArray(data) && isIndex(key) && Number(key) >= data.length)
+      return reject(
+        `there is no item ${key} in an array of ${data.length}`,
+        "items count from 0; to add one, set the whole array",
+      );
+    // `DB_HOST__NAME` found its path by its name, and would replace the string `db.host` with an object.
+    const isScalar = data && (typeof data === "number" || (isPlainString && typeof data === "string"));
+    if (!isScalar || settings.asNodeConfig || draft.mappings.at(value.path).length > 0) continue;
+    const name = above!.path.join(".");
+    return reject(
+      `the name has more parts than ${name}, which is not an object`,
+      `remove the rest of the name, or make ${name} an object in default.yml`,
+    );
   }
-  const ranked = layer.fromDotenv ? belowRealVariables(context, converted) : converted;
-  if (ranked) draft.add(ranked);
+  return true;
 }
 
-/** `DB_HOST__NAME` found its path by its name, and would replace the string `db.host` with an object. */
-function hasPartTooMany({ draft, settings }: StageContext, layer: Layer, above: unknown): boolean {
-  const isPlain = typeof above === "number" || (typeof above === "string" && !above.includes("${"));
-  return isPlain && !settings.asNodeConfig && draft.mappings.at(layer.at!).length === 0;
-}
+/**
+ * What is left of a `.env` variable's value once everything that a real variable has set is taken out. The real one
+ * may have another name or set an enclosing object, and so have been merged earlier. Or a file has `${NAME}` for it.
+ * The test profile's file wins over `.env` in the same way, so that tests cannot reach a developer's database.
+ */
+function belowRealVariables({ draft, env, settings }: Context, given: Value): Value | undefined {
+  const yieldsToTest = !settings.asNodeConfig && /[\\/]\.env$/.test(given.layer.origin.name);
 
-function reportExtraPart({ draft, issues }: StageContext, layer: Layer): void {
-  const key = prefixesOf(layer.at!).find((prefix) => !isContainer(valueAt(draft.values, prefix)))!;
-  const message = `the name has more parts than ${key.join(".")}, which is not an object`;
-  const hint = `remove the rest of the name, or make ${key.join(".")} an object in default.yml`;
-  issues.error({ code: "bad-value", message, ...whereIs(layer, layer.at!), hint });
-}
+  function isReal(lower: Value): boolean {
+    if (yieldsToTest && draft.history(lower.path).some(({ layer }) => layer.profile === "test")) return true;
+    if (lower.top.layer.origin.kind === "env") return true;
+    const name = settings.expand && lower.expands ? soleReference(lower.data, settings.expand)?.name : undefined;
+    return name !== undefined && !ALWAYS_SET.test(name) && !!variableIn(env.real, name);
+  }
 
-function failForPath(layer: Layer, path: Path): never {
-  const where = { origin: originAt(layer, path) };
-  return path.includes("__proto__") ? fail("unsafe-key", UNSAFE_KEY, where) : fail("limit", TOO_DEEP, where);
-}
+  function rest(value: Value): Value | undefined {
+    const lower = draft.at(value.path);
+    if (!isObject(value.data) || !isObject(lower?.data))
+      return lower && leavesOf(lower.data, lower.path).some(([path]) => isReal(draft.at(path)!)) ? undefined : value;
+    for (const [key, child] of value.children!) value.set(key, rest(child));
+    return value;
+  }
 
-function reportNoItem({ issues }: StageContext, layer: Layer, index: string, array: readonly unknown[]): void {
-  const message = `there is no item ${index} in an array of ${array.length}`;
-  const hint = "items count from 0; to add one, set the whole array";
-  issues.error({ code: "bad-value", message, ...whereIs(layer, layer.at!), hint });
+  const above = prefixesOf(given.path).map((path) => draft.at(path));
+  return above.some((lower) => lower && !lower.children && isReal(lower)) ? undefined : rest(given);
 }

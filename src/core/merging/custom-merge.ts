@@ -1,59 +1,51 @@
-import type { StageContext } from "../context";
+import { copy, isEqual, isObject, type Path, type Tree } from "../basics/tree";
+import type { Context } from "../draft/context";
+import { Mark } from "../draft/layer";
+import type { Value } from "../draft/value";
+import { checkedCopy } from "../issues/boundary";
 import { ConfigError, fail } from "../issues/error";
-import type { Layer } from "../layers/layer";
-import type { Write } from "../layers/write-log";
-import { derivedSecrecy, inputsAt, type SecrecyTest } from "../secrets/derived";
-import { isSecret, isSecretAt } from "../secrets/is-secret";
 import { describeThrown } from "../secrets/scrub";
-import { checkedCopy, copy } from "../values/copy";
-import { isEqual } from "../values/is-equal";
-import { childOf, isObject, leavesOf, pathId, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
 
 /**
- * Merges a layer with the user's `merge` function, and works out where each value of its result came from.
- * A value that neither side has at that key gets the position of the key, and is secret if it may come from a secret.
+ * Merges a layer's values with the user's `merge` function. The usual merge gives the history, and is then corrected
+ * where the function did something else. What it made has the position of the nearest key that either side has.
  */
-export function addWithCustomMerge(context: StageContext, layer: Layer): void {
+export function putWithCustomMerge(context: Context, upper: Value): void {
   const { draft } = context;
-  const merged = callMerge(context, layer.values);
-  const corrections: Write[] = [];
-  const tests = new Map<string, SecrecyTest>();
+  const lower = draft.root.clone();
+  const inputs = [...draft.root.leaves(), ...upper.leaves()];
+  const merged = callMerge(context, upper.data as Tree);
+  for (const input of inputs) input.ensureMark();
 
-  /** What the function had to make this value from: both sides' values at the nearest key that either has. */
-  function secrecyTestFor(path: Path): SecrecyTest {
-    const exists = (prefix: Path) => (valueAt(draft.values, prefix) ?? valueAt(layer.values, prefix)) !== undefined;
-    const scope = prefixesOf(path).findLast(exists) ?? [];
-    if (!tests.has(pathId(scope))) {
-      const lower = inputsAt(draft.values, scope, (at, value) => isSecretAt(draft, at, value));
-      const upper = inputsAt(layer.values, scope, (at, value) => isSecret(draft, at, value, layer));
-      tests.set(pathId(scope), derivedSecrecy([...lower, ...upper]));
+  function made(data: unknown, path: Path): Value {
+    const mark = Object.assign(new Mark(), { inputs });
+    const value = draft.build(data, { path, layer: upper.layer, mark });
+    for (const part of value.all()) Object.assign(part, { writtenAt: path });
+    // An array item that the function left in its place is still the lower layer's.
+    for (const [key, item] of Array.isArray(data) ? value.children! : []) {
+      const kept = lower.at(item.path);
+      if (kept && isEqual(kept.data, item.data)) value.set(key, kept);
     }
-    return tests.get(pathId(scope))!;
+    return value;
   }
 
-  for (const [path, value] of leavesOf(merged)) {
-    if (isEqual(value, valueAt(layer.values, path))) continue;
-    const kept = isEqual(value, valueAt(draft.values, path)) ? draft.writeAt(path) : undefined;
-    if (kept && !sets(layer.values, path)) continue;
-    const write = { layer: kept?.layer ?? layer, opaque: kept ? kept.opaque : true, path, value };
-    corrections.push(write);
-    for (const { path: at, value: item } of inputsAt(merged, path, () => false)) {
-      // An array item that the function left in its place is still the lower layer's.
-      const lower = item === valueAt(draft.values, at) ? draft.writeAt(at) : undefined;
-      const secret = lower ? isSecretAt(draft, at, item) : secrecyTestFor(path)(item);
-      if (lower) corrections.push({ layer: lower.layer, opaque: lower.opaque, path: at, value: item, secret });
-      else if (secret) corrections.push({ ...write, path: at, value: item, secret });
-    }
+  function correct(usual: Value | undefined, data: unknown, path: Path): Value {
+    if (usual && !isObject(data) && isEqual(usual.data, data)) return usual;
+    const [before, isUsualObject] = [lower.at(path), isObject(usual?.data)];
+    if (before && !isUsualObject && isEqual(before.data, data)) return before.clone({ overrode: usual });
+    if (!isObject(data)) return Object.assign(made(data, path), { overrode: usual });
+    const object = isUsualObject ? usual! : Object.assign(made({}, path), { overrode: usual });
+    const children = new Map(object.children);
+    for (const key of children.keys()) object.set(key, undefined);
+    for (const key of Object.keys(data)) object.set(key, correct(children.get(key), data[key], [...path, key]));
+    return object;
   }
-  draft.addMerged(layer, merged, corrections);
+
+  draft.put(upper);
+  correct(draft.root, merged, []);
 }
 
-/** Whether the usual rule would replace the value at `path` with something from `upper`. */
-function sets(upper: Tree, path: Path): boolean {
-  return path.reduce<unknown>((value, key) => (isObject(value) ? childOf(value, key) : value), upper) !== undefined;
-}
-
-function callMerge(context: StageContext, upper: Tree): Tree {
+function callMerge(context: Context, upper: Tree): Tree {
   let merged: unknown;
   try {
     // The function gets copies, since many merge functions write to their first argument.

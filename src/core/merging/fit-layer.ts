@@ -1,116 +1,117 @@
 // What a line of a file means may depend on what it overrides: `off` over `true` is a boolean.
-import type { Context } from "../context";
+import { childOf, isContainer, isIndex, isObject, valueAt, withoutIndexes, type Path } from "../basics/tree";
 import { isPasswordKey, typedValueAt } from "../convert/key-type";
+import type { Context } from "../draft/context";
+import type { Value } from "../draft/value";
 import type { ErrorCode } from "../issues/error";
-import { meantKey } from "../keys/meant-key";
-import { whereIs, type Layer } from "../layers/layer";
-import { movedLayer } from "../layers/moved-layer";
-import { isSecret } from "../secrets/is-secret";
-import { namesSecretKey } from "../secrets/names";
-import { childOf, isContainer, isIndex, isObject, nest, valueAt, type Path, type Tree } from "../values/tree";
+import { meantKey } from "../keys/spelling";
+import { namesSecretKey } from "../masking/names";
+import { booleanWord } from "../text/from-string";
 
-const BOOLEAN_WORDS = new Map(
-  ["true", "false", "yes", "no", "on", "off"].map((word, index) => [word, index % 2 === 0]),
-);
-
-/** The layer as its author meant it, and then a layer for each key that belongs at another path. */
-export function fitLayer(context: Context, layer: Layer): Layer[] {
+/** Makes a layer's values what their author meant. It takes out, and gives, the keys that belong at another path. */
+export function fitLayer(context: Context, top: Value): Value[] {
   const { draft, settings, issues } = context;
-  const moved: Layer[] = [];
-  const reject = (code: ErrorCode, path: Path, message: string, hint: string): undefined =>
-    void issues.error({ code, message, ...whereIs(layer, path), hint });
+  const { layer } = top;
+  const moved: Value[] = [];
+  const spelling = ({ writtenAt }: Value): string | undefined => layer.locate?.(writtenAt)?.written;
+  const reject = (code: ErrorCode, { where }: Value, message: string, hint: string): undefined =>
+    void issues.error({ code, message, ...where, hint });
 
   /** Gives `undefined` for a value that is to change nothing. */
-  function fit(value: unknown, lower: unknown, path: Path): unknown {
-    if (typeof value === "string") return fitString(value, lower, path);
-    if (typeof value === "number") return layer.hasOddSpellings ? fitNumber(value, lower, path) : value;
-    if (value === null) return fitNull(lower, path);
-    if (!isContainer(value) || (lower === undefined && !layer.hasOddSpellings && !draft.outline)) return value;
-    if (Array.isArray(value)) {
+  function fit(value: Value, lower: unknown): Value | undefined {
+    const { data, children, path } = value;
+    if (!children) {
+      value.data = value.written = fitScalar(value, lower);
+      return value.data === undefined ? undefined : value;
+    }
+    if (lower === undefined && !layer.hasOddSpellings && !draft.outline) return value;
+    if (Array.isArray(data)) {
       const first: unknown = Array.isArray(lower) && !isContainer(lower[0]) ? lower[0] : undefined;
-      return value.map((item, index) => fit(item, first, path.concat(`${index}`)) ?? null);
+      for (const [key, item] of children) value.set(key, fit(item, first) ?? Object.assign(item, { data: null }));
+      return value;
     }
-    const keys = Object.keys(value);
-    if (Array.isArray(lower) && keys.length > 0 && keys.every(isIndex))
-      return void keys.forEach((key) => move(value[key], path.concat(key), path.concat(key)));
-    const result: Tree = {};
-    for (const key of keys) {
+    if (Array.isArray(lower) && children.size > 0 && [...children.keys()].every(isIndex))
+      return void children.forEach((item, key) => move(item, path.concat(key)));
+    for (const [key, child] of children) {
       const below = Array.isArray(lower) ? undefined : childOf(lower, key);
-      if (below === undefined && isMisplaced(value, key, lower, path)) continue;
-      const fitted = fit(value[key], below, path.concat(key));
-      if (fitted !== undefined) result[key] = fitted;
+      value.set(key, below === undefined && isMisplaced(value, key, lower) ? undefined : fit(child, below));
     }
-    return result;
+    return value;
   }
 
-  function isMisplaced(object: Tree, key: string, lower: unknown, above: Path): boolean {
-    const [path, hasDots] = [above.concat(key), key.includes(".")];
-    if (!isObject(lower) && !hasDots) return false;
-    if (object[key] === null && startsWithKeyOf(key, lower)) return !rejectMissingSpace(above);
-    const meant = meantKey(key, lower, draft.outline?.at(above));
+  function fitScalar(value: Value, lower: unknown): unknown {
+    if (typeof value.data === "string") return fitString(value, value.data, lower);
+    if (typeof value.data === "number" && layer.hasOddSpellings) return fitNumber(value, value.data, lower);
+    return value.data === null ? fitNull(value, lower) : value.data;
+  }
+
+  function isMisplaced(object: Value, key: string, lower: unknown): boolean {
+    if (!isObject(lower) && !key.includes(".")) return false;
+    const value = object.children!.get(key)!;
+    if (value.data === null && startsWithKeyOf(key, lower)) return !rejectMissingSpace(object);
+    const meant = meantKey(key, lower, draft.outline?.at(object.path));
     if (!meant || meant[0] === key) return false;
-    const [target, dotted] = [above.concat(meant), meant.join(".")];
+    const [target, dotted] = [object.path.concat(meant), meant.join(".")];
     if (settings.ignoreCase ? dotted.toLowerCase() !== key.toLowerCase() : dotted !== key) {
       const message = `this is a new key, but it looks like ${target.join(".")} of a lower layer`;
-      reject("ambiguous", path, message, `write ${dotted}; if these are two keys, put both in default.yml`);
-    } else if (valueAt(object, meant) !== undefined) {
-      reject("ambiguous", path, "the key is set twice, with dots and nested", "keep one of the two");
-    } else move(object[key], path, target);
+      reject("ambiguous", value, message, `write ${dotted}; if these are two keys, put both in default.yml`);
+    } else if (object.at(meant)) {
+      reject("ambiguous", value, "the key is set twice, with dots and nested", "keep one of the two");
+    } else move(value, target);
     return true;
   }
 
-  function move(value: unknown, from: Path, to: Path): void {
-    const writtenPath = (path: Path): Path => from.concat(path.slice(to.length));
-    const wasHidden = (path: Path): boolean =>
-      isSecret(draft, writtenPath(path), valueAt(layer.values, writtenPath(path)), layer);
-    const part = { ...movedLayer(layer, writtenPath, () => undefined), at: to, values: nest(to, value), wasHidden };
-    moved.push(...fitLayer(context, part));
+  function move(value: Value, path: Path): void {
+    const fitted = fit(
+      draft.build(value.written, { ...value, path, mark: value.ensureMark() }),
+      valueAt(draft.values, path),
+    );
+    if (fitted) moved.push(fitted);
   }
 
-  function fitString(text: string, lower: unknown, path: Path): unknown {
+  function fitString(value: Value, text: string, lower: unknown): unknown {
     if (isObject(lower) && layer.expands && /^[\w.-]+[:=][^\s/]/.test(text)) {
-      if (startsWithKeyOf(text, lower) || layer.locate?.(path)?.written === "") return rejectMissingSpace(path);
+      if (startsWithKeyOf(text, lower) || spelling(value) === "") return rejectMissingSpace(value);
     }
-    const meant = lower === undefined || text.length > 5 ? undefined : BOOLEAN_WORDS.get(text.toLowerCase());
-    if (meant === undefined || layer.untyped || !settings.coerce) return text;
-    const shape = draft.outline?.at(path);
+    const meant = lower === undefined || layer.untyped || !settings.coerce ? undefined : booleanWord(text);
+    if (meant === undefined) return text;
+    const shape = draft.outline?.at(value.path);
     if (shape?.takesAnyString || shape?.choices.includes(text)) return text;
-    return typeof (typeof lower === "string" ? typedValueAt(context, path) : lower) === "boolean" ? meant : text;
+    return typeof (typeof lower === "string" ? typedValueAt(context, value.path) : lower) === "boolean" ? meant : text;
   }
 
-  function rejectMissingSpace(path: Path): undefined {
-    return reject("syntax", path, "a key has no space after its colon", 'write "key: value", with a space');
+  function rejectMissingSpace(value: Value): undefined {
+    return reject("syntax", value, "a key has no space after its colon", 'write "key: value", with a space');
   }
 
-  function fitNumber(value: number, lower: unknown, path: Path): unknown {
-    const key = path.findLast((name) => !isIndex(name)) ?? "";
+  function fitNumber(value: Value, number: number, lower: unknown): unknown {
+    const { path } = value;
     const isString = typeof lower === "string" && !lower.includes("${") && !draft.layerAt(path)?.untyped;
-    const isSecretKey = namesSecretKey(key, value);
+    const isSecretKey = namesSecretKey(withoutIndexes(path).at(-1) ?? "", number);
     // Finding out how it was written reads the file again, so that comes last.
-    const written = (isString || isSecretKey || value >= 1e6) && layer.locate?.(path)?.written;
-    if (!written || written === String(value) || !Number.isFinite(value)) return value;
-    if (draft.outline?.at(path).kinds.some((kind) => kind === "number" || kind === "integer")) return value;
+    const written = (isString || isSecretKey || number >= 1e6) && spelling(value);
+    if (!written || written === String(number) || !Number.isFinite(number)) return number;
+    if (draft.outline?.at(path).kinds.some((kind) => kind === "number" || kind === "integer")) return number;
     const isPhoneNumber = /^\+\d{7,}$/.test(written);
     const isId = isPasswordKey(draft, path) || (isSecretKey && written.startsWith("0x"));
-    return isString || isPhoneNumber || isId ? written : value;
+    return isString || isPhoneNumber || isId ? written : number;
   }
 
-  function fitNull(lower: unknown, path: Path): unknown {
-    const comment = layer.hasOddSpellings ? layer.locate?.(path)?.written : undefined;
+  function fitNull(value: Value, lower: unknown): unknown {
+    const comment = layer.hasOddSpellings ? spelling(value) : undefined;
     // `#8080` is a number that was commented out.
     const isColour = /^#(?:[\da-f]{3}|(?!\d+$)[\da-f]{4}|[\da-f]{6}|[\da-f]{8})$/i.test(comment ?? "");
     if (comment?.startsWith("#") && (typeof lower === "string" || (isColour && (lower ?? null) === null))) {
       const hint = "if it is a string, put it in quotes; if it is a comment, write a space after the #";
-      return reject("syntax", path, "an unquoted # starts a comment, so the value would be null", hint) ?? null;
+      return reject("syntax", value, "an unquoted # starts a comment, so the value would be null", hint) ?? null;
     }
     // A section whose lines are all commented out.
-    const isSection = isContainer(typeof lower === "string" ? typedValueAt(context, path) : lower);
-    return isSection && layer.isBare?.(path) ? undefined : null;
+    const isSection = isContainer(typeof lower === "string" ? typedValueAt(context, value.path) : lower);
+    return isSection && /^(?:#|$)/.test(spelling(value) ?? "none") ? undefined : null;
   }
 
-  const at = layer.at ?? [];
-  const value = fit(valueAt(layer.values, at), draft.layers.length > 0 ? valueAt(draft.values, at) : undefined, at);
-  return value === undefined ? moved : [{ ...layer, values: nest(at, value), isFitted: true }, ...moved];
+  fit(top, draft.layers.length > 1 ? draft.values : undefined);
+  return moved;
 }
 
 /** `host:b`, where the object has a `host`. */

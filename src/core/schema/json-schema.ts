@@ -1,5 +1,5 @@
-import { MAX_DEPTH } from "../values/limits";
-import { childOf, isIndex, valueAt } from "../values/tree";
+import { MAX_DEPTH } from "../basics/limits";
+import { childOf, isIndex, valueAt } from "../basics/tree";
 import type { Schema } from "./standard-schema";
 
 /** The part of JSON Schema that describes types, and two keywords of our own. */

@@ -1,15 +1,14 @@
+import { MAX_DEPTH } from "../basics/limits";
+import { childOf, isContainer, isIndex, isObject, prefixesOf, valueAt, type Path, type Tree } from "../basics/tree";
 import { ConfigError } from "../issues/error";
-import { MAX_DEPTH } from "../values/limits";
-import { childOf, isContainer, isIndex, isObject, prefixesOf, valueAt, type Path, type Tree } from "../values/tree";
+import { describeOtherLibrary, describeZod, type ZodSchema } from "./describe";
 import { alternatives, childSchema, choicesOf, toJsonSchema, typesOf, type JsonSchema } from "./json-schema";
-import { describeOtherLibrary } from "./other-libraries";
 import type { Schema } from "./standard-schema";
-import { describeZod, type ZodSchema } from "./zod";
 
 /** The types, other than a string, that a key can be known to hold. */
 export type Kind = "integer" | "number" | "boolean" | "map" | "list";
 
-type Mark = JsonSchema["x-confold"];
+type Tag = JsonSchema["x-confold"];
 
 /** In the order in which conversions are tried. */
 const KINDS: readonly Kind[] = ["number", "integer", "boolean", "map", "list"];
@@ -49,7 +48,7 @@ export class Shape {
   /** The options, and the later steps of their pipes. */
   readonly #steps: readonly JsonSchema[];
   readonly #children = new Map<string, Shape>();
-  readonly #marks = new Map<Mark, boolean>();
+  readonly #marks = new Map<Tag, boolean>();
   #keys?: string[];
 
   constructor(
@@ -100,12 +99,12 @@ export class Shape {
   }
 
   /** Whether any step that the value goes through has this mark. */
-  is(mark: Mark): boolean {
+  is(mark: Tag): boolean {
     return this.#steps.some((step) => step["x-confold"] === mark);
   }
 
   /** Whether this mark is here or anywhere beneath. */
-  holds(mark: Mark): boolean {
+  holds(mark: Tag): boolean {
     if (!this.#marks.has(mark)) this.#marks.set(mark, findMark(this.#steps, mark, new Set()));
     return this.#marks.get(mark)!;
   }
@@ -184,7 +183,7 @@ function withLaterSteps(steps: readonly JsonSchema[], root: JsonSchema, depth = 
   return steps.concat(withLaterSteps(members, root, depth + 1));
 }
 
-function findMark(node: unknown, mark: Mark, seen: Set<unknown>): boolean {
+function findMark(node: unknown, mark: Tag, seen: Set<unknown>): boolean {
   if (!isContainer(node) || seen.size === seen.add(node).size) return false;
   return node["x-confold"] === mark || Object.values(node).some((child) => findMark(child, mark, seen));
 }

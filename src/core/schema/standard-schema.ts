@@ -1,4 +1,5 @@
-import type { Path } from "../values/tree";
+import { sharedState } from "../basics/shared-state";
+import type { Path } from "../basics/tree";
 
 /**
  * Any schema that implements [Standard Schema](https://standardschema.dev): zod, valibot, arktype and others.
@@ -39,4 +40,16 @@ export interface LibraryIssue extends SchemaIssue {
 
 export function issuePath({ path }: SchemaIssue): Path {
   return Array.from(path ?? [], (step) => String(typeof step === "object" ? step.key : step));
+}
+
+/** How `secret()` and `path()` reach the load that is running them. */
+export interface HelperHooks {
+  noteSecret(text: string): void;
+  /** The file that a relative path counts from, if a file set it. */
+  fileOf(text: string): string | undefined;
+}
+
+/** A schema from one installed version may be loaded by another, so this key and shape must never change. */
+export function runningValidation(): { hooks?: HelperHooks } {
+  return sharedState(Symbol.for("confold.1.validation"), () => ({}));
 }

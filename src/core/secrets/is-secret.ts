@@ -1,112 +1,134 @@
+// A value is secret if a key that holds it is, if its mark says so, or if it was made from a secret.
+import { isContainer, isInstance, isObject, pathId, valueAt, withoutIndexes, type Path } from "../basics/tree";
+import type { Context } from "../draft/context";
+import type { Draft } from "../draft/draft";
+import type { Holder, Mark } from "../draft/layer";
+import type { Value } from "../draft/value";
 import { closestAmong } from "../issues/suggestions";
-import type { DraftView } from "../layers/draft";
-import type { Layer } from "../layers/layer";
-import { isContainer, isIndex, isObject, pathId, valueAt, type Path } from "../values/tree";
-import { aliasesOfSecrets } from "./aliases";
-import { namesSecret, namesSecretKey, pathNamesSecret } from "./names";
-import { overridesSecret } from "./overridden-secrets";
+import { hasToken, maskCredentials } from "../masking/credentials";
+import { namesSecret, namesSecretKey, pathNamesSecret } from "../masking/names";
+import { SecretSet } from "../masking/secret-set";
 
-/** The one test for what must not be printed. `layer` is the one that gave the value. */
-export function isSecret(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
-  return isSecretItself(draft, path, value, layer) || (value !== null && isAliasOfSecret(draft, path, layer));
+/** What counts besides marks: nothing, a name's last word, or any name that may be a secret's. */
+type Purpose = "marks" | "loading" | "printing";
+
+/** The one test for what is secret. Loading goes by narrower rules for names, since those change values. */
+export function isSecret(
+  draft: Draft,
+  value: Holder & { readonly mark?: Mark },
+  purpose: Purpose = "printing",
+): boolean {
+  const { data, mark } = value;
+  if (data === null || data === undefined) return false;
+  // `useToken: true` is no secret, although it was one as a string.
+  const rules = typeof data === "boolean" ? "marks" : purpose;
+  return holdsSecret(draft, value, rules) || (!!mark && marksSecret(draft, mark, rules));
 }
 
-/** Whether the draft's own value at `path` is secret: by that test, or by what its write recorded. */
-export function isSecretInput(draft: DraftView, path: Path, value: unknown): boolean {
-  if (value === null || value === undefined) return false;
-  const write = draft.writeAt(path);
-  if (write?.secret || isSecret(draft, path, value, write?.layer)) return true;
-  return !!write?.copyOf && isSecretInput(draft, write.copyOf.concat(path.slice(write.path.length)), value);
+/** Whether `data` must not be printed at `path`, before or after the schema. */
+export function isSecretAt(draft: Draft, path: Path, data: unknown): boolean {
+  return isSecretInput(draft, path, data) || ((data ?? null) !== null && !!draft.output?.isSecret(path, data));
 }
 
-/** Whether the value at `path` is secret, before or after the schema. */
-export function isSecretAt(draft: DraftView, path: Path, value: unknown): boolean {
-  return (
-    isSecretInput(draft, path, value) ||
-    (value !== null && value !== undefined && !!draft.output?.isSecret(path, value))
-  );
-}
-
-/** Whether a variable holds a secret: by its name, or because it is mapped to a key that is secret. */
-export function isSecretVariable(draft: DraftView, name: string, value: unknown): boolean {
-  return (
-    namesSecret(name, value) ||
-    draft.mappings.of(name).some(({ path }) => isSecret(draft, path, value ?? "", undefined))
-  );
-}
-
-/** Whether `text` is shown whatever its shape. A mark on an object is not enough, since that may get new keys. */
-export function isMarkedPublic(draft: DraftView, path: Path, text: string): boolean {
-  return (
-    draft.mappings.secretMarkAt(path) === false &&
-    [path, keyOf(path)].some((key) => draft.mappings.at(key).some(({ secret }) => secret === false)) &&
-    isWrittenAt(draft, path, text)
-  );
-}
-
-/** Whether `__secret: false` on the key would take effect. It has none on a secret that was marked or moved. */
-export function canBeMarkedPublic(draft: DraftView, path: Path, value: unknown): boolean {
-  const write = draft.writeAt(path);
-  return (
-    !!write &&
-    !write.secret &&
-    !write.copyOf &&
-    !markOf(draft, path, value, write.layer) &&
-    !write.layer.wasHidden?.(path) &&
-    !isAliasOfSecret(draft, path, write.layer) &&
-    (typeof value !== "string" || isWrittenAt(draft, path, value))
-  );
-}
-
-/** Whether the layer has this very string here, so that no `${...}` or transform brought it from another key. */
-function isWrittenAt(draft: DraftView, path: Path, text: string): boolean {
-  return valueAt(draft.layerAt(path)?.values, path) === text;
-}
-
-/** An item of an array goes by the array's key. */
-function keyOf(path: Path): Path {
-  return path.slice(0, path.findLastIndex((key) => !isIndex(key)) + 1);
+/** The same, whatever the schema has made. A part of a string that the schema split up goes by its own key. */
+export function isSecretInput(draft: Draft, path: Path, data: unknown): boolean {
+  const value = draft.at(path);
+  return isSecret(draft, { path, data, layer: value?.top.layer, writtenAt: value?.writtenAt, mark: value?.mark });
 }
 
 /** Whether `__secret` or the schema's `secret()` marks the key. */
-export function isMarkedSecret(draft: DraftView, path: Path, value: unknown): boolean {
-  return !!draft.mappings.secretMarkAt(path) || !!draft.outline?.marksSecret(path, value);
+export function isMarkedSecret(draft: Draft, path: Path, data: unknown): boolean {
+  return !!draft.mappings.secretMarkAt(path) || !!draft.outline?.marksSecret(path, data);
 }
 
-/** The narrower test that loading goes by: a mark, or the last word of a key on the path or of the variable. */
-export function loadsAsSecret(draft: DraftView, path: Path, value: unknown, variable = ""): boolean {
+/** Whether loading takes the key for a secret: by a mark, or by the last word of a key on the path or of the variable. */
+export function loadsAsSecret(draft: Draft, path: Path, data: unknown, variable = ""): boolean {
+  if (data === null || data === undefined) return false;
+  if (isMarkedSecret(draft, path, data)) return true;
+  if (draft.mappings.secretMarkAt(path) === false || typeof data === "boolean") return false;
+  const isNamed = (name: string, depth: number): boolean => namesSecretKey(name, depth < path.length - 1 ? {} : data);
+  return path.some(isNamed) || namesSecretKey(variable, data);
+}
+
+/** Whether the key is secret for this value, wherever the value has been before. */
+function holdsSecret(draft: Draft, holder: Holder, purpose: Purpose): boolean {
+  const { path, data, layer, writtenAt = path } = holder;
+  if (data === null || data === undefined) return false;
+  if (layer?.secret || isMarkedSecret(draft, path, data)) return true;
+  if (purpose === "marks" || draft.mappings.secretMarkAt(path) === false || typeof data === "boolean") return false;
+  if (purpose === "loading") return loadsAsSecret(draft, path, data, layer?.variable);
+  const above = path.slice(0, -1);
+  const parents = [
+    valueAt(layer?.values, writtenAt.slice(0, -1)),
+    valueAt(draft.values, above),
+    valueAt(draft.output?.value, above),
+  ];
+  const variables = [layer?.variable ?? "", ...draft.mappings.along(path).flatMap(({ names }) => names)];
   return (
-    markOf(draft, path, value, undefined) ??
-    (path.some((name, depth) => namesSecretKey(name, depth < path.length - 1 ? {} : value)) ||
-      namesSecretKey(variable, value))
+    parents.some((parent, index) => (index === 0 || parent) && pathNamesSecret(path, data, parent)) ||
+    variables.some((name) => namesSecret(name, data)) ||
+    isTypoOfSecret(draft, path) ||
+    overridesSecret(draft, holder)
   );
 }
 
-function isSecretItself(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean {
-  if (layer?.wasHidden?.(path)) return true;
-  const mark = markOf(draft, path, value, layer);
-  if (mark !== undefined) return mark;
-  const parents = [layer?.values, draft.values, draft.output?.value].flatMap((tree) =>
-    [valueAt(tree, path.slice(0, -1))].filter(Boolean),
-  );
-  if ((parents.length > 0 ? parents : [undefined]).some((parent) => pathNamesSecret(path, value, parent))) return true;
-  if ([layer?.variable ?? "", ...draft.mappings.namesFor(path)].some((name) => namesSecret(name, value))) return true;
-  if (isTypoOfSecret(draft, path)) return true;
+function marksSecret(draft: Draft, mark: Mark, purpose: Purpose): boolean {
+  const { holders, madeFrom, inputs } = mark;
+  const hasTokenIn = (source: Mark): boolean =>
+    purpose === "printing" && (hasToken(source.variable?.text) || source.holders.some(({ data }) => hasToken(data)));
+  const decide = (): boolean =>
+    !!mark.secret ||
+    isSecretVariable(draft, mark, purpose) ||
+    holders.some((holder) => holdsSecret(draft, holder, purpose)) ||
+    madeFrom.some((source) => marksSecret(draft, source, purpose) || hasTokenIn(source)) ||
+    (!!inputs && purpose === "printing" && holders.some(({ data }) => madeByCode(draft, inputs)(data)));
+  return remembered(draft, mark, purpose, decide);
+}
+
+/** A variable is secret by its name, unless the key that it sets has `__secret: false`, and by any key mapped to it. */
+function isSecretVariable(draft: Draft, { variable, holders }: Mark, purpose: Purpose): boolean {
+  if (!variable) return false;
+  const { name, text, replacesSecret } = variable;
+  if (draft.mappings.of(name).some(({ path }) => holdsSecret(draft, { path, data: text ?? "" }, purpose))) return true;
+  const isPublic = ({ path, layer }: Holder): boolean =>
+    layer?.variable === name && draft.mappings.secretMarkAt(path) === false;
+  if (purpose === "marks" || holders.some(isPublic)) return false;
+  return purpose === "loading" ? namesSecretKey(name, text) : !!replacesSecret || namesSecret(name, text);
+}
+
+/** Whether a variable holds a secret, or would if it were set. */
+export function holdsSecretVariable({ draft, env }: Pick<Context, "draft" | "env">, name: string): boolean {
+  return marksSecret(draft, env.markOf(name), "printing");
+}
+
+/** Whether a lower layer's value for the key is encrypted, or comes from a store of secrets. */
+function overridesSecret(draft: Draft, { path, layer }: Holder): boolean {
+  const key = withoutIndexes(path);
+  const [history, now] = [draft.history(key), draft.at(key)];
+  const rank = history.findIndex((value) => value.layer === layer);
+  // A variable is converted before it is merged, and will be on top. Of another layer, that is not yet known.
+  if (rank === -1 && layer && !layer.at) return false;
+  const isStored = (value: Value): boolean =>
+    !!value.layer.secret || (!!value.layer.marks && value.all().some(({ mark }) => mark?.secret));
   // An array is replaced as a whole, unless a `merge` function has joined the two.
-  return overridesSecret(draft, draft.writeAt(path)?.opaque ? path : keyOf(path), layer);
+  function isJoined({ written }: Value): boolean {
+    const items = new Set(now?.mark?.inputs && Array.isArray(now.data) ? now.data : []);
+    return Array.isArray(written) && written.every((item) => items.has(item));
+  }
+  const isOverridden = (lower: Value): boolean =>
+    remembered(draft, lower, "stored", () => isStored(lower) && !isJoined(lower));
+  return history.slice(rank + 1).some(isOverridden);
 }
 
-/** What the marks say, if they decide it. */
-function markOf(draft: DraftView, path: Path, value: unknown, layer: Layer | undefined): boolean | undefined {
-  if (value === null || value === undefined) return false;
-  if (isMarkedSecret(draft, path, value) || layer?.secret || layer?.isSecret?.(path)) return true;
-  return draft.mappings.secretMarkAt(path) === false || typeof value === "boolean" ? false : undefined;
+function remembered({ verdicts }: Draft, subject: object, question: string, decide: () => boolean): boolean {
+  if (!verdicts.has(subject)) verdicts.set(subject, {});
+  return (verdicts.get(subject)![question] ??= decide());
 }
 
 let secretsByObject: WeakMap<object, (name: string) => string | undefined> | undefined;
 
 /** `pasword` beside `password`, unless the schema or env-vars.yml has that key too. */
-function isTypoOfSecret(draft: DraftView, path: Path): boolean {
+function isTypoOfSecret(draft: Draft, path: Path): boolean {
   const [above, key] = [path.slice(0, -1), path.at(-1) ?? ""];
   const [parent, declared] = [valueAt(draft.values, above), draft.outline?.at(above).keys ?? []];
   if (!isObject(parent) || declared.includes(key) || draft.mappings.at(path).length > 0) return false;
@@ -120,15 +142,51 @@ function isTypoOfSecret(draft: DraftView, path: Path): boolean {
   return meant !== undefined && meant !== key && !key.toLowerCase().endsWith("id");
 }
 
-let copiesByLayer: WeakMap<Layer, Set<string>> | undefined;
+type Inputs = NonNullable<Mark["inputs"]>;
+let testsByInputs: WeakMap<Inputs, { readonly layers: number; readonly test: (made: unknown) => boolean }> | undefined;
 
-function isAliasOfSecret(draft: DraftView, path: Path, layer: Layer | undefined): boolean {
-  if (!layer?.copiesOf) return false;
-  copiesByLayer ??= new WeakMap();
-  if (!copiesByLayer.has(layer))
-    copiesByLayer.set(
-      layer,
-      aliasesOfSecrets(layer, (at, value) => isSecretItself(draft, at, value, layer)),
-    );
-  return copiesByLayer.get(layer)!.has(pathId(path));
+/**
+ * The user's code can move and encode a secret in any way. So if a secret is among its inputs, what it made is hidden,
+ * unless that plainly comes from an input that is shown. This gives the test for what it made.
+ */
+export function madeByCode(draft: Draft, inputs: Inputs): (made: unknown) => boolean {
+  const known = (testsByInputs ??= new WeakMap()).get(inputs);
+  if (known?.layers === draft.layers.length) return known.test;
+  const [secrets, shown] = [new SecretSet(), new Set<unknown>()];
+  for (const input of inputs) {
+    const isHidden = isSecret(draft, input);
+    secrets.addValue(input.data, isHidden);
+    if (!isHidden) shown.add(input.data);
+  }
+  function test(made: unknown): boolean {
+    if (secrets.isEmpty || shown.has(made)) return false;
+    if (typeof made !== "string") return typeof made === "number" ? secrets.has(String(made)) : isInstance(made);
+    // A connection string can be shown with its password masked.
+    const masked = maskCredentials(made);
+    return masked === made || secrets.occursIn(masked);
+  }
+  testsByInputs.set(inputs, { layers: draft.layers.length, test });
+  return test;
+}
+
+/** Whether `text` is shown whatever its shape. A mark on an object is not enough, since that may get new keys. */
+export function isMarkedPublic(draft: Draft, path: Path, text: string): boolean {
+  return (
+    draft.mappings.secretMarkAt(path) === false &&
+    [path, withoutIndexes(path)].some((key) => draft.mappings.at(key).some(({ secret }) => secret === false)) &&
+    canBeMarkedPublic(draft, path, text)
+  );
+}
+
+/** Whether `__secret: false` on the key takes effect. It has none on a secret that was marked, or moved here. */
+export function canBeMarkedPublic(draft: Draft, path: Path, data: unknown): boolean {
+  const value = draft.at(path);
+  if (!value || value.variables || value.mark?.inputs || isSecret(draft, value, "marks")) return false;
+  const isElsewhere = (holder: Holder): boolean =>
+    !holder.layer?.variable && holder.layer === value.layer && pathId(holder.path) !== pathId(path);
+  const { holders = [], madeFrom = [], variable } = value.mark ?? {};
+  const isMoved = !variable && (holders.some(isElsewhere) || madeFrom.length > 0);
+  return typeof data === "string"
+    ? !isMoved && valueAt(value.layer.values, value.writtenAt) === data
+    : !holders.some(isElsewhere);
 }

@@ -1,9 +1,12 @@
-import type { DraftView } from "../layers/draft";
-import { isContainer, isInstance, isObject, type Path, type Tree } from "../values/tree";
-import { maskCredentials, maskPublicString } from "./credentials";
-import { isMarkedPublic, isSecretAt } from "./is-secret";
-import { namesSecret, pathNamesSecret, REDACTED } from "./names";
-import { redactedCopyOf, REDACTS } from "./redacting-hook";
+import { isContainer, isInstance, isObject, startsWith, valueAt, walk, type Path, type Tree } from "../basics/tree";
+import type { Draft } from "../draft/draft";
+import { Mark, type Layer } from "../draft/layer";
+import type { Value } from "../draft/value";
+import { checkedCopy } from "../issues/boundary";
+import { readingFrom } from "../issues/error";
+import { maskCredentials, maskPublicString } from "../masking/credentials";
+import { namesSecret, pathNamesSecret, REDACTED } from "../masking/names";
+import { isMarkedPublic, isSecret, isSecretAt } from "./is-secret";
 
 /**
  * The type of a redacted copy: the same keys, where any single value may have become a string.
@@ -16,6 +19,10 @@ export type Redacted<T> = 0 extends 1 & T
   : T extends object
     ? { -readonly [K in keyof T]: Redacted<T[K]> }
     : T | string;
+
+// Every version uses these two keys, so each one's `redact` works on the others' results.
+export const INSPECT = Symbol.for("nodejs.util.inspect.custom");
+export const REDACTS = Symbol.for("confold.redacts");
 
 type SecretTest = (path: Path, value: unknown, parent?: unknown) => boolean;
 
@@ -100,7 +107,8 @@ export function redactWith(
   return visit(data, path, undefined, 0);
 }
 
-export function redactAt(draft: DraftView, value: unknown, path: Path, onSecret?: Exceptions["onSecret"]): unknown {
+/** The one way to print a value of a load, or any other value as if it were at that key. */
+export function redactAt(draft: Draft, value: unknown, path: Path, onSecret?: Exceptions["onSecret"]): unknown {
   return redactWith((inner, leaf) => isSecretAt(draft, inner, leaf), value, path, {
     onSecret,
     isPublic: (inner, text) => isMarkedPublic(draft, inner, text),
@@ -108,7 +116,7 @@ export function redactAt(draft: DraftView, value: unknown, path: Path, onSecret?
 }
 
 /** The method that `console.log` calls on any object or array of a configuration. It gives a redacted copy. */
-export function inspectHook(config: unknown, draft: DraftView): (this: object) => unknown {
+export function inspectHook(config: unknown, draft: Draft): (this: object) => unknown {
   const paths = new WeakMap<object, Path>();
   function findPaths(value: unknown, path: Path): void {
     // A raw value may contain itself.
@@ -136,4 +144,43 @@ export function redactData(data: unknown): unknown {
   }
 
   return redactWith(byName, data, [], { redactPart });
+}
+
+/** A value that a layer has, or had before another overrode it. It is also hidden where what overrode it is. */
+export function redactWritten(draft: Draft, value: Value): unknown {
+  const written = value.children ? draft.build(value.written, value) : value;
+  const shown = draft.output?.value ?? draft.values;
+  const hides: SecretTest = (path, data) => {
+    const { layer, writtenAt, mark } = written.at((draft.spell?.(path) ?? path).slice(value.path.length)) ?? value;
+    return (
+      isSecret(draft, { path, data, layer, writtenAt, mark }) ||
+      (data !== null && isSecretAt(draft, path, valueAt(shown, path)))
+    );
+  };
+  return redactWith(hides, value.written, value.path);
+}
+
+/** The redacted copy of a loaded configuration or a part of one. For any other object, `undefined`. */
+function redactedCopyOf(part: object): unknown {
+  const hook = (part as Record<symbol, (() => unknown) | undefined>)[INSPECT];
+  return typeof hook === "function" && REDACTS in hook ? hook.call(part) : undefined;
+}
+
+/** A layer of values from code. A loaded configuration in them, or a part of one, keeps its secrets. */
+export function codeLayer(name: string, data: object): Layer {
+  const origin = { kind: "code", name } as const;
+  let marks: Mark | undefined;
+  let partPath: Path | undefined;
+  function onContainer(part: Tree, at: Path): void {
+    const redacted = !(INSPECT in part) || (partPath && startsWith(at, partPath)) ? undefined : redactedCopyOf(part);
+    if (redacted !== undefined) partPath = [...at];
+    walk(redacted, (shown, path) => {
+      const value = valueAt(part, path);
+      // A string that is hidden only in part is masked again by its shape. An instance is copied if it holds a secret.
+      const isHidden = typeof value === "string" ? shown === REDACTED : !isContainer(value) && !Object.is(shown, value);
+      if (isHidden) (marks ??= new Mark()).at([...at, ...path]).secret = true;
+    });
+  }
+  const values = readingFrom(origin, () => checkedCopy(data as Tree, { onContainer }));
+  return { origin, values, marks };
 }

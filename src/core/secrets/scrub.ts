@@ -1,34 +1,35 @@
-import type { Context } from "../context";
+// Takes secrets out of text that confold did not write: the messages of other libraries, and logs.
+import type { Context } from "../draft/context";
+import type { Draft } from "../draft/draft";
+import type { Value } from "../draft/value";
 import { describeError } from "../issues/boundary";
-import type { DraftView } from "../layers/draft";
-import { isContainer, walk } from "../values/tree";
-import { maskCredentials } from "./credentials";
-import { isSecret, isSecretInput, isSecretVariable } from "./is-secret";
+import { maskCredentials } from "../masking/credentials";
+import { SecretSet } from "../masking/secret-set";
+import { holdsSecretVariable, isSecret } from "./is-secret";
 import { redactAt } from "./redact";
-import { SecretSet } from "./secret-set";
 
 type Loading = Pick<Context, "draft" | "env">;
 
-/** Every secret that the load has met. */
-export function secretsOf({ draft, env }: Loading): SecretSet {
+/** The secrets among these values. */
+export function secretsIn(draft: Draft, values: readonly Value[]): SecretSet {
   const secrets = new SecretSet();
-  for (const layer of draft.layers) {
-    walk(
-      layer.values,
-      (value, path) => isContainer(value) || secrets.addValue(value, isSecret(draft, path, value, layer)),
-    );
-  }
-  walk(draft.values, (value, path) => isContainer(value) || secrets.addValue(value, isSecretInput(draft, path, value)));
+  for (const value of values) if (!value.children) secrets.addValue(value.data, isSecret(draft, value));
+  return secrets;
+}
+
+/** Every secret that the load has met, also in values that were overridden. */
+export function secretsOf({ draft, env }: Loading): SecretSet {
+  const values = [draft.root, ...draft.layers.map((layer) => draft.valuesOf(layer))].flatMap((value) => value.all());
+  const secrets = secretsIn(draft, values);
   for (const value of draft.output?.secrets ?? []) secrets.addValue(value, true);
   for (const [name, value] of Object.entries(env.all)) {
-    if (name !== "PWD" && value) secrets.addValue(value, isSecretVariable(draft, name, value));
+    if (name !== "PWD" && value) secrets.addValue(value, holdsSecretVariable({ draft, env }, name));
   }
   return secrets;
 }
 
-/** Gives a function that takes the load's secrets out of a message that other code wrote, such as a schema's. */
-export function scrubber(context: Loading, more: Iterable<string> = []): (message: string) => string {
-  const secrets = secretsOf(context);
+/** Gives a function that takes secrets out of a message that other code wrote, such as a schema's. */
+export function messageScrubber(secrets: SecretSet, more: Iterable<string> = []): (message: string) => string {
   for (const secret of more) secrets.addValue(secret, true);
   return (message) => maskCredentials(secrets.scrub(message));
 }
@@ -37,7 +38,7 @@ export function scrubber(context: Loading, more: Iterable<string> = []): (messag
 const SHORTEST_IN_LOGS = 8;
 
 /** Gives a function that takes the secrets of a finished configuration out of any text. */
-export function logScrubber(draft: DraftView, config: unknown): (text: string) => string {
+export function logScrubber(draft: Draft, config: unknown): (text: string) => string {
   const secrets = new SecretSet();
   function add(secret: unknown): void {
     if (typeof secret !== "string" && typeof secret !== "number") return;
@@ -58,5 +59,5 @@ export function logScrubber(draft: DraftView, config: unknown): (text: string) =
 
 /** Describes what the user's code threw, without the load's secrets. */
 export function describeThrown(context: Loading, thrown: unknown, more?: Iterable<string>): string {
-  return describeError(thrown, (message) => scrubber(context, more)(message));
+  return describeError(thrown, (message) => messageScrubber(secretsOf(context), more)(message));
 }

@@ -1,6 +1,6 @@
-import { reportMistake, type Context } from "../context";
-import type { Env } from "../environment/environment";
-import { profileId, profilesNamedBy, type Profiles } from "../environment/profiles";
+import { reportMistake, type Context } from "../draft/context";
+import type { Env } from "../draft/environment";
+import { profileId, profilesNamedBy, type Profiles } from "../draft/profiles";
 import type { Issue } from "../issues/error";
 import { closestProfile } from "../issues/suggestions";
 
@@ -11,7 +11,9 @@ export interface ProfileDoubt {
 }
 
 export function checkProfiles(context: Context): void {
-  const doubt = doubtProfiles(context.profiles, context.env.real, context.root);
+  const { profiles, env, root } = context;
+  const doubt =
+    profiles.available.size > 0 && profiles.selection.by ? doubtProfiles(profiles, env.real, root) : undefined;
   if (doubt?.isCertain) reportMistake(context, doubt.issue);
   else if (doubt) context.issues.warn(doubt.issue);
 }

@@ -1,10 +1,10 @@
-import type { Context } from "../context";
+import { isBlank, valueAt } from "../basics/tree";
 import { isPasswordKey } from "../convert/key-type";
-import { expandsAt } from "../layers/layer";
-import { isRequired, setVariableHint } from "../layers/mappings";
+import type { Context } from "../draft/context";
+import { isRequired, setVariableHint } from "../draft/mappings";
+import type { Value } from "../draft/value";
 import { isMarkedSecret, loadsAsSecret } from "../secrets/is-secret";
-import { parseReferences } from "../values/references";
-import { isBlank, isObject, leavesOf, valueAt, type Path } from "../values/tree";
+import { hasReference } from "../text/references";
 
 /** Reports each `__required` variable that is not set. A plain value in a committed file does not count; any other does. */
 export function checkRequired({ draft, profiles, issues, root, settings, env }: Context): void {
@@ -17,7 +17,10 @@ export function checkRequired({ draft, profiles, issues, root, settings, env }: 
       : [mapping];
     if (nearer.findLast(({ required }) => required !== undefined) !== mapping) continue;
     const [path, value] = [mapping.path.join("."), valueAt(draft.values, mapping.path)];
-    const isDecrypted = draft.layerAt(mapping.path)?.hasEncrypted?.(mapping.path);
+    const isDecrypted = draft
+      .at(mapping.path)
+      ?.all()
+      .some(({ mark }) => mark?.encrypted);
     // The test profile's file may have won over a variable from `.env`.
     const isSet = mapping.names.some((name) => env.fileOf(name) && env.get(name));
     const isSupplied =
@@ -34,21 +37,15 @@ export function checkRequired({ draft, profiles, issues, root, settings, env }: 
 }
 
 /** Keeps production from running on a secret of default.yml, which is the one for development. */
-export function checkDefaultSecrets({ draft, issues, root, settings, env }: Context): void {
+export function checkDefaultSecrets({ draft, issues, root, settings, env, profiles }: Context): void {
+  if (settings.asNodeConfig || !profiles.active.includes("production")) return;
   const guessed = new Map<string, string>();
   const failed = issues.failedKeys();
 
-  function isPlainDefault([path, value]: [Path, unknown]): boolean {
-    const layer = draft.layerAt(path);
-    if (layer?.role !== "defaults" || layer.origin.kind !== "file" || layer.isSecret?.(path)) return false;
-    if (layer.wasHidden?.(path)) return false;
-    const isReference = (text: string): boolean =>
-      !!settings.expand && expandsAt(layer, path) && !!parseReferences(text, settings.expand)?.some(isObject);
-    const isPlain = (item: unknown): boolean =>
-      typeof item === "string"
-        ? item !== "" && !isReference(item)
-        : typeof item === "number" && isPasswordKey(draft, path);
-    return [value].flat().some(isPlain);
+  function isPlainDefault({ data, path, layer, mark, expands }: Value): boolean {
+    if (layer.role !== "defaults" || layer.origin.kind !== "file" || layer.secret || mark?.secret) return false;
+    if (typeof data === "number") return isPasswordKey(draft, path);
+    return typeof data === "string" && data !== "" && !(expands && hasReference(data, settings.expand));
   }
 
   for (const mapping of draft.mappings.all) {
@@ -56,7 +53,7 @@ export function checkDefaultSecrets({ draft, issues, root, settings, env }: Cont
     const value = valueAt(draft.values, path);
     if (names.length === 0 || !loadsAsSecret(draft, path, value, names[0]) || failed.has(path.join("."))) continue;
     if (draft.mappings.at(path).findLast(({ required }) => required !== undefined)?.required === false) continue;
-    if (draft.isUnknown(path) || !leavesOf(value, path).some(isPlainDefault)) continue;
+    if (draft.isUnknown(path) || !draft.at(path)?.leaves().some(isPlainDefault)) continue;
     const isMarked = isMarkedSecret(draft, path, value);
     if (names.some((name) => env.isSuppliedLater(name))) continue;
     if (!isMarked) {

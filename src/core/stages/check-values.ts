@@ -1,38 +1,71 @@
-import type { Context } from "../context";
+// Values that must not reach the service as they are.
+import { isContainer, isObject, leavesOf, valueAt } from "../basics/tree";
 import { referredTo } from "../convert/key-type";
-import { whereIs } from "../layers/layer";
-import { isContainer, leavesOf, looksFalse, valueAt } from "../values/tree";
+import type { Context } from "../draft/context";
+import { whereIs } from "../draft/layer";
+import type { Value } from "../draft/value";
 
-/** Reports each `.env` value that has reached a key, and has a reference that cannot be filled in. */
-export function checkDotenvValues({ draft, issues }: Context): void {
-  for (const layer of draft.layers) {
-    const problem = layer.variable === undefined ? undefined : layer.problemOf?.(layer.variable);
-    if (problem && draft.layerAt(layer.at!) === layer) issues.error({ ...problem, ...whereIs(layer, layer.at!) });
+/** How every value that SOPS encrypted starts. */
+export const SOPS_MARK = "ENC[AES256_GCM";
+
+const CIPHERTEXTS = [
+  {
+    pattern: /ENC\[AES256_GCM,data:[^,\s]*,iv:[^,\s]+,tag:/,
+    message: "the value is SOPS ciphertext, without the metadata that is needed to decrypt it",
+    hint: "load the whole YAML, JSON or .env file that sops wrote, with its sops keys; or decrypt the value first",
+  },
+  {
+    // Its shortest message has a public key, a nonce and a tag.
+    pattern: /encrypted:[A-Za-z\d+/]{86}/,
+    message: "the value is dotenvx ciphertext, which confold does not decrypt",
+    hint: "start the program with `dotenvx run`, or encrypt the file with sops",
+  },
+];
+
+/** Reports what expansion has left unusable. */
+export function checkValues(context: Context): void {
+  const { draft, issues } = context;
+  for (const value of draft.root.all()) {
+    const { data, mark, overrode } = value;
+    // A `.env` value whose reference cannot be filled in has reached a key.
+    if (mark?.problem && !value.variables) issues.error({ ...mark.problem, ...value.where });
+    if (typeof data === "string" && /ENC\[|encrypted:/.test(data) && !value.unknown) checkCiphertext(context, value);
+    if (typeof overrode?.data === "string" && isObject(value.written)) checkKeyInReference(context, value);
   }
 }
 
-/** Reports a key that is set inside a `${self:...}`, if that loses the other keys of what it refers to. */
-export function checkReplacedReferences({ draft, issues }: Context): void {
-  for (const { layer, path, lower, upper } of draft.replacements) {
-    if (typeof lower !== "string" || !lower.startsWith("${self:") || !isContainer(upper)) continue;
-    const [meant, now] = [referredTo(draft, lower), valueAt(draft.values, path)];
-    if (!isContainer(meant) || !isContainer(now) || Array.isArray(now)) continue;
-    if (leavesOf(meant).every(([inner]) => inner.length > 0 && valueAt(now, inner) !== undefined)) continue;
-    const message = "a key is set inside a ${self:...}, whose other keys would be lost";
-    const hint = "write all of its keys, or use a YAML anchor and << in place of the reference";
-    issues.error({ code: "ambiguous", message, ...whereIs(layer, layer.at ?? path), hint });
-  }
+/** Ciphertext must never be used as a password. */
+function checkCiphertext({ env, issues }: Context, value: Value): void {
+  const { data, layer, variables = [] } = value;
+  // A variable for an array has been split at its commas.
+  const whole = (data === SOPS_MARK && layer.variable && env.get(layer.variable)) || (data as string);
+  const kind = CIPHERTEXTS.find(({ pattern }) => pattern.test(whole));
+  if (!kind) return;
+  const variable = variables.find((name) => kind.pattern.test(env.get(name) ?? ""));
+  const message = variable ? `${kind.message} (from the variable ${variable})` : kind.message;
+  issues.error({ code: "unavailable", message, ...value.where, hint: kind.hint });
+  value.unknown = true;
+}
+
+/** A key that is set inside a `${self:...}` must not lose the other keys of what that refers to. */
+function checkKeyInReference({ draft, issues, settings }: Context, { data, overrode, layer, writtenAt }: Value): void {
+  const meant = settings.expand && referredTo(draft, overrode!.data);
+  if (!isContainer(meant) || leavesOf(meant).every(([inner]) => inner.length > 0 && valueAt(data, inner) !== undefined))
+    return;
+  const message = "a key is set inside a ${self:...}, whose other keys would be lost";
+  const hint = "write all of its keys, or use a YAML anchor and << in place of the reference";
+  issues.error({ code: "ambiguous", message, ...whereIs(layer, layer.at ?? writtenAt), hint });
 }
 
 /** Where nothing converts strings, warns of one such as "false" that replaces a boolean. */
 export function checkFalseStrings({ draft, issues }: Context): void {
-  for (const { path, lower, upper } of draft.replacements) {
-    if (typeof lower !== "boolean" || typeof upper !== "string" || !looksFalse(valueAt(draft.values, path))) continue;
-    const layer = draft.layerAt(path)!;
+  for (const value of draft.root.all()) {
+    const { data, layer, overrode } = value;
+    if (typeof data !== "string" || !/^\s*(?:false|no|off|0)\s*$/i.test(data)) continue;
     // A `__format` that asks for a string has been given what it wants.
-    if (layer.variable && !layer.untyped) continue;
+    if ((layer.variable && !layer.untyped) || typeof overrode?.data !== "boolean") continue;
     const message = "the value is a string and not the boolean false, so JavaScript counts it as true";
     const hint = "convert it with __format: boolean, coerce: true or a schema";
-    issues.warn({ code: "surprising-value", message, ...draft.where(path), hint });
+    issues.warn({ code: "surprising-value", message, ...value.where, hint });
   }
 }

@@ -1,12 +1,13 @@
-import type { Context, RunSchema } from "../context";
+import type { Task } from "../basics/task";
+import { valueAt, walk, watchKey, type Path, type Tree } from "../basics/tree";
+import type { Context, RunSchema } from "../draft/context";
+import type { Draft } from "../draft/draft";
+import { fileOf } from "../draft/layer";
+import { allowPromise } from "../issues/boundary";
 import { ConfigError, fail } from "../issues/error";
-import { runningValidation } from "../schema/helper-hooks";
-import type { Schema, Verdict } from "../schema/standard-schema";
-import type { ZodSchema } from "../schema/zod";
+import type { ZodSchema } from "../schema/describe";
+import { runningValidation, type HelperHooks, type Schema, type Verdict } from "../schema/standard-schema";
 import { describeThrown } from "../secrets/scrub";
-import { allowPromise, type Task } from "../task";
-import { valueAt, type Path, type Tree } from "../values/tree";
-import { trackPaths } from "./track-paths";
 
 /** What the runs of the schema in one load share. */
 export interface Validation {
@@ -22,7 +23,7 @@ export function runSchema(context: Context, input: Tree, state: Validation): Tas
   return context.platform.runSchema?.(context, input, run) ?? run(input);
 }
 
-export function* runSchemaDirectly(context: Context, input: Tree, { secrets, withheld }: Validation): Task<Verdict> {
+function* runSchemaDirectly(context: Context, input: Tree, { secrets, withheld }: Validation): Task<Verdict> {
   withheld.forEach((path) => delete (valueAt(input, path.slice(0, -1)) as Tree | undefined)?.[path.at(-1)!]);
   let verdict: unknown;
   try {
@@ -70,4 +71,35 @@ function validateOnce({ settings, isAsync }: Context, input: Tree): unknown {
     // The schema is asynchronous, or it threw. The standard call tells which.
   }
   return schema["~standard"].validate(input);
+}
+
+/**
+ * The `convert` stage has resolved each plain `path()`. One inside a pipe or a union gets only a string, and asks here
+ * for its file. A schema reads a key just before it checks it, so that is the key that was read last.
+ */
+function trackPaths(draft: Draft, input: Tree): HelperHooks["fileOf"] {
+  const waiting: Path[] = [];
+  let byValue: Map<unknown, Path> | undefined;
+  walk(draft.outline?.holds("path") && draft.values, (value, path) => {
+    const isPiped = typeof value === "string" && draft.outline!.at(path).is("path") && !draft.shape?.at(path).isPath;
+    if (isPiped) watchKey(input, path, () => waiting.push(path));
+  });
+
+  return (text) => {
+    if (/^(?:[\\/~]|[A-Za-z]:[\\/])/.test(text))
+      return void (waiting.length > 0 && valueAt(draft.values, waiting.at(-1)!) === text && waiting.pop());
+    // A pipe around a whole object reads all its keys first, and then checks them in order.
+    const index = waiting.findIndex((path) => valueAt(draft.values, path) === text);
+    const [key] = waiting.splice(index, 1);
+    if (key) return fileOf(draft.layerAt(key));
+    // The shape does not show a `path()` that a transform calls itself. Only the string can identify its key.
+    if (!byValue) {
+      const found = (byValue = new Map());
+      walk(
+        draft.values,
+        (value, path) => typeof value === "string" && !found.has(value.trim()) && found.set(value.trim(), path),
+      );
+    }
+    return fileOf(draft.layerAt(byValue.get(text.trim()) ?? []));
+  };
 }

@@ -1,17 +1,17 @@
-import type { Context } from "../context";
-import { describeValue } from "../convert/bad-value";
+import { MAX_ISSUES } from "../basics/limits";
+import { isBlank, isContainer, pathId, prefixesOf, valueAt, type Path } from "../basics/tree";
+import { filledInHint } from "../convert/convert";
+import type { Context } from "../draft/context";
+import { setVariableHint, type Mapping } from "../draft/mappings";
 import type { Issue } from "../issues/error";
 import { closestAmong, didYouMean } from "../issues/suggestions";
 import { variableName } from "../keys/key-index";
-import { setVariableHint, type Mapping } from "../layers/mappings";
-import { filledInHint } from "../layers/write-log";
 import type { Shape } from "../schema/shape";
 import { issuePath, type LibraryIssue } from "../schema/standard-schema";
 import { isSecretAt } from "../secrets/is-secret";
 import { redactAt } from "../secrets/redact";
-import { scrubber } from "../secrets/scrub";
-import { MAX_ISSUES } from "../values/limits";
-import { isBlank, isContainer, pathId, prefixesOf, valueAt, type Path } from "../values/tree";
+import { messageScrubber, secretsIn, secretsOf } from "../secrets/scrub";
+import { describeValue } from "../text/from-string";
 
 const QUOTED_INPUT =
   /[,:]? (?:but )?(?:received|got):? (?!(?:string|number|boolean|object|array|null|undefined)$).*| \(was .*/is;
@@ -26,7 +26,7 @@ export function reportSchemaIssues(
   const issues = given.length > 0 ? Array.from(given) : [{ message: "the schema rejected it" }];
   const failed = context.issues.failedKeys();
   const mappings = mappingsByPrefix(draft.mappings.all);
-  let scrub: ((message: string) => string) | undefined;
+  let scrubAll: ((message: string) => string) | undefined;
 
   /** Whether the value will be supplied at run time, or all that is needed to make this missing object. */
   function isSuppliedLater(path: Path, shape: Shape | undefined): boolean {
@@ -48,13 +48,19 @@ export function reportSchemaIssues(
     return [...needs, ...(mapped ?? (prefixed || ["add it to a configuration file"]))].join("\n");
   }
 
-  function toError(message: string, path: Path): Issue[] {
+  function toError(message: string, path: Path, isBuiltIn = true): Issue[] {
     if (prefixesOf(path).some((prefix) => failed.has(prefix.join(".")))) return [];
     const [value, shape] = [valueAt(draft.values, path), draft.shape?.at(path, draft.values)];
     if (isSuppliedLater(path, shape)) return [];
     if (value === undefined)
       return [{ code: "missing", message: "no value", path: path.join("."), hint: howToSet(path, shape) }];
-    scrub ??= scrubber(context, secrets);
+    // A library's own message quotes only this value. To hide another secret that it spells would give that away.
+    const scrub = isBuiltIn
+      ? messageScrubber(
+          secretsIn(draft, draft.root.at(path)!.all()),
+          secrets.has(value as string) ? [value as string] : [],
+        )
+      : (scrubAll ??= messageScrubber(secretsOf(context), secrets));
     const secret = isSecretAt(draft, path, value) || secrets.has(value as string);
     // A library may shorten or reformat what it quotes, so the quotation is cut as well as scrubbed.
     const holdsSecret = secret || isContainer(value) || redactAt(draft, value, path) !== value;
@@ -63,11 +69,11 @@ export function reportSchemaIssues(
     const isMapped = mappings.get(pathId(path))?.some((mapping) => mapping.path.length === path.length);
     const needsVariable = isBlank(value) && isMapped && !draft.layerAt(path)?.variable;
     const closest = typeof value === "string" && !secret && shape ? closestAmong(shape.choices)(value) : undefined;
-    const hints = [filledInHint(draft.writeAt(path)), didYouMean(closest)];
+    const hints = [filledInHint(draft.at(path)), didYouMean(closest)];
     return [
       {
         code: "invalid",
-        message: showsValue ? words : `${words}, ${scrub(describeValue(value, false))}`,
+        message: showsValue ? words : `${words}, ${describeValue(value, false)}`,
         ...(path.length > 0 && draft.where(path)),
         hint: needsVariable ? howToSet(path, shape) : hints.filter(Boolean).join("\n") || undefined,
       },
@@ -76,7 +82,8 @@ export function reportSchemaIssues(
 
   function errorsFor(issue: LibraryIssue): Issue[] {
     const path = issuePath(issue);
-    if (issue.code !== "unrecognized_keys" || !issue.keys) return toError(String(issue.message), path);
+    if (issue.code !== "unrecognized_keys" || !issue.keys)
+      return toError(String(issue.message), path, isBuiltInIssue(issue));
     const closest = closestAmong(draft.shape?.at(path, draft.values).keys ?? []);
     const message = "the schema has no such key";
     return issue.keys.flatMap((key) =>
@@ -97,4 +104,9 @@ function mappingsByPrefix(mappings: readonly Mapping[]): Map<string, Mapping[]> 
     for (const id of prefixesOf(mapping.path).map(pathId)) if (!index.get(id)?.push(mapping)) index.set(id, [mapping]);
   }
   return index;
+}
+
+/** zod and arktype give their own issues a code, and valibot a kind. A message from the user's code may quote anything. */
+function isBuiltInIssue({ code, kind }: LibraryIssue): boolean {
+  return kind === undefined ? code !== undefined && !/custom|predicate/.test(code) : kind === "schema";
 }

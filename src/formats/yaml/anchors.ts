@@ -1,6 +1,6 @@
 // The quick reader's anchors, aliases and merges.
-import { copy } from "../../core/values/copy";
-import { isObject, type Path, type Tree } from "../../core/values/tree";
+import { copy, isObject, type Tree } from "../../core/basics/tree";
+import type { Mark } from "../../core/draft/layer";
 import { trackAliases } from "./aliases";
 import { decline, type Block, type Name, type Slot } from "./syntax";
 
@@ -18,7 +18,7 @@ export interface Anchors {
   /** The map from which `<<` brought this key. */
   baseOf(map: Tree, name: string): Tree | undefined;
   /** Gives `undefined` if there was no alias. */
-  copyFinder(values: unknown): ((path: Path) => Path[]) | undefined;
+  marks(): Mark | undefined;
 }
 
 /** With `shares`, an alias gives its anchor's own object. The pass for positions knows objects by their identity. */
@@ -59,7 +59,7 @@ export function trackAnchors(shares: boolean): Anchors {
         merge.bases.push(base);
         for (const key of Object.keys(base))
           if (!Object.hasOwn(map, key)) map[key] = shares ? base[key] : copy(base[key]);
-        return { place, keys: { has: (key: string) => Object.hasOwn(base, key) } };
+        return { place, keys: Object.keys(base) };
       });
       aliases.addMerge(block, bases, merge.ownKeys);
     },
@@ -70,6 +70,6 @@ export function trackAnchors(shares: boolean): Anchors {
       return true;
     },
     baseOf,
-    copyFinder: (values) => (hasAlias ? aliases.copyFinder(values) : undefined),
+    marks: () => (hasAlias ? aliases.marks() : undefined),
   };
 }

@@ -1,12 +1,8 @@
 import { Composer, CST, Lexer, Parser, type Document, type YAMLError } from "yaml";
-import { MAX_DEPTH, TOO_DEEP } from "../../core/values/limits";
-import { heapGuard } from "../heap";
+import { MAX_DEPTH, TOO_DEEP } from "../../core/basics/limits";
 import { errorAt } from "../positions";
 
 export const QUOTE_IT = "if the value is a string, put it in quotes";
-
-/** Measured, on files of short keys and values. */
-const BYTES_PER_LEXEME = 260;
 
 // The package's own messages quote the source, so each code has a message here.
 const MESSAGES: Partial<Record<YAMLError["code"], readonly [message: string, hint?: string]>> = {
@@ -59,11 +55,9 @@ function keepFirstErrors(composer: Composer): void {
 /** Stops at once on deep nesting, which would overflow the composer's stack. */
 function* tokens(text: string): Generator<CST.Token> {
   const parser = new Parser();
-  const checkRoomFor = heapGuard();
-  let count = 0;
+
   let previous = "";
   for (const lexeme of new Lexer().lex(text)) {
-    checkRoomFor(++count * BYTES_PER_LEXEME);
     // The composer would report this where the text ends, not where the quote is.
     if (previous !== CST.SCALAR && /^["']/.test(lexeme) && (lexeme.length < 2 || lexeme.at(-1) !== lexeme[0])) {
       throw errorAt(text, parser.offset, "a quote is not closed");

@@ -1,10 +1,9 @@
 import { isAlias, isMap as isMapNode, isScalar, type Alias, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
-import type { ErrorCode } from "../../core/issues/error";
-import type { Location, Parsed } from "../../core/layers/layer";
-import { maskCredentials } from "../../core/secrets/credentials";
-import { copy } from "../../core/values/copy";
-import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../../core/values/limits";
-import { isObject, type Path, type Tree } from "../../core/values/tree";
+import { MAX_DEPTH, MAX_PARSER_BYTES, TOO_DEEP, UNSAFE_KEY } from "../../core/basics/limits";
+import { copy, isObject, type Path, type Tree } from "../../core/basics/tree";
+import type { Location, Parsed } from "../../core/draft/layer";
+import { fail, type ErrorCode } from "../../core/issues/error";
+import { maskCredentials } from "../../core/masking/credentials";
 import { errorAt, locator, type Position } from "../positions";
 import { trackAliases, type Aliases, type Base, type Place } from "./aliases";
 import { parseDocuments, QUOTE_IT } from "./documents";
@@ -15,7 +14,7 @@ const TAG_TYPES: Record<string, string> = { int: "number", float: "number", bool
 /** A no-break, wide or zero-width space as indentation, after a dash or a key's colon, or at the end. */
 const FALSE_SPACE = /(?:^|\n *)(?:-|[\w.-]+:)?[\u00a0\u2000-\u200b\u202f\u2060\u3000\ufeff]|[\u00a0\u200b\ufeff]$/;
 
-export interface FullResult extends Spellings, Pick<Parsed<unknown>, "values" | "copiesOf"> {
+export interface FullResult extends Spellings, Pick<Parsed<unknown>, "values" | "marks"> {
   locate(path: Path): Location | undefined;
 }
 
@@ -28,6 +27,10 @@ interface Anchor {
 
 /** The authority on YAML: one walk over the nodes that the `yaml` package gives. */
 export function readFullYaml(text: string): FullResult {
+  if (text.length > MAX_PARSER_BYTES) {
+    const hint = "look for a syntax error or a tag; or split the file, or write it as JSON";
+    fail("limit", "a file that needs the full YAML parser may have 512 KiB at most", { hint });
+  }
   const anchors = new Map<string, Anchor>();
   const spellings: Spellings = { hasRespelledNumbers: false };
   let aliases: Aliases | undefined;
@@ -145,7 +148,7 @@ export function readFullYaml(text: string): FullResult {
         map[name] = base[name];
         positions.set(name, basePositions.get(name)!);
       }
-      return { place: Array.isArray(merged) ? { parent: place, name: index } : place, keys: basePositions };
+      return { place: Array.isArray(merged) ? { parent: place, name: index } : place, keys: Object.keys(base) };
     });
   }
 
@@ -154,8 +157,8 @@ export function readFullYaml(text: string): FullResult {
   if (second) reject(second, "a second document begins here", "a file holds one YAML document: remove the --- above");
   const root: Position = { offset: 0 };
   const values = first ? read(first, root, {}, 1) : {};
-  const copiesOf = hasAlias ? aliases?.copyFinder(values) : undefined;
-  return { ...spellings, values, locate: locator(text, root), copiesOf };
+
+  return { ...spellings, values, locate: locator(text, root), marks: hasAlias ? aliases?.marks() : undefined };
 }
 
 function isEmpty(node: ParsedNode | null): boolean {

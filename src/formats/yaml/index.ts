@@ -1,13 +1,15 @@
-import type { Location, Parsed } from "../../core/layers/layer";
-import { valueAt, type Path } from "../../core/values/tree";
-import { readFullYaml, type FullResult } from "./full";
+import { valueAt, type Path } from "../../core/basics/tree";
+import type { Location, Parsed } from "../../core/draft/layer";
+import type { FullResult } from "./full";
 import { readQuickYaml } from "./quick";
 import { quickLocator } from "./quick-positions";
 
 export function parseYaml(given: string): Parsed<unknown> {
   const text = given.endsWith("\n") ? given : `${given}\n`;
   const quick = readQuickYaml(text);
-  const full: FullResult | undefined = quick ? undefined : readFullYaml(text);
+  const full: FullResult | undefined = quick
+    ? undefined
+    : (require("./full") as typeof import("./full")).readFullYaml(text);
   const { values, hasRespelledNumbers, hasRespelledBooleans } = quick ?? full!;
   const mayHaveBareKey = quick?.hasBareKey !== false;
   let locator = full?.locate;
@@ -24,10 +26,8 @@ export function parseYaml(given: string): Parsed<unknown> {
   return {
     values,
     locate,
-    // Most files can answer these two without a second pass.
-    written: (path, value) => (hasRespelledNumbers || hasRespelledBooleans ? locate(path)?.written : String(value)),
-    isBare: (path) => mayHaveBareKey && /^(?:#|$)/.test(locate(path)?.written ?? "none"),
-    hasOddSpellings: hasRespelledNumbers || (mayHaveBareKey && /[:-] +#[\w-]/.test(text)),
-    copiesOf: full?.copiesOf ?? quick?.more?.copyFinder(values),
+    unquoted: true,
+    hasOddSpellings: hasRespelledNumbers || hasRespelledBooleans || (mayHaveBareKey && /[:-] +#[\w-]/.test(text)),
+    marks: full?.marks ?? quick?.more?.marks(),
   };
 }

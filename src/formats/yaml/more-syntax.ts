@@ -1,7 +1,7 @@
 // The part of the quick reader that few files need: anchors, aliases, `<<`, and values over several lines. quick.ts
 // hands it a line, and it reads that line's value to the end. Like quick.ts, it declines on any doubt.
-import { MAX_DEPTH } from "../../core/values/limits";
-import type { Tree } from "../../core/values/tree";
+import { MAX_DEPTH } from "../../core/basics/limits";
+import type { Tree } from "../../core/basics/tree";
 import { trackAnchors, type Anchors } from "./anchors";
 import { plainScalar, type Spellings } from "./scalar";
 import {
@@ -17,7 +17,7 @@ import {
 } from "./scanner";
 import { decline, type Block, type Line, type Name, type Recorder, type Slot } from "./syntax";
 
-export interface MoreSyntax extends Pick<Anchors, "overrides" | "baseOf" | "copyFinder"> {
+export interface MoreSyntax extends Pick<Anchors, "overrides" | "baseOf" | "marks"> {
   /** Reads the value that starts on `line`. Gives false if the line has only an anchor, so that a block may follow. */
   readValue(block: Block, name: Name, line: Line): boolean;
   /** Reads the value of `line` again, because a later line turned out to belong to it. */
@@ -204,6 +204,6 @@ export function moreSyntax(text: string, lines: RegExp, spellings: Spellings, re
     if (awaiting.some(({ parent, name }) => parent.values[name] === null)) decline();
   }
 
-  const { overrides, baseOf, copyFinder } = anchors;
-  return { readValue, readLongValue, readMerge, finish, overrides, baseOf, copyFinder };
+  const { overrides, baseOf, marks } = anchors;
+  return { readValue, readLongValue, readMerge, finish, overrides, baseOf, marks };
 }

@@ -1,6 +1,6 @@
 // Positions for a text that the quick reader takes. It reads the text a second time, and records each key and item.
-import type { Location } from "../../core/layers/layer";
-import { isContainer, type Path, type Tree } from "../../core/values/tree";
+import { isContainer, type Path, type Tree } from "../../core/basics/tree";
+import type { Location } from "../../core/draft/layer";
 import { lineFinder } from "../positions";
 import { readQuickYaml } from "./quick";
 import { offsetsOf } from "./scanner";

@@ -5,8 +5,8 @@
 // This code runs once, cold. So one pattern takes each line apart, and one loop does the rest: a pattern is compiled
 // at once, while many small functions spend the start being interpreted and then optimised. Syntax that
 // few files use is left to more-syntax.ts, which is loaded when a line needs it.
-import { MAX_DEPTH } from "../../core/values/limits";
-import type { Tree } from "../../core/values/tree";
+import { MAX_DEPTH } from "../../core/basics/limits";
+import type { Tree } from "../../core/basics/tree";
 import { moreSyntax, type MoreSyntax } from "./more-syntax";
 import { plainScalar, type Spellings } from "./scalar";
 import { decline, DECLINED, type Block, type Line, type Name, type Recorder } from "./syntax";

@@ -1,4 +1,4 @@
-import { DECIMAL, exactNumber, hasLeadingZero } from "../../core/values/numbers";
+import { DECIMAL, exactNumber, hasLeadingZero } from "../../core/text/numbers";
 
 /** Whether some value does not read back as it was written, as `0.40` and `True` do not. */
 export interface Spellings {

@@ -1,5 +1,5 @@
 // What the parts of the quick reader share.
-import type { Tree } from "../../core/values/tree";
+import type { Tree } from "../../core/basics/tree";
 
 /** A map or list that is being read. */
 export interface Block {

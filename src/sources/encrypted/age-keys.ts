@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
-import type { ReadContext } from "../../core/context";
-import type { Environment } from "../../core/environment/environment";
+import type { ReadContext } from "../../core/draft/context";
+import type { Environment } from "../../core/draft/environment";
 import { readText, statOf } from "../../io/disk";
 
 export interface AgeKeys {

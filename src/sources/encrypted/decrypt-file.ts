@@ -1,5 +1,5 @@
-import type { FileText, ReadContext } from "../../core/context";
-import type { Parsed } from "../../core/layers/layer";
+import type { FileText, ReadContext } from "../../core/draft/context";
+import type { Parsed } from "../../core/draft/layer";
 import { canDecryptAge, decryptAge, removeArmor, type AgeFailure } from "./age";
 import { findAgeKeys } from "./age-keys";
 import { failToDecrypt, type Declined } from "./decrypt-errors";

@@ -1,5 +1,5 @@
 import { createDecipheriv, createHash } from "node:crypto";
-import type { Path } from "../../core/values/tree";
+import type { Path } from "../../core/basics/tree";
 import { isComment, type Leaf, type SopsDocument } from "./sops-document";
 import { hashedText, parseCiphertext, typedValue, type Ciphertext } from "./sops-value";
 

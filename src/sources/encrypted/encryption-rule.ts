@@ -1,4 +1,4 @@
-import type { Path, Tree } from "../../core/values/tree";
+import type { Path, Tree } from "../../core/basics/tree";
 
 /** Go and JavaScript agree on patterns that are made of these. A repeated group is left out: it can take very long. */
 const PORTABLE =

@@ -1,9 +1,9 @@
+import { MAX_DEPTH, UNSAFE_KEY } from "../../core/basics/limits";
+import { isObject, type Tree } from "../../core/basics/tree";
+import { Mark, type Parsed } from "../../core/draft/layer";
 import { fail } from "../../core/issues/error";
-import type { Parsed } from "../../core/layers/layer";
-import { MAX_DEPTH, UNSAFE_KEY } from "../../core/values/limits";
-import { isObject, type Path, type Tree } from "../../core/values/tree";
 import { parseDotenv } from "../../formats/dotenv";
-import { isMetadata, type Leaf, type SopsDocument } from "./sops-document";
+import { ENCRYPTED, isMetadata, type Leaf, type SopsDocument } from "./sops-document";
 import { parseCiphertext } from "./sops-value";
 
 /** Takes a `.env` file apart, if it has SOPS's metadata. To SOPS, quotes and `export` are text like any other. */
@@ -56,13 +56,14 @@ function assemble(lineOf: ReadonlyMap<Leaf, number>, values: ReadonlyMap<Leaf, u
     const [text, isEncrypted] = [String(values.get(leaf)), !!leaf.ciphertext];
     variables.set(name, { value: unquote(text), line, isEncrypted, isLiteral: isEncrypted || /^\s*'/.test(text) });
   }
-  const isEncrypted = ([name]: Path): boolean => !!variables.get(name!)?.isEncrypted;
+  const marks = new Mark();
+  for (const [name, { isEncrypted }] of variables) if (isEncrypted) Object.assign(marks.child(name), ENCRYPTED);
   return {
     values: Object.fromEntries([...variables].map(([name, { value }]) => [name, value])),
     untyped: true,
     locate: ([name]) => (variables.has(name!) ? { line: variables.get(name!)!.line, column: 1 } : undefined),
-    isSecret: isEncrypted,
-    hasEncrypted: isEncrypted,
+    marks,
+    encrypted: "values",
     assignments: [...variables].map(([name, { value, isLiteral }]) => ({
       name,
       value,

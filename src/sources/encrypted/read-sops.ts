@@ -1,11 +1,12 @@
-import type { FileText, Format } from "../../core/context";
-import type { Parsed } from "../../core/layers/layer";
+import { walk } from "../../core/basics/tree";
+import type { FileText, Format } from "../../core/draft/context";
+import { Mark, type Parsed } from "../../core/draft/layer";
 import type { FormatName } from "../../formats/formats";
 import { parseDocument } from "../../formats/parse";
 import { rejectHandEdits } from "./hand-edits";
 import { readSopsDotenv } from "./read-dotenv";
 import { readSopsTree } from "./read-tree";
-import type { Leaf, SopsDocument } from "./sops-document";
+import { ENCRYPTED, type Leaf, type SopsDocument } from "./sops-document";
 
 /** Gives a value for each leaf. */
 export type ReadLeaves = (document: SopsDocument) => ReadonlyMap<Leaf, unknown>;
@@ -33,12 +34,12 @@ function readWhole(text: string, format: FormatName | Format, readLeaves: ReadLe
   const [leaf, second] = document?.leaves ?? [];
   if (!leaf?.ciphertext || second || leaf.path.join() !== "data") return undefined;
   const content = readLeaves(document!).get(leaf);
-  const always = (): boolean => true;
-  if (content === PLACEHOLDER) return { values: {}, hasEncrypted: always };
+  if (content === PLACEHOLDER) return { values: {}, encrypted: "keys" };
   // The lines of the plaintext are not lines of the file.
-  const { values, untyped, written, assignments } = parseDocument(String(content), format);
+  const { values, untyped, unquoted, assignments } = parseDocument(String(content), format);
   const literals = assignments?.map(({ name, value }) => ({ name, value }));
-  return { values, untyped, written, assignments: literals, isSecret: always, hasEncrypted: always };
+  const marks = Object.assign(new Mark(), ENCRYPTED);
+  return { values, untyped, unquoted, assignments: literals, marks, encrypted: "values" };
 }
 
 const PLACEHOLDER = "[encrypted]";
@@ -56,10 +57,13 @@ export function readWithPlaceholders(file: FileText): Parsed | undefined {
     rejectHandEdits(document);
     return new Map(document.leaves.map((leaf) => [leaf, placeholder(leaf)]));
   });
-  if (parsed?.hasEncrypted!(["$extends"])) delete parsed.values.$extends;
-  return parsed && { ...parsed, isUnknown: parsed.isSecret };
-}
-
-export function includesPlaceholder(value: unknown): boolean {
-  return typeof value === "string" && value.includes(PLACEHOLDER);
+  if (!parsed?.marks) return parsed;
+  let { encrypted } = parsed;
+  walk(parsed.values, (_, path) => {
+    const mark = parsed.marks!.at(path);
+    mark.unknown = mark.encrypted;
+    if (mark.encrypted && path[0] === "$extends") encrypted = "keys";
+  });
+  if (encrypted === "keys") delete parsed.values.$extends;
+  return { ...parsed, encrypted };
 }

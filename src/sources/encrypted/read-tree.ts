@@ -1,8 +1,9 @@
+import { childOf, isContainer, isIndex, valueAt, type Path, type Tree } from "../../core/basics/tree";
+import { Mark, type Location, type Parsed } from "../../core/draft/layer";
 import { fail } from "../../core/issues/error";
-import type { Location, Parsed } from "../../core/layers/layer";
-import { childOf, isContainer, isIndex, valueAt, type Path, type Tree } from "../../core/values/tree";
+import { repeatedJsonKeys } from "../../formats/json5";
 import { parseAny } from "../../formats/parse";
-import { isComment, isMetadata, type Leaf, type SopsDocument } from "./sops-document";
+import { ENCRYPTED, isComment, isMetadata, type Leaf, type SopsDocument } from "./sops-document";
 import { parseCiphertext } from "./sops-value";
 
 /** How SOPS writes YAML's `<<`. It is a key like any other until the values are decrypted, so it gets a stand-in. */
@@ -55,7 +56,9 @@ export function readSopsTree(text: string, type: "yaml" | "json"): SopsDocument 
       return place && { line: place.line, column: place.column };
     },
     isUnusual: () =>
-      /^[ -]*<<:/m.test(text) || !!parsed.repeatedKeys?.().length || (type === "yaml" && leaves.some(mayBeNumber)),
+      /^[ -]*<<:/m.test(text) ||
+      (type === "json" && repeatedJsonKeys(text).length > 0) ||
+      (type === "yaml" && leaves.some(mayBeNumber)),
     assemble: (values) => assemble(parsed, root, values),
   };
 }
@@ -100,25 +103,19 @@ function withMerged(children: Map<string, Place>): Map<string, Place> {
 }
 
 function assemble(parsed: Parsed<unknown>, root: Place, values: ReadonlyMap<Leaf, unknown>): Parsed {
-  function build({ leaf, children, isArray }: Place): unknown {
+  const marks = new Mark();
+  function build({ leaf, children, isArray }: Place, mark: Mark): unknown {
+    if (leaf?.ciphertext) Object.assign(mark, ENCRYPTED);
     if (leaf) return values.get(leaf);
-    const entries = [...children!].map(([key, child]) => [key, build(child)] as const);
+    const entries = [...children!].map(([key, child]) => [key, build(child, mark.child(key))] as const);
     return isArray ? entries.map(([, value]) => value) : Object.fromEntries(entries);
   }
   // What a stage parses out of a string, such as an item of "a, b", is part of that string.
   const placeAt = (path: Path): Place | undefined =>
     path.reduce<Place | undefined>((place, key) => (place?.leaf ? place : place?.children?.get(key)), root);
-  const hasEncrypted = (place: Place | undefined): boolean =>
-    !!place?.leaf?.ciphertext || [...(place?.children?.values() ?? [])].some(hasEncrypted);
   const locate = (path: Path): Location | undefined => {
     const place = placeAt(path);
     return place && parsed.locate!(place.written);
   };
-  return {
-    values: build(root) as Tree,
-    locate,
-    written: parsed.written && ((_, value) => String(value)),
-    isSecret: (path) => !!placeAt(path)?.leaf?.ciphertext,
-    hasEncrypted: (path) => hasEncrypted(placeAt(path)),
-  };
+  return { values: build(root, marks) as Tree, locate, unquoted: parsed.unquoted, marks, encrypted: "values" };
 }

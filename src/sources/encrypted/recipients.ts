@@ -1,4 +1,4 @@
-import { isContainer, isObject, type Tree } from "../../core/values/tree";
+import { isContainer, isObject, type Tree } from "../../core/basics/tree";
 
 /** Someone who can decrypt a file. */
 export interface Recipient {

@@ -1,5 +1,5 @@
-import type { Location, Parsed } from "../../core/layers/layer";
-import { isObject, type Path, type Tree } from "../../core/values/tree";
+import { isObject, type Path, type Tree } from "../../core/basics/tree";
+import type { Location, Parsed } from "../../core/draft/layer";
 import type { Ciphertext } from "./sops-value";
 
 /** One value of a SOPS file that is no object or array. */
@@ -35,3 +35,6 @@ export function isComment({ ciphertext }: Leaf): boolean {
 export function isMetadata(value: unknown): value is Tree {
   return isObject(value) && (Object.hasOwn(value, "mac") || Object.hasOwn(value, "lastmodified"));
 }
+
+/** The mark of a value that is encrypted in its file. */
+export const ENCRYPTED = { secret: true, encrypted: true } as const;

@@ -1,7 +1,7 @@
 import type { SpawnSyncReturns } from "node:child_process";
-import type { ReadContext } from "../../core/context";
-import { MAX_BYTES } from "../../core/values/limits";
-import { isContainer } from "../../core/values/tree";
+import { MAX_BYTES } from "../../core/basics/limits";
+import { isContainer } from "../../core/basics/tree";
+import type { ReadContext } from "../../core/draft/context";
 import { showText } from "../../io/disk";
 import { printedValues } from "./read-tree";
 import { isComment, type Leaf, type SopsDocument } from "./sops-document";

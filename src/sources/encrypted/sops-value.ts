@@ -1,4 +1,4 @@
-import { exactNumber } from "../../core/values/numbers";
+import { exactNumber } from "../../core/text/numbers";
 
 /** The parts of `ENC[AES256_GCM,...]`. The first three are base64. */
 export interface Ciphertext {

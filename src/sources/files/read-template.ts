@@ -1,8 +1,7 @@
-import type { ReadContext } from "../../core/context";
-import type { Env } from "../../core/environment/environment";
-import type { Layer, Parsed } from "../../core/layers/layer";
-import { isSecretVariable } from "../../core/secrets/is-secret";
-import { valueAt, type Path } from "../../core/values/tree";
+import { isContainer, valueAt, walk } from "../../core/basics/tree";
+import type { ReadContext } from "../../core/draft/context";
+import type { Env } from "../../core/draft/environment";
+import { Mark, type Layer, type Parsed } from "../../core/draft/layer";
 import { renderTemplate, templateInName, templateInText, type Engine } from "../../formats/template";
 import type { Preprocessor } from "./read-file";
 
@@ -15,34 +14,42 @@ export const TEMPLATES: Preprocessor = {
   },
 };
 
-/** Renders and parses a template, and works out which of its values were made from secrets. */
+/** More variables than this are tried in groups. */
+const MAX_RENDERS = 32;
+
+/** Renders and parses a template, and works out which variables each of its values was made from. */
 function readTemplate(
   context: ReadContext,
   text: string,
   engine: Engine,
   parse: (rendered: string) => Parsed,
 ): Omit<Layer, "origin"> {
-  const readWith = (env: Env): Parsed =>
-    parse(renderTemplate(text, engine, { env, profile: context.profiles.selection.names[0]! }));
-  const parsed = readWith(context.env.all);
-  const used = Object.entries(context.env.all).filter(
-    ([name, value]) => typeof value === "string" && text.includes(name),
+  const { env, profiles } = context;
+  const readWith = (variables: Env): Parsed =>
+    parse(renderTemplate(text, engine, { env: variables, profile: profiles.selection.names[0]! }));
+  const parsed = readWith(env.all);
+  const marks = parsed.marks ?? new Mark();
+  const words = new Set(text.match(/\w+/g));
+  const used = Object.keys(env.all).filter(
+    (name) => env.get(name) && (/\W/.test(name) ? text.includes(name) : words.has(name)),
   );
-  // What a variable holds is never expanded.
-  const expands = !used.some(([, value]) => value!.includes("${"));
-  const secrets = used.filter(([name, value]) => value && isSecretVariable(context.draft, name, value));
-  if (secrets.length === 0) return { ...parsed, expands };
-  // A filter may have changed a secret in any way, so it is found by what differs when the secrets are others.
-  let otherwise: unknown;
-  try {
-    otherwise = readWith({
-      ...context.env.all,
-      ...Object.fromEntries(secrets.map(([name]) => [name, "70914283"])),
-    }).values;
-  } catch {
-    // Then every value differs.
+  const size = Math.ceil(used.length / MAX_RENDERS);
+
+  // A filter may have changed a variable in any way, so its values are found by what differs when it has another.
+  for (let start = 0; start < used.length; start += size) {
+    const names = used.slice(start, start + size);
+    let otherwise: unknown;
+    try {
+      otherwise = readWith({ ...env.all, ...Object.fromEntries(names.map((name) => [name, "70914283"])) }).values;
+    } catch {
+      // Then every value differs.
+    }
+    const sources = names.map((name) => env.markOf(name));
+    walk(parsed.values, (value, path) => {
+      if (!isContainer(value) && value !== valueAt(otherwise, path))
+        marks.at(path).madeFrom = [...marks.at(path).madeFrom, ...sources];
+    });
   }
-  const isSecret = (path: Path): boolean =>
-    valueAt(parsed.values, path) !== valueAt(otherwise, path) || !!parsed.isSecret?.(path);
-  return { ...parsed, expands, isSecret };
+  // What a variable holds is never expanded.
+  return { ...parsed, marks, expands: !used.some((name) => env.get(name)!.includes("${")) };
 }

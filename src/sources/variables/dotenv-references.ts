@@ -1,33 +1,37 @@
-import type { Context } from "../../core/context";
-import { variableIn } from "../../core/environment/environment";
-import { ConfigError, fail, type Issue } from "../../core/issues/error";
-import type { Assignment, Layer } from "../../core/layers/layer";
-import { isSecretVariable } from "../../core/secrets/is-secret";
-import { groupBy } from "../../core/values/group-by";
-import { MAX_BYTES, MAX_DEPTH } from "../../core/values/limits";
-import { outcomeOf, parseReferences, type Part } from "../../core/values/references";
+import { groupBy, type Path } from "../../core/basics/tree";
+import type { Context } from "../../core/draft/context";
+import { variableIn } from "../../core/draft/environment";
+import { Mark, type Assignment, type Layer } from "../../core/draft/layer";
+import { ConfigError, fail } from "../../core/issues/error";
+import { namesSecret } from "../../core/masking/names";
+import { Evaluator, parseReferences } from "../../core/text/references";
 
 interface Line extends Assignment {
   readonly file: Layer;
+  readonly path: Path;
   readonly order: number;
-  filled?: string | Issue;
-  secret?: boolean;
+  readonly mark: Mark;
+  filled?: string;
 }
 
 const KEEP_IT = "if this is no reference, put the value in single quotes, or set expand: false";
 
 /**
  * Fills in the references in the values of `.env` files, from the real variables and then from these files. A value
- * that cannot be filled in stays as it is, and its file tells why.
+ * that cannot be filled in stays as it is, and its mark tells why.
  */
-export function fillDotenvReferences({ env, settings, draft }: Context, files: readonly Layer[]): Layer[] {
-  if (!settings.expand) return [...files];
+export function fillDotenvReferences({ env, settings }: Context, given: readonly Layer[]): Layer[] {
+  if (!settings.expand) return [...given];
+  const files = given.map((file) => ({ ...file, values: { ...file.values }, marks: file.marks ?? new Mark() }));
   const lines = files
     .flatMap((file) => (file.assignments ?? []).map((assignment) => ({ ...assignment, file })))
-    .map((line, order): Line => ({ ...line, order }));
+    .map((line, order): Line => {
+      const { name, value: text, file } = line;
+      const mark = file.marks.share(name, file.marks.child(name).inherit());
+      return { ...line, path: [name], order, mark: Object.assign(mark, { variable: { name, text } }) };
+    });
   const byName = new Map(groupBy(lines, ({ name }) => name).map((same) => [same[0]!.name, same]));
-  const inProgress = new Set<Line>();
-  let made = 0;
+  const evaluator = new Evaluator();
 
   /** A later file overrides a name for all files. Within a file, the nearest line above counts, so `V=${V},b` works. */
   function lineFor(name: string, asking: Line): Line | undefined {
@@ -37,62 +41,43 @@ export function fillDotenvReferences({ env, settings, draft }: Context, files: r
     return above && last!.file === asking.file ? above : last;
   }
 
-  function fill(line: Line): string {
-    line.secret ||= line.file.isSecret?.([line.name]);
-    if (!line.template?.includes("$") && !line.template?.includes("\0")) return line.value;
-    if (line.filled === undefined) {
-      if (inProgress.has(line)) fail("cycle", "the value refers to itself", { hint: KEEP_IT });
-      if (inProgress.size >= MAX_DEPTH) fail("limit", `references are nested more than ${MAX_DEPTH} deep`);
-      inProgress.add(line);
-      try {
-        const parts = parseReferences(line.template, "dotenv");
-        line.filled = join(parts ?? fail("syntax", "a ${...} is not closed", { hint: KEEP_IT }), line);
-      } catch (error) {
-        line.filled = (error as ConfigError).issues[0]!;
-      }
-      inProgress.delete(line);
-    }
-    if (typeof line.filled !== "string") throw new ConfigError([line.filled]);
-    return line.filled;
-  }
-
-  function join(parts: readonly Part[], owner: Line): string {
-    const pieces = parts.map((part) => {
-      if (typeof part === "string") return part.replaceAll("\0", "$");
-      const { name } = part;
-      const line = variableIn(env.real, name) === undefined ? lineFor(name, owner) : undefined;
-      const value = line ? fill(line) : env.get(name);
-      owner.secret ||= line?.secret || isSecretVariable(draft, name, value);
-      const outcome = outcomeOf(part, value);
-      if (outcome === "missing") {
+  function evaluate(owner: Line, template: string): string {
+    const parts = parseReferences(template, "dotenv") ?? fail("syntax", "a ${...} is not closed", { hint: KEEP_IT });
+    const madeFrom = new Set<Mark>();
+    const pieces = evaluator.evaluate(owner, parts, {
+      lookUp(name) {
+        const line = variableIn(env.real, name) === undefined ? lineFor(name, owner) : undefined;
+        const data = line ? fill(line) : env.get(name);
+        if (line?.mark.problem) throw new ConfigError([line.mark.problem]);
+        madeFrom.add(line?.mark ?? env.markOf(name));
+        return data === undefined ? undefined : { data };
+      },
+      missing(name, note) {
         // In a password, `${` may be no reference at all, and then the name is a piece of the secret.
-        const isShown = name === name.toUpperCase() || !isSecretVariable(draft, owner.name, owner.value);
-        const note = part.rest.filter((piece) => typeof piece === "string").join("");
-        fail("missing", `${isShown ? `the variable ${name}` : "a variable in this secret"} is not set`, {
-          hint: (isShown && note) || KEEP_IT,
+        const isShown = name === name.toUpperCase() || !namesSecret(owner.name, owner.value);
+        const hint = (isShown && note) || KEEP_IT;
+        return fail("missing", `${isShown ? `the variable ${name}` : "a variable in this secret"} is not set`, {
+          hint,
         });
-      }
-      return outcome === "value" ? value! : join(outcome, owner);
+      },
     });
-    made += pieces.reduce((sum, { length }) => sum + length, 0);
-    return made > MAX_BYTES ? fail("limit", "expansion makes more than 4 MiB of strings") : pieces.join("");
+    owner.mark.madeFrom = [...owner.mark.madeFrom, ...madeFrom];
+    owner.mark.unknown ||= owner.mark.madeFrom.some(({ unknown }) => unknown);
+    return evaluator.join(
+      pieces.map((piece) => (typeof piece === "string" ? piece.replaceAll("\0", "$") : piece.data)),
+    );
   }
 
-  return files.map((file) => {
-    const own = new Map(lines.filter((line) => line.file === file).map((line) => [line.name, line]));
-    const values = { ...file.values };
-    for (const [name, line] of own) {
-      try {
-        values[name] = fill(line);
-      } catch {
-        // The line has kept its problem.
-      }
+  function fill(line: Line): string {
+    const { template = "", value, mark } = line;
+    try {
+      return (line.filled ??= template.includes("$") || template.includes("\0") ? evaluate(line, template) : value);
+    } catch (error) {
+      Object.assign(mark, { problem: (error as ConfigError).issues[0], unknown: true });
+      return (line.filled = value);
     }
-    return {
-      ...file,
-      values,
-      isSecret: (path) => !!own.get(path[0]!)?.secret || !!file.isSecret?.(path),
-      problemOf: (name) => [own.get(name)?.filled].find((filled) => typeof filled === "object"),
-    };
-  });
+  }
+
+  for (const line of lines) line.file.values[line.name] = fill(line);
+  return files;
 }

@@ -1,14 +1,15 @@
-import type { ReadContext } from "../../core/context";
-import { conversionError, convertString, withConverted } from "../../core/convert/convert-string";
-import type { StringType } from "../../core/convert/from-string";
-import type { Env, Environment } from "../../core/environment/environment";
-import { ownVariable } from "../../core/environment/service-links";
+// The layer for one variable, or for the file that NAME_FILE names, and which of a key's variables counts.
+import type { Path } from "../../core/basics/tree";
+import { conversionError, convertString, withConverted } from "../../core/convert/convert";
+import { holdsNoString } from "../../core/convert/key-type";
+import type { Context, ReadContext } from "../../core/draft/context";
+import type { Draft } from "../../core/draft/draft";
+import { ownVariable, type Env, type Environment } from "../../core/draft/environment";
+import { singleKeyLayer, type Layer } from "../../core/draft/layer";
+import { isRequired, type Mapping } from "../../core/draft/mappings";
 import { ConfigError } from "../../core/issues/error";
-import type { Layer } from "../../core/layers/layer";
-import { isRequired, type Mapping } from "../../core/layers/mappings";
-import { valueAt } from "../../core/values/tree";
-import { secretFileLayer } from "./file-variable";
-import { countsAsSet, variableLayer } from "./variable";
+import { loadsAsSecret } from "../../core/secrets/is-secret";
+import type { StringType } from "../../core/text/from-string";
 
 /** The layers for those mapped variables that are set. */
 export function readMappedVariables(context: ReadContext, mappings: readonly Mapping[]): Layer[] {
@@ -38,21 +39,71 @@ function firstSet(context: ReadContext, mapping: Mapping): Layer | undefined {
     if (!layer && !needsValue && countsAsSet(context, text, path)) layer = variableLayer(context, name, path, text);
     if (!layer) continue;
     if (mapping.layer.fromBase) layer.fromBase = true;
-    return format && !layer.problemOf?.(name) ? applyFormat(context, format, layer) : layer;
+    return format && !layer.marks?.problem ? applyFormat(context, format, layer) : layer;
   }
   return undefined;
 }
 
 export function applyFormat(context: ReadContext, format: StringType, layer: Layer): Layer | undefined {
-  const path = layer.at!;
-  const conversion = { text: valueAt(layer.values, path) as string, types: [format] };
+  const given = context.draft.valuesOf(layer);
+  const conversion = { text: given.data as string, types: [format] };
   try {
-    const value = convertString(context, conversion, path, layer);
-    if (value === undefined) context.issues.error(conversionError(context, conversion, path, layer));
+    const value = convertString(context, given, conversion);
+    if (value === undefined) context.issues.error(conversionError(context, given, conversion));
     else if (value !== null || !context.settings.asNodeConfig) return withConverted(layer, value);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     context.issues.error(error.issues[0]!);
   }
   return undefined;
+}
+
+export function variableLayer({ env }: Context, name: string, path: Path, text: string): Layer {
+  const layer = singleKeyLayer(env.originOf(name), path, text);
+  return { ...layer, variable: name, marks: env.markOf(name), fromDotenv: !!env.fileOf(name) };
+}
+
+/** An empty variable overrides a string, and counts as unset anywhere else. */
+export function countsAsSet(context: Context, text: string | undefined, path: Path): text is string {
+  return text !== undefined && (text !== "" || !holdsNoString(context, path));
+}
+
+/** A path that cannot be a secret: it has a directory in it, and is in lower case or absolute. */
+const PLAIN_PATH = /^[a-z_.-]+\/[a-z\d_./-]+$|^(?:[.~]{0,2}\/[\w .-]+\/|[A-Z]:\\)[\w ./\\-]+$/;
+
+/** The layer for the file that `NAME_FILE` names, unless `NAME` itself has a value. */
+export function secretFileLayer(context: ReadContext, name: string, path: Path): Layer | undefined {
+  const file = context.env.get(`${name}_FILE`);
+  // A real variable wins over one from a `.env` file, whichever of the two it is.
+  const isOutranked = context.env.get(name) && (context.env.fileOf(`${name}_FILE`) || !context.env.fileOf(name));
+  if (!file || isOutranked) return undefined;
+  if (!takesFile(context.draft, name, path)) return undefined;
+  const layer = (text: string): Layer => ({
+    ...variableLayer(context, `${name}_FILE`, path, text),
+    marks: undefined,
+    secret: true,
+  });
+  try {
+    return layer(context.platform.readSecretFile(context, file));
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    // What the variable holds may be the secret itself, put there by mistake, so only a plain path is shown.
+    const shown = PLAIN_PATH.test(file) ? file : "its file";
+    const { code, message } = error.issues[0]!;
+    const hint = `${name}_FILE must name a file that holds the value; or set ${name} itself`;
+    context.issues.error({
+      code,
+      message: `${shown} ${message.replace(/^(?:this|the file) /, "")}`,
+      path: path.join("."),
+      origin: layer("").origin,
+      hint,
+    });
+    return undefined;
+  }
+}
+
+/** `LOG_FILE` has nothing to do with `LOG`. But a URL may hold a password, and a user's name goes with one. */
+export function takesFile(draft: Draft, name: string, path: Path): boolean {
+  if (draft.mappings.of(`${name}_FILE`).length > 0) return false;
+  return /_(?:UR[LI]|USER(?:NAME)?)$/.test(name) || loadsAsSecret(draft, path, "", name);
 }

@@ -1,10 +1,13 @@
-import { reportMistake, type Context, type ReadContext } from "../../core/context";
-import { referredTo } from "../../core/convert/key-type";
+// Names that have to find their keys: variables under a prefix, flags, the lines of a `.env` file, and secret files.
+import { isContainer, isIndex, nest, pathId, valueAt, type Path } from "../../core/basics/tree";
+import { holdsBoolean, referredTo } from "../../core/convert/key-type";
+import { reportMistake, type Context, type ReadContext } from "../../core/draft/context";
+import type { Environment } from "../../core/draft/environment";
+import { singleKeyLayer, whereIs, type Layer } from "../../core/draft/layer";
 import { fail, type Issue } from "../../core/issues/error";
 import { ambiguity, KeyIndex, type KnownKey } from "../../core/keys/key-index";
-import { whereIs, type Layer } from "../../core/layers/layer";
-import { isContainer, isIndex, nest, pathId, valueAt, type Path } from "../../core/values/tree";
-import { countsAsSet } from "./variable";
+import { isServiceAddress } from "../../core/text/from-string";
+import { countsAsSet, secretFileLayer, takesFile, variableLayer } from "./mapped-variables";
 
 /** A string whose name has to find its key: a variable under a prefix, a line of a `.env` file, a secret file. */
 export interface NamedValue {
@@ -57,12 +60,7 @@ export function rejectClashes(layers: Layer[]): Layer[] {
 }
 
 /** The one key that a name means. If it could mean several, that is an error. */
-export function singleKey(
-  context: ReadContext,
-  label: string,
-  keys: readonly KnownKey[],
-  divider = "__",
-): Path | undefined {
+function singleKey(context: ReadContext, label: string, keys: readonly KnownKey[], divider = "__"): Path | undefined {
   if (keys.length > 1) context.issues.error(ambiguity(label, keys, divider));
   return keys.length === 1 ? keys[0]!.path : undefined;
 }
@@ -114,4 +112,71 @@ function nearMiss(layer: Layer, path: Path, meant: Path): Issue {
 
 export function underProfile(layer: Layer, profile: string): Layer {
   return { ...layer, at: [profile, ...layer.at!], values: nest([profile], layer.values) };
+}
+
+/** The layers for the variables that start with `prefix`, which has no final underscore. */
+export function readPrefixedVariables(context: ReadContext, prefix: string): Layer[] {
+  const mapped = new Set(
+    context.draft.mappings.all.flatMap(({ names }) => names.flatMap((name) => [name, `${name}_FILE`])),
+  );
+
+  const values: NamedValue[] = [];
+  const labels = Object.keys(context.env.all).filter((label) => label.startsWith(`${prefix}_`));
+  for (const label of labels.sort()) {
+    const text = context.env.get(label);
+    const name = label.slice(prefix.length).replace(/^_+/, "");
+    if (text === undefined || name === "CONFIG" || isServiceLink(context.env, label, prefix)) continue;
+    values.push({
+      label,
+      name,
+      text,
+      layerAt: (path) => variableLayer(context, label, path, text),
+      whenUnknown(name, place) {
+        // env-vars.yml has a key for it.
+        if (mapped.has(label)) return false;
+        if (!name.endsWith("_FILE")) return undefined;
+        const [variable, path] = [label.slice(0, -"_FILE".length), place(name.slice(0, -"_FILE".length))];
+        return takesFile(context.draft, variable, path)
+          ? (secretFileLayer(context, variable, path) ?? false)
+          : undefined;
+      },
+    });
+  }
+  return values.length > 0 ? readNamedValues(context, values) : [];
+}
+
+/** Whether Kubernetes injected the variable. For each service X, it sets X_SERVICE_HOST, X_PORT=tcp://... and more. */
+function isServiceLink(env: Environment, variable: string, prefix: string): boolean {
+  return [...variable.matchAll(/_(?=SERVICE_HOST$|SERVICE_PORT|PORT_\d+_|PORT$)/g)].some(({ index }) => {
+    const service = variable.slice(0, index);
+    if (env.get(`${service}_SERVICE_HOST`) === undefined) return false;
+    // The application may have set its own APP_PORT over the injected one.
+    return isServiceAddress(env.get(`${service}_PORT`)) || (service === prefix && variable !== `${prefix}_PORT`);
+  });
+}
+
+/** The layers for the flags that name known keys. */
+export function readFlags(context: ReadContext, args: readonly string[]): Layer[] {
+  const words = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
+  const index = knownKeys(context);
+  const layers: Layer[] = [];
+  for (let position = 0; position < words.length; position++) {
+    const [, flag, attached] = /^(--[^=]+)(?:=(.*))?$/s.exec(words[position]!) ?? [];
+    if (flag === undefined) continue;
+    const origin = { kind: "argv", name: flag } as const;
+    const direct = index.match(flag.slice("--".length));
+    const negated = direct.length === 0 && flag.startsWith("--no-") && attached === undefined;
+    const keys = negated
+      ? index.match(flag.slice("--no-".length)).filter((key) => holdsBoolean(context, key.path))
+      : direct;
+    // A flag that is meant for another parser must not become an entry of a record at the top level.
+    const inNewEntry =
+      keys.length === 0 && flag.includes(".") ? index.matchInNewEntry(flag.slice("--".length), String) : undefined;
+    const path = inNewEntry ?? singleKey(context, flag, keys, "a dot");
+    if (!path) continue;
+    const value = attached ?? (holdsBoolean(context, path) ? !negated : words[++position]);
+    if (value !== undefined) layers.push(singleKeyLayer(origin, path, value));
+    else context.issues.error({ code: "bad-value", message: "the flag needs a value", path: path.join("."), origin });
+  }
+  return layers;
 }

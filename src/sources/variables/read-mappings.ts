@@ -1,13 +1,12 @@
-import { reportMistake, type Context, type Settings } from "../../core/context";
-import type { StringType } from "../../core/convert/from-string";
+import { childOf, isContainer, isObject, valueAt, type Path, type Tree } from "../../core/basics/tree";
+import { reportMistake, type Context, type Settings } from "../../core/draft/context";
+import { whereIs, type Layer } from "../../core/draft/layer";
+import type { Mapping } from "../../core/draft/mappings";
 import type { Issue } from "../../core/issues/error";
 import { choicesHint } from "../../core/issues/suggestions";
-import { meantKey } from "../../core/keys/meant-key";
-import { whereIs, type Layer } from "../../core/layers/layer";
-import type { Mapping } from "../../core/layers/mappings";
+import { meantKey } from "../../core/keys/spelling";
 import type { Shape } from "../../core/schema/shape";
-import { BYTES_PER } from "../../core/values/memory-budget";
-import { childOf, isContainer, isObject, valueAt, type Path, type Tree } from "../../core/values/tree";
+import { booleanWord, type StringType } from "../../core/text/from-string";
 
 const VARIABLE = /^(?:\$\{([\w.-]+)\}|\$?(\w[\w.-]*))$/;
 const FORMAT_NAMES = ["string", "number", "integer", "boolean", "list", "json", "yaml", "toml"];
@@ -18,16 +17,17 @@ const FIELDS = ["__name", "__format", "__required", "__secret", "__description"]
 const FOREIGN_FIELDS = ["env", "name", "_env", "_name", "_name_", "__name__"];
 
 /** Reads the leaves of env-vars.yml, and adds them to the load's mappings. */
-export function readMappings(context: Context, written: Layer): Mapping[] {
+export function readMappings(context: Context, layer: Layer): Mapping[] {
   const { draft, issues, settings } = context;
-  const layer = draft.speller?.layer(written) ?? written;
+
   const mappings: Mapping[] = [];
 
   /** `from` is where the object is in the map, and `above` is the key that it stands for. */
   function visit(object: Tree, from: Path, above: Path): void {
     const lower = valueAt(draft.values, above);
-    for (const key of Object.keys(object)) {
-      const [leaf, place] = [object[key], from.concat(key)];
+    for (const written of Object.keys(object)) {
+      const [leaf, place] = [object[written], from.concat(written)];
+      const key = draft.spell?.(above.concat(written)).at(-1) ?? written;
       if (leaf === null || leaf === "") continue;
       const reject = (message: string, hint: string): void =>
         reportMistake(context, { code: "bad-mapping", message, ...whereIs(layer, place), hint });
@@ -44,16 +44,13 @@ export function readMappings(context: Context, written: Layer): Mapping[] {
         const read = mistake ?? (isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings));
         if (Array.isArray(read)) reject(...read);
         else if (typeof read === "string") issues.warn(namesNoVariable(read, layer, place));
-        else mappings.push(Object.assign(read, { path, layer: path.length > place.length ? at(place) : layer }));
+        else mappings.push(Object.assign(read, { path, layer, writtenAt: place }));
       }
     }
   }
 
-  /** The map as a key with dots sees it. */
-  const at = (place: Path): Layer => ({ ...layer, locate: layer.locate && (() => layer.locate!(place)) });
-
   visit(layer.values, [], []);
-  draft.memory.reserve(mappings.length * BYTES_PER.mapping);
+
   for (const mapping of mappings) draft.mappings.add(mapping);
   return mappings;
 }
@@ -95,9 +92,7 @@ function whyNoName(item: unknown): string {
 
 /** INI and .properties files have only strings, and `yes` is one in YAML too. */
 function flag(value: unknown): unknown {
-  return typeof value === "string" && /^(?:true|false|yes|no|on|off)$/i.test(value)
-    ? /^(?:t|y|on)/i.test(value)
-    : value;
+  return typeof value === "string" ? (booleanWord(value) ?? value) : value;
 }
 
 function formatOf({ __format: written }: Tree): unknown {

@@ -1,5 +1,5 @@
+import { childOf, isContainer, type Path } from "../../../core/basics/tree";
 import { fail } from "../../../core/issues/error";
-import { childOf, isContainer, type Path } from "../../../core/values/tree";
 import { quoted } from "../../literals";
 
 /** JavaScript for the parts of `value` that `paths` lead to. An item of an array keeps its index. */

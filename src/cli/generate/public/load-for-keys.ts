@@ -1,13 +1,13 @@
 // Loads as the service would, but does without the variables and SOPS keys that only other keys need.
 import { isDeepStrictEqual } from "node:util";
-import type { Job, Platform } from "../../../core/context";
+import { findDotted, isBlank, pathId, prefixesOf, valueAt, walk, type Path } from "../../../core/basics/tree";
+import type { Job, Platform } from "../../../core/draft/context";
+import type { Draft } from "../../../core/draft/draft";
 import { ConfigError, warningText, type Issue } from "../../../core/issues/error";
-import type { DraftView } from "../../../core/layers/draft";
 import { tryLoad } from "../../../core/pipeline";
-import { errorOf, type Result } from "../../../core/result/result";
-import { parseReferences, type Dialect, type Part } from "../../../core/values/references";
-import { findDotted, isBlank, pathId, prefixesOf, valueAt, walk, type Path } from "../../../core/values/tree";
-import { includesPlaceholder, readWithPlaceholders } from "../../../sources/encrypted/read-sops";
+import { errorOf, type Result } from "../../../core/result";
+import { parseReferences, type Dialect, type Part } from "../../../core/text/references";
+import { readWithPlaceholders } from "../../../sources/encrypted/read-sops";
 import { liveJob, withSettings } from "../../load";
 import type { Project } from "../../project";
 import { runSchemaOnPlaceholders } from "../../schema-on-placeholders";
@@ -34,7 +34,7 @@ export async function loadForKeys(
   const whole = await tryLoad({ ...job, platform: { ...job.platform, runSchema: runSchemaOnPlaceholders } });
   for (const warning of whole.warnings) printWarning(warningText(warning));
   if (!progress.hasReadAll) throw errorOf(whole);
-  const faults = whole.errors.filter((error) => !isGap(whole.draft, error, progress.hasPlaceholders));
+  const faults = whole.errors.filter((error) => !isGap(whole.draft, error));
   if (faults.length > 0) throw errorOf({ ...whole, errors: faults });
   if (whole.errors.length === 0 && !progress.hasPlaceholders) return whole;
 
@@ -70,7 +70,7 @@ function decryptingIfPossible(platform: Platform, onPlaceholders: () => void): P
         if (!(error instanceof ConfigError) || error.code !== "unavailable") throw error;
         const parsed = readWithPlaceholders(file);
         // A file that hides even the names of its keys may set any key.
-        if (parsed?.hasEncrypted?.(["$extends"])) throw error;
+        if (parsed?.encrypted === "keys") throw error;
         onPlaceholders();
         return parsed;
       }
@@ -79,15 +79,12 @@ function decryptingIfPossible(platform: Platform, onPlaceholders: () => void): P
 }
 
 /** Whether the error only says that a key's value has not been supplied here. */
-function isGap(draft: DraftView, { code, path, origin }: Issue, hasPlaceholders: boolean): boolean {
+function isGap(draft: Draft, { code, path }: Issue): boolean {
   if (!path) return false;
   if (code === "missing" || code === "unavailable" || code === "unreadable") return true;
   if (code !== "invalid" && code !== "bad-value") return false;
   const found = findDotted(draft.values, path);
-  // A variable from an encrypted `.env` file has a placeholder, which its key's type may reject.
-  const isFromDotenv =
-    hasPlaceholders && origin?.kind === "file" && draft.mappings.all.some((other) => other.path.join(".") === path);
-  return isFromDotenv || (!!found && (isBlank(valueAt(draft.values, found)) || !!draft.writeAt(found)?.secret));
+  return !!found && (isBlank(valueAt(draft.values, found)) || draft.isUnknown(found));
 }
 
 /** Throws if a value at, beneath or referred to from `paths` has an error or is a placeholder. */
@@ -97,16 +94,14 @@ function requireKnown({ draft, errors, root, settings }: Result, paths: readonly
   let needsAll = false;
   const visit = (path: Path): void => {
     for (const key of referencesAt(draft, path, settings.expand)) {
-      const target = findDotted(draft.values, key) ?? draft.speller?.path(key.split(".")) ?? key.split(".");
+      const target = findDotted(draft.values, key) ?? draft.spell?.(key.split(".")) ?? key.split(".");
       needed.set(pathId(target), target);
     }
-    const write = draft.writeAt(path);
-    const isComputed = write?.byStage && write.layer.hasComputedValues;
+    const value = draft.at(path);
     // A getter or deferred value may have read any of the keys that lack a value.
-    needsAll ||= !!isComputed;
-    // A variable of an encrypted `.env` file brings its placeholder into a layer that does not know of it.
-    const isUnknown = write?.layer.isUnknown?.(path) || (isComputed && write.unknown);
-    if (!isUnknown && !includesPlaceholder(valueAt(draft.values, path))) return;
+    needsAll ||= !!value?.mark?.inputs && !!value.layer.hasComputedValues;
+    // A reference that was left unfilled has an error, here or at what it refers to.
+    if (!value?.unknown || (value.variables && value.data === value.written)) return;
     if (errors.some((error) => error.path === path.join("."))) return;
     const hint = "for age, set SOPS_AGE_KEY to the secret key, or SOPS_AGE_KEY_FILE to a file that holds it";
     const message = "the value is encrypted, and there is no key for it";
@@ -125,7 +120,7 @@ function requireKnown({ draft, errors, root, settings }: Result, paths: readonly
 }
 
 /** The keys that `${self:...}` names in what was written at `path`, or in a string above it that became an object. */
-function referencesAt(draft: DraftView, path: Path, dialect: Dialect | undefined): string[] {
+function referencesAt(draft: Draft, path: Path, dialect: Dialect | undefined): string[] {
   const keysIn = (parts: readonly Part[]): string[] =>
     parts.flatMap((part) =>
       typeof part === "string" ? [] : [...(/^self:(.*)/s.exec(part.name)?.slice(1) ?? []), ...keysIn(part.rest)],

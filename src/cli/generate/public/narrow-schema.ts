@@ -1,5 +1,5 @@
+import type { Path } from "../../../core/basics/tree";
 import type { Schema } from "../../../core/schema/standard-schema";
-import type { Path } from "../../../core/values/tree";
 
 /** The parts of a zod 4 schema that narrowing reads. */
 interface ZodNode {

@@ -1,2 +1,0 @@
-db:
-  host: DB_HOST

@@ -1,2 +1,0 @@
-db:
-  ssl: true

@@ -1,0 +1,146 @@
+import type { MaybePromise, Task } from "../basics/task";
+import type { Tree } from "../basics/tree";
+import type { Issue, Issues } from "../issues/error";
+import type { Schema, Verdict } from "../schema/standard-schema";
+import type { ParseValue } from "../text/from-string";
+import type { Dialect } from "../text/references";
+import type { Draft } from "./draft";
+import type { Env, Environment } from "./environment";
+import type { Layer, Parsed } from "./layer";
+import type { Profiles, Selection } from "./profiles";
+
+/**
+ * A file format of your own.
+ *
+ * @example
+ * const csv = { extensions: [".csv"], parse: (text) => Object.fromEntries(text.split("\n").map((row) => row.split(","))) };
+ * getConfig(import.meta.url, { formats: [csv] });
+ */
+export interface Format {
+  readonly extensions: readonly string[];
+  /** Gets decoded text with LF line ends, and gives an object. */
+  parse(text: string): unknown;
+}
+
+/** Reports a mistake. In node-config's layout, a directory that node-config loads must load, so there it is a warning. */
+export function reportMistake({ issues, settings }: Context, issue: Issue): void {
+  if (settings.asNodeConfig) issues.warn(issue);
+  else issues.error(issue);
+}
+
+export function withoutDot(extension: string): string {
+  return (extension.startsWith(".") ? extension.slice(1) : extension).toLowerCase();
+}
+
+/** The options that sources and stages read. */
+export interface Settings {
+  readonly envPrefix?: string;
+  readonly coerce?: boolean;
+  /** `coerce: true` was asked for, so a string may name its own type, as in `@int:1`. */
+  readonly readsTags?: boolean;
+  /** Which `${...}` are filled in. It is absent if none are. */
+  readonly expand?: Dialect;
+  readonly ignoreCase?: boolean;
+  readonly strict?: boolean;
+  readonly freeze?: boolean;
+  readonly schema?: Schema;
+  readonly formats?: readonly Format[];
+  /** Look for unknown keys. `strict` and `confold check` do. */
+  readonly findUnknownKeys?: boolean;
+  /** The directory that hints show paths from, if that is not the package root. */
+  readonly pathsFrom?: string;
+  /** Give the values that node-config gives, where its rules differ. */
+  readonly asNodeConfig?: boolean;
+  merge?(lower: Tree, upper: Tree): object;
+  onWarning?(warning: Issue): void;
+}
+
+/** A file that has been read, and not yet parsed. */
+export interface FileText {
+  readonly name: string;
+  readonly text: string;
+  /** A built-in format's name, or one of the user's own. */
+  readonly format: string | Format;
+}
+
+/** Everything that differs between Node and `loadEmbedded`. The core does no I/O itself. */
+export interface Platform {
+  /** The arguments of the process. */
+  readonly args: readonly string[];
+  readonly parse: ParseValue;
+  hostname(): string;
+  /** An absolute path. A relative one counts from the directory of `file`, or else from the working directory. */
+  resolvePath(path: string, file: string | undefined, env: Env): string;
+  /** Reads the file that a `NAME_FILE` variable names. */
+  readSecretFile(context: ReadContext, file: string): string;
+  /** Reads the files that a variable such as `APP_CONFIG` names. */
+  readConfigVariable(context: ReadContext, variable: string): Layer[];
+  /** Reads the package's `.env` files. */
+  readDotenvFiles(context: ReadContext): Layer[];
+  /** Gives the content of a file that has ciphertext, or `undefined` if it is no SOPS file after all. */
+  openEncryptedFile(context: ReadContext, file: FileText): Parsed | undefined;
+  /** The stage for layers that have computed values. It is absent where no code file can be run. */
+  readonly computeValues?: Stage;
+  /** Takes the place of `run(input)` where some values are only placeholders. */
+  runSchema?(context: Context, input: Tree, run: RunSchema): Task<Verdict>;
+  /** Where a warning goes when no `onWarning` is given. */
+  warn(warning: Issue): void;
+}
+
+export type RunSchema = (input: Tree) => Task<Verdict>;
+
+/** How a load tells a watcher what it depends on. */
+export interface Observer extends FileObserver {
+  /** Starts following a remote store, once for each `store`. */
+  follow(store: object, start: (changed: () => void) => void): void;
+  /** Called with the values that a store gave. They are empty if its entry is absent. */
+  storeRead(store: object, name: string, values: Tree): void;
+  /** Each optional store's last response. */
+  readonly responses: Map<object, Layer>;
+  /** Aborts when the watcher is closed. */
+  readonly signal: AbortSignal;
+}
+
+export interface FileObserver {
+  /** Called before a file is read, or before a directory is searched for the names that `accepts` takes. */
+  touch(path: string, accepts?: (name: string) => boolean): void;
+  /** Called with the text that the load goes on to use. */
+  fileRead(file: string, text: string): void;
+}
+
+/** What every source and stage gets. */
+export interface Context {
+  readonly settings: Settings;
+  /** The directory that relative paths count from. */
+  readonly root: string;
+  readonly env: Environment;
+  readonly profiles: Profiles;
+  /** The merge of the layers so far. */
+  readonly draft: Draft;
+  readonly issues: Issues;
+  readonly platform: Platform;
+  readonly isAsync: boolean;
+}
+
+export interface ReadContext extends Context {
+  readonly observer?: Observer;
+  /** Set by `profiles()`: the source's top-level keys are profiles, and these are the ones to take. */
+  readonly sections?: readonly string[];
+}
+
+/** Reads one source, and gives its layers, lowest first. */
+export type ReadLayers = (context: ReadContext) => MaybePromise<readonly Layer[]>;
+
+/**
+ * Reads or rewrites the merged draft. It may give the layers of empty variables that count as unset. The stages then
+ * start again, on a merge without those layers.
+ */
+export type Stage = (context: Context) => MaybePromise<readonly Layer[] | void>;
+
+/** Everything that goes into one load. */
+export interface Job extends Pick<ReadContext, "settings" | "root" | "env" | "platform" | "observer"> {
+  /** Lowest first. */
+  readonly sources: readonly ReadLayers[];
+  readonly selection: Selection;
+  readonly packageName?: string;
+}

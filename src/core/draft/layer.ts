@@ -1,0 +1,165 @@
+import { isObject, nest, valueAt, walk, type Path, type Tree } from "../basics/tree";
+import { variableInFile, type Issue, type Origin } from "../issues/error";
+
+/** Where a key is in its file. */
+export interface Location {
+  readonly line: number;
+  readonly column: number;
+  /**
+   * An unquoted number, boolean or null, as it was written. It is empty if the key's line has no value, and starts
+   * with `#` if the line has one word that YAML takes for a comment.
+   */
+  readonly written?: string;
+}
+
+/** One line of a `.env` file. */
+export interface Assignment {
+  readonly name: string;
+  readonly value: string;
+  /** The value with a NUL for each escaped `$`. It is absent if the value is to be taken as it is. */
+  readonly template?: string;
+}
+
+/** What a format makes of a text. */
+export interface Parsed<Values = Tree> {
+  values: Values;
+  /** Its strings stand for values of any type, as those of environment variables do. */
+  untyped?: boolean;
+  /** A string needs no quotes in it, as in YAML, so a number or boolean may be meant as one. */
+  unquoted?: boolean;
+  /** Some value does not read back as it was written, such as `0.40`, `True` or `#fff`. */
+  hasOddSpellings?: boolean;
+  /** It may parse the text again, so it is for errors and `explain`, not for every start. */
+  locate?(path: Path): Location | undefined;
+  /** Every value in it is secret. */
+  secret?: boolean;
+  /** What is known about single values: those of the layer, or those at its `at`. */
+  marks?: Mark;
+  /** SOPS encrypted the file. With "keys", it may bring in keys that cannot be seen without decrypting it. */
+  encrypted?: "values" | "keys";
+  /** The lines of a `.env` file, in order. */
+  assignments?: readonly Assignment[];
+}
+
+/** Values from one place, such as a file or a variable. Nothing changes them once the layer is merged. */
+export interface Layer extends Parsed {
+  origin: Origin;
+  /** A variable or flag sets this one path, which may lead through an array. */
+  at?: Path;
+  /** The variable that gave the value. */
+  variable?: string;
+  /** A `.env` file stood in for the real variable. */
+  fromDotenv?: boolean;
+  /** The id of the profile whose file it is. */
+  profile?: string;
+  /** `${...}` in its strings may be filled in. */
+  expands?: boolean;
+  /** It has getters, or deferred, asynchronous or raw values, which are worked out after the merge. */
+  hasComputedValues?: boolean;
+  /** Neither kind can supply a required variable. A layer of defaults also says which keys exist. */
+  role?: "defaults" | "committed";
+  /** It belongs to a base package, which has keys that this package may have no use for. */
+  fromBase?: boolean;
+  /** How far down a recursive directory its file is. */
+  level?: number;
+  /** It has no values, and stands for a value that `at` gets at run time: always, or if it is blank without one. */
+  placeholder?: "always" | "if-blank";
+}
+
+/** A key that has had a value, and that value. */
+export interface Holder {
+  readonly path: Path;
+  readonly data: unknown;
+  /** The layer that had it, and its path in there. */
+  readonly layer?: Layer;
+  readonly writtenAt?: Path;
+}
+
+/**
+ * What stays true of a value wherever it goes. Its copies share the mark, and what is made from it links to the mark.
+ * So a key that turns out to be secret later still reaches them all.
+ */
+export class Mark {
+  /** It is secret for a reason that no name shows. */
+  declare secret?: boolean;
+  /** It is encrypted in its file. */
+  declare encrypted?: boolean;
+  /** It is a placeholder for a value that was not decrypted, or has a reference that was not filled in. */
+  declare unknown?: boolean;
+  /** Why that reference cannot be filled in. It is an error if the value reaches a key. */
+  declare problem?: Issue;
+  /** It is a variable's value. That may override one which is encrypted in a `.env` file. */
+  declare variable?: { readonly name: string; readonly text: string | undefined; readonly replacesSecret?: boolean };
+  /** The user's code made it, in a way that cannot be seen, after reading these values. */
+  declare inputs?: readonly (Holder & { readonly mark?: Mark })[];
+  madeFrom: readonly Mark[] = [];
+  readonly holders: Holder[] = [];
+  #children?: Map<string, Mark>;
+
+  /** The mark for a part of this value, or for another form of it. */
+  inherit(): Mark {
+    const { secret, encrypted, unknown, inputs, madeFrom } = this;
+    return Object.assign(new Mark(), { secret, encrypted, unknown, inputs, madeFrom });
+  }
+
+  child(key: string): Mark {
+    return this.#children?.get(key) ?? this.share(key, this.inherit());
+  }
+
+  at(path: Path): Mark {
+    return path.reduce<Mark>((mark, key) => mark.child(key), this);
+  }
+
+  /** Says that the value at `key` is the one that has `mark`, as a YAML alias does. */
+  share(key: string, mark: Mark): Mark {
+    (this.#children ??= new Map()).set(key, mark);
+    return mark;
+  }
+}
+
+/** A variable, flag or secret file is a small layer of its own: a path and a value. */
+export function singleKeyLayer(origin: Origin, path: Path, value: unknown): Layer {
+  return { origin, at: path, values: nest(path, value), untyped: typeof value === "string" };
+}
+
+/** The layer with the object at `section` as its top level, if it has such an object. */
+export function sectionOf(layer: Layer, section: Path): Layer | undefined {
+  const { locate, marks, at } = layer;
+  const values = valueAt(layer.values, section);
+  if (!isObject(values)) return undefined;
+  // An alias may bring a secret in from another section, which is never merged.
+  if (marks && !at && marks.holders.length === 0) {
+    marks.holders.push({ path: [], data: layer.values });
+    walk(layer.values, (data, path) => marks.at(path).holders.push({ path, data, layer }));
+  }
+  const isAbove = !!at && at.length > section.length;
+  return {
+    ...layer,
+    values,
+    at: isAbove ? at.slice(section.length) : undefined,
+    marks: isAbove ? marks : marks?.at(section.slice(at?.length)),
+    locate: locate && ((path) => locate([...section, ...path])),
+  };
+}
+
+export function originAt(layer: Layer, path: Path): Origin {
+  let origin = layer.origin;
+  // A value that was parsed from a string, such as an item of "a, b", has the position of that string.
+  for (let depth = path.length; depth > 0 && layer.locate; depth--) {
+    const place = layer.locate(path.slice(0, depth));
+    if (!place) continue;
+    origin = { ...origin, line: place.line, column: place.column };
+    break;
+  }
+  return layer.variable && origin.kind === "file" ? variableInFile(origin, layer.variable) : { ...origin };
+}
+
+/** The fields of an issue that say where it is. */
+export function whereIs(layer: Layer, path: Path): { path: string; origin: Origin } {
+  return { path: path.join("."), origin: originAt(layer, path) };
+}
+
+/** The file that a relative path in this layer counts from. */
+export function fileOf(layer: Layer | undefined): string | undefined {
+  return layer?.origin.kind === "file" ? layer.origin.name : undefined;
+}

@@ -1,0 +1,75 @@
+import { pathId, prefixesOf, type Path } from "../basics/tree";
+import { originLabel } from "../issues/error";
+import type { StringType } from "../text/from-string";
+import { originAt, type Layer } from "./layer";
+import { profileId, type Profiles } from "./profiles";
+
+/** One leaf of env-vars.yml: a key, and the variables that set it. */
+export interface Mapping {
+  readonly path: Path;
+  /** The first of these that is set gives the value. */
+  readonly names: readonly string[];
+  readonly format?: StringType;
+  readonly required?: boolean | readonly string[];
+  readonly secret?: boolean;
+  readonly description?: string;
+  /** Written with `__name`, which says that the key exists even if no file has it. */
+  readonly declares?: boolean;
+  /** The file that it is written in, and where, if that is not at `path`. */
+  readonly layer: Layer;
+  readonly writtenAt?: Path;
+}
+
+/** The mappings of one load. */
+export class Mappings {
+  readonly all: Mapping[] = [];
+  readonly #index = new Map<string, Mapping[]>();
+  #maxDepth = 0;
+
+  add(mapping: Mapping): void {
+    const { path, names } = mapping;
+    this.all.push(mapping);
+    this.#maxDepth = Math.max(this.#maxDepth, path.length);
+    for (const id of [pathId(path), `in ${pathId(path.slice(0, -1))}`, ...names.map((name) => `$${name}`)])
+      if (!this.#index.get(id)?.push(mapping)) this.#index.set(id, [mapping]);
+  }
+
+  /** The mappings for this key, those of the bases first. */
+  at(path: Path): readonly Mapping[] {
+    return this.#lookUp(pathId(path));
+  }
+
+  /** The mapped keys of the object at `path`. */
+  keysIn(path: Path): string[] {
+    return this.#lookUp(`in ${pathId(path)}`).map((mapping) => mapping.path.at(-1)!);
+  }
+
+  /** The mappings that name this variable. */
+  of(variable: string): readonly Mapping[] {
+    return this.#lookUp(`$${variable}`);
+  }
+
+  /** The mappings for `path` and the objects above it, the outermost first. */
+  along(path: Path): Mapping[] {
+    return prefixesOf(path.slice(0, this.#maxDepth)).flatMap((prefix) => this.at(prefix));
+  }
+
+  /** The nearest `__secret` at or above `path`. */
+  secretMarkAt(path: Path): boolean | undefined {
+    return this.along(path).findLast(({ secret }) => secret !== undefined)?.secret;
+  }
+
+  #lookUp(id: string): readonly Mapping[] {
+    return this.#index.get(id) ?? [];
+  }
+}
+
+export function isRequired({ required }: Mapping, { active, selection }: Profiles): boolean {
+  if (typeof required !== "object") return required === true;
+  const inEffect = [...active, ...selection.names].map(profileId);
+  return required.some((profile) => inEffect.includes(profileId(profile)));
+}
+
+export function setVariableHint({ names, layer, path, writtenAt = path }: Mapping, root: string): string {
+  return `set the variable ${names.join(" or ")} (${originLabel(originAt(layer, writtenAt), root)})`;
+}

@@ -1,0 +1,109 @@
+import { copy, findDotted, isContainer, prefixesOf, valueAt, type Path } from "./basics/tree";
+import { originAt, type Layer } from "./draft/layer";
+import type { Value } from "./draft/value";
+import { asWarning, fail, type Issue, type Origin } from "./issues/error";
+import { dottedKey } from "./masking/credentials";
+import type { Result } from "./result";
+import { redactAt, redactWritten } from "./secrets/redact";
+
+/**
+ * A key: dotted, or as an array when a dot could be misread.
+ *
+ * @example
+ * explain(config, ["hosts", "a.example.com"]);
+ */
+export type KeyPath = string | readonly (string | number)[];
+
+/**
+ * A value and its history.
+ *
+ * @example
+ * const { value, origin, overridden } = explain(config, "db.host")!;
+ */
+export interface Explanation {
+  readonly path: string;
+  readonly value: unknown;
+  readonly origin: Origin;
+  /** What lower layers had for the key, highest first. */
+  readonly overridden: readonly { readonly value: unknown; readonly origin: Origin }[];
+}
+
+/**
+ * How a configuration was put together.
+ *
+ * @example
+ * logger.info({ profile: report(config).profile }, "configured");
+ */
+export interface Report {
+  readonly profile: string;
+  /** The variable that chose the profile, or "option". */
+  readonly selectedBy: string | undefined;
+  /** The profiles in effect, lowest first, without `default`. */
+  readonly profiles: readonly string[];
+  /** The profiles on offer, sorted, without `default`. */
+  readonly available: readonly string[];
+  /** Each file that was read for values and each other layer that set one, lowest first. */
+  readonly layers: readonly Pick<Origin, "kind" | "name">[];
+  readonly warnings: readonly Issue[];
+}
+
+export function reportOn({ draft, profiles, warnings, root }: Result): Report {
+  const counts = ({ origin, values }: Layer): boolean => origin.kind === "file" || Object.keys(values).length > 0;
+  const files = new Set<string>();
+  // A `.env` file is a layer for each of its names, and is listed once.
+  const isNew = ({ origin }: Layer): boolean => origin.kind !== "file" || files.size < files.add(origin.name).size;
+  return {
+    profile: profiles.selection.names[0]!,
+    selectedBy: profiles.selection.by,
+    profiles: [...profiles.active],
+    available: [...profiles.available].sort(),
+    layers: draft.layers
+      .filter((layer) => counts(layer) && isNew(layer))
+      .map(({ origin: { kind, name } }) => ({ kind, name })),
+    warnings: warnings.map((warning) => asWarning(warning, root)),
+  };
+}
+
+export function findPath(config: unknown, path: KeyPath): Path | undefined {
+  if (typeof path === "string") return findDotted(config, path);
+  if (!Array.isArray(path))
+    fail("bad-option", 'a key is a dotted string or an array, such as "db.host" or ["db", "host"]');
+  const keys = path.map(String);
+  return keys.length > 0 && valueAt(config, keys) !== undefined ? keys : undefined;
+}
+
+export function explainPath(result: Result, path: Path, reveal: boolean): Explanation {
+  const { config, draft } = result;
+  const value = valueAt(config, path);
+  const winner = draft.layerAt(inputPathOf(result, path));
+  const describe = (lower: Value) => ({
+    value: reveal ? copy(lower.written) : redactWritten(draft, lower),
+    origin: originAt(lower.layer, lower.writtenAt),
+  });
+  return {
+    path: reveal ? path.join(".") : dottedKey(path),
+    value: reveal ? value : redactAt(draft, value, path),
+    origin: originOf(result, path),
+    overridden: draft
+      .history(path)
+      .filter(({ layer }) => layer !== winner)
+      .map(describe),
+  };
+}
+
+export function originOf(result: Result, path: Path): Origin {
+  return result.draft.where(inputPathOf(result, path)).origin ?? { kind: "schema", name: "schema" };
+}
+
+/**
+ * The key that a value of the schema's output comes from. That is an enclosing key if a transform split a string up,
+ * or changed an array, whose items may then be in another order.
+ */
+function inputPathOf({ config, draft }: Result, path: Path): Path {
+  const isChanged = valueAt(config, path) !== valueAt(draft.values, path) && !isContainer(valueAt(config, path));
+  const isSource = (prefix: Path): boolean => {
+    const input = valueAt(draft.values, prefix);
+    return !isContainer(input) || (isChanged && Array.isArray(input) && !!draft.outline?.at(prefix).isTransformed);
+  };
+  return prefixesOf(path).find(isSource) ?? path;
+}
