@@ -7,10 +7,9 @@ import { diff } from "./diff";
 import { exec } from "./exec";
 import { explain } from "./explain";
 import { generate, GENERATORS } from "./generate";
-import { init } from "./init";
-import { initNodeConfig } from "./init-node-config";
+import { init, initNodeConfig } from "./init";
 import { show } from "./show";
-import { hanging, printError, UsageError } from "./terminal";
+import { hanging, printError, UsageError, writeOutput } from "./terminal";
 
 /** The build fills it in from package.json. */
 declare const VERSION: string;
@@ -30,11 +29,13 @@ function createProgram(): Command {
   const reveal = ["--reveal", "print secrets too"] as const;
   const committed = ["--committed", "use only the committed files, with no variables, as check does"] as const;
   const json = ["--json", "print JSON"] as const;
+  const formats = ["yaml", "json", "toml", "env"];
   const program = new Command("confold")
     .description("See, compare and check a package's configuration before it ships.")
     .version(VERSION, "--version")
     .option("-C <dir>", "work as if started in this directory")
     .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ writeOut: (text) => void writeOutput(text) })
     .exitOverride()
     .addHelpText("after", examples("show --profile production", "explain db.host", "check --strict"))
     .hook("preAction", () => changeDirectory(program.opts<{ C?: string }>().C));
@@ -44,14 +45,7 @@ function createProgram(): Command {
     .description("print the configuration, or one key of it")
     .argument("[key]", "a dotted key; a single value is printed without quotes, for scripts")
     .option(...profile)
-    .addOption(
-      oneOf("format", new Option("--format <format>", "the output format").default("yaml"), [
-        "yaml",
-        "json",
-        "toml",
-        "env",
-      ]),
-    )
+    .addOption(oneOf("format", new Option("--format <format>", "the output format").default("yaml"), formats))
     .option(...committed)
     .option("--origins", "add where each value was set, as a comment")
     .option("--verbose", "list the layers on standard error")
@@ -101,6 +95,7 @@ function createProgram(): Command {
       ).conflicts(["live", "workspaces"]),
     )
     .option("--container <name>", "with --against: the container or service to check")
+    .option("--config-dir <path>", "with --against: where the image has the config directory, such as /app/config")
     .option(...json)
     .addHelpText("after", examples("check --strict", "check --live", "check --against compose.yml --container api"))
     .action(check);
@@ -120,6 +115,7 @@ function createProgram(): Command {
     .option("--profile <name>", "with public: use this profile")
     .option("--reveal", "with module: write secrets too")
     .option("--out <file>", "write to this file instead of standard output")
+    .option("--force", "with --out: replace a file that confold did not write")
     .option("--check", "write nothing, and exit 1 if the file is out of date")
     .addHelpText(
       "after",
@@ -156,8 +152,12 @@ function exitCodeFor(error: unknown): number {
 }
 
 for (const stream of [process.stdout, process.stderr]) {
-  // The reader has gone, as with `| head`.
-  stream.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? process.exitCode : 1));
+  stream.on("error", ({ code, message }: NodeJS.ErrnoException) => {
+    // The reader has gone, as with `| head`.
+    if (code === "EPIPE") process.exit();
+    if (stream === process.stdout) printError(`error: cannot write to standard output: ${message}`);
+    process.exit(1);
+  });
 }
 createProgram()
   .parseAsync()

@@ -1,3 +1,4 @@
+import { fstatSync, writeFileSync } from "node:fs";
 import { styleText } from "node:util";
 
 /** The command was called wrongly, which exits 2. */
@@ -9,8 +10,20 @@ const WIDE = /[\p{Script=Han}\p{Script=Hangul}\u3000-\u30ff\uff01-\uff60\p{Emoji
 
 const PIECE_LENGTH = 64 * 1024;
 
+/** Resolves when the reader has taken the text. A failure is an `error` event of the stream. */
+export function writeOutput(text: string): Promise<unknown> {
+  if (!fstatSync(1).isFile()) return new Promise((resolve) => process.stdout.write(text, resolve));
+  // If a disk has room for only a part of the text, the stream drops the rest with no error.
+  try {
+    writeFileSync(1, text);
+  } catch (error) {
+    process.stdout.emit("error", error);
+  }
+  return Promise.resolve();
+}
+
 export function print(text: string): void {
-  process.stdout.write(`${text}\n`);
+  void writeOutput(`${text}\n`);
 }
 
 /** Prints in pieces, and waits for the reader, so that a long output is never in memory as a whole. */
@@ -19,10 +32,10 @@ export async function printLines(lines: Iterable<string>): Promise<void> {
   for (const line of lines) {
     piece += `${line}\n`;
     if (piece.length < PIECE_LENGTH) continue;
-    await new Promise((resolve) => process.stdout.write(piece, resolve));
+    await writeOutput(piece);
     piece = "";
   }
-  process.stdout.write(piece);
+  await writeOutput(piece);
 }
 
 export function printError(text: string): void {

@@ -1,47 +1,92 @@
-import { originLabel, type Issue } from "../../core/issues/error";
+// `check --against`: loads the configuration as one container of a deployment would.
+import { posix } from "node:path";
+import { fail, originLabel, type Issue, type Origin } from "../../core/issues/error";
+import { closestAmong, didYouMean } from "../../core/issues/suggestions";
+import { variableName } from "../../core/keys/key-index";
 import { REDACTED } from "../../core/masking/names";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
-import { createJob } from "../../load/job";
-import { committedInputs, committedJob } from "../committed";
-import type { Container, Variable } from "../deployment/container";
-import { DeployedEnvironment } from "../deployment/deployed-environment";
-import { deployedJob, mayComeByPrefix, withMountedSecrets } from "../deployment/deployed-job";
-import { VariableKeys } from "../deployment/variable-keys";
+import { committedInputs } from "../committed";
+import { composeServices } from "../deployment/compose";
+import type { Container } from "../deployment/container";
+import { DeployedEnvironment, deployedJob, VariableKeys, withMountedSecrets } from "../deployment/deployed-job";
+import { kubernetesContainers } from "../deployment/kubernetes";
+import { readManifests, RENDER_CHART, STANDARD_INPUT, type Field } from "../deployment/manifests";
+import { guessConfigPath, withMounts } from "../deployment/mounts";
 import { checkProfileNames, withSettings } from "../load";
 import type { Project } from "../project";
-import { assumedVariables, misspeltVariables, mountedFiles, profileInDoubt } from "./deployment-warnings";
-import { adviceOnFiles, wordsOverNumbers } from "./file-advice";
-import type { Checked, Finding } from "./findings";
+import { UsageError } from "../terminal";
+import { warningsOf, type Checked, type Finding } from "./package";
 
-/** Loads the configuration as the container would. `imageProfile` is the profile that its image sets. */
-export async function checkContainer(project: Project, container: Container, imageProfile?: string): Promise<Checked> {
-  const { variables, unseen, mounts, errors: manifestErrors } = container.readEnvironment();
-  if (imageProfile !== undefined) await checkProfileNames(project, imageProfile.split(","));
-  const selection = selectProfile(project, variables, imageProfile);
+const RENDER_KUSTOMIZATION = "render a kustomization first: kustomize build DIR | confold check --against -";
+
+/** The container that `wanted` names in these files, or else the only one that is not an init container. */
+export async function findContainer(files: readonly string[], wanted?: string): Promise<Container> {
+  const documents: Field[] = [];
+  for (const file of new Set(files)) documents.push(...(await readManifests(file)));
+  const all = [...kubernetesContainers(documents), ...composeServices(documents)];
+  if (all.length === 0) {
+    const where = files.map((file) => (file === "-" ? STANDARD_INPUT : file)).join(", ");
+    const hint = `${RENDER_CHART}\n${RENDER_KUSTOMIZATION}`;
+    fail("missing", `there is no Kubernetes container or Compose service in ${where}`, { hint });
+  }
+  const fitting = all.filter(({ names, isInit }) => (wanted === undefined ? !isInit : names.includes(wanted)));
+  if (fitting.length === 1) return fitting[0]!;
+  const ownName = (container: Container): string =>
+    container.names.find((name) => all.every((other) => other === container || !other.names.includes(name))) ??
+    container.names.at(-1)!;
+  const choices = (wanted !== undefined && fitting.length > 0 ? fitting : all).map(ownName);
+  if (wanted !== undefined && fitting.length === 0)
+    throw new UsageError(`there is no container ${wanted}; --container takes ${choices.join(", ")}`);
+  if (new Set(choices).size === 1)
+    throw new UsageError(`the container ${choices[0]} is defined more than once; ${RENDER_KUSTOMIZATION}`);
+  throw new UsageError(`there are several containers; choose one with --container: ${choices.join(", ")}`);
+}
+
+/** What the manifest cannot tell about the image: the profile that it sets, and where it has the config directory. */
+export interface Image {
+  readonly profile?: string;
+  readonly configDir?: string;
+}
+
+export async function checkContainer(project: Project, container: Container, image: Image): Promise<Checked> {
+  const { variables, unseen, mounts, errors: manifestErrors } = container.readSetup();
   if (project.options.sources?.length) unseen.push({ label: "a source of the options module", prefix: "" });
+  const committed = committedInputs(project, "default");
+  const configDir = image.configDir ? posix.resolve(image.configDir) : guessConfigPath(project, mounts);
+  const inputs = configDir ? withMounts(committed, mounts, configDir) : committed;
 
-  const keys = new VariableKeys(await tryLoad(committedJob(project, selection.join(","))));
+  if (image.profile !== undefined) {
+    await checkProfileNames(project, image.profile.split(","));
+    const name = inputs.layout.names.profileVariable;
+    if (variables.get(name)?.text === undefined)
+      variables.set(name, { text: image.profile, origin: { kind: "env", name } });
+  }
+  const { profile: option } = project.options;
+  const selected = deployedJob(inputs, new DeployedEnvironment(variables, []), option).selection.names.join(",");
+  // A first load, in which any variable may be set later, shows which keys the variables can set.
+  const anything = new DeployedEnvironment(new Map(), [{ label: "", prefix: "" }]);
+  const keys = new VariableKeys(await tryLoad(deployedJob(inputs, anything, selected)));
   const env = new DeployedEnvironment(withMountedSecrets(variables, keys), unseen);
-  const result = await tryLoad(withSettings(deployedJob(project, env, keys), { findUnknownKeys: true }));
+  const result = await tryLoad(withSettings(deployedJob(inputs, env, option, keys), { findUnknownKeys: true }));
 
+  const { envPrefix, strict } = result.settings;
+  const mayComeByPrefix = (path?: string): boolean =>
+    !!(path && envPrefix) && env.assume(variableName(path.split("."), envPrefix));
   const isUnset = ({ code, origin }: Issue): boolean => code === "missing" && !origin;
   const place = `the container is at ${originLabel(container.origin, result.root)}`;
   const loadErrors = result.errors
-    .filter((issue) => !(isUnset(issue) && issue.path && mayComeByPrefix(env, issue.path, result.settings.envPrefix)))
+    .filter((issue) => !(isUnset(issue) && mayComeByPrefix(issue.path)))
     .map((issue) => (isUnset(issue) ? { ...issue, hint: [issue.hint, place].filter(Boolean).join("\n") } : issue));
   const warnings = [
-    ...result.warnings,
-    ...adviceOnFiles(result),
-    ...wordsOverNumbers(result),
+    ...warningsOf(result),
     ...misspeltVariables(result, env, keys),
     ...profileInDoubt(result, env, container),
     ...assumedVariables(env),
-    ...mountedFiles(project, result.profiles.active, mounts),
   ];
 
   const hide = profileHider(result, env);
-  const profile = hide(selection.join(","));
+  const profile = hide(selected);
   const finding = (issue: Issue, isError: boolean): Finding => ({
     profile,
     severity: isError ? "error" : "warning",
@@ -50,20 +95,9 @@ export async function checkContainer(project: Project, container: Container, ima
   });
   const findings = [
     ...[...manifestErrors, ...loadErrors].map((issue) => finding(issue, true)),
-    ...warnings.map((issue) => finding(issue, !!result.settings.strict && issue.code !== "advice")),
+    ...warnings.map((issue) => finding(issue, !!strict && issue.code !== "advice")),
   ];
   return { profiles: new Map([[profile, result.profiles.active]]), findings };
-}
-
-/** Puts the image's variable beneath the container's own, and gives the profiles that they select together. */
-function selectProfile(project: Project, variables: Map<string, Variable>, imageProfile?: string): readonly string[] {
-  const inputs = committedInputs(project, "default");
-  const select = (env: DeployedEnvironment) =>
-    createJob({ ...inputs, env, options: { ...inputs.options, profile: project.options.profile } }).selection;
-  const name = inputs.layout.names.profileVariable;
-  if (imageProfile !== undefined && variables.get(name)?.text === undefined)
-    variables.set(name, { text: imageProfile, origin: { kind: "env", name } });
-  return select(new DeployedEnvironment(variables, [])).names;
 }
 
 /** A Secret may choose the profile, and then the profile's name is one of its values. */
@@ -74,4 +108,64 @@ function profileHider({ profiles: { selection } }: Result, env: DeployedEnvironm
     return [...(name === selection.by ? selection.names : []), ...text.split(",").map((part) => part.trim())];
   });
   return (text) => hidden.filter(Boolean).reduce((sofar, name) => sofar.replaceAll(name, REDACTED), text);
+}
+
+/** Warns of variables that nothing reads, and whose names are close to one that is read. */
+function misspeltVariables(
+  { draft, profiles, settings }: Result,
+  env: DeployedEnvironment,
+  keys: VariableKeys,
+): Issue[] {
+  const mapped = draft.mappings.all.flatMap(({ names }) => names);
+  const known = [
+    ...mapped,
+    ...mapped.filter((name) => keys.takesFile(name)).map((name) => `${name}_FILE`),
+    ...profiles.selection.variables,
+    ...[...env.asked].filter((name) => !env.variables.has(name) && !/_FILE$|_SERVICE_HOST$/.test(name)),
+  ];
+  const closestTo = closestAmong(known);
+  return [...env.variables].flatMap(([name, { origin, isInjected }]): Issue[] => {
+    if (isInjected || known.includes(name) || env.asked.has(name)) return [];
+    // The load itself warns of a variable with the prefix, if it has a value.
+    const key = env.isSetAtRunTime(name) ? keys.closestKey(name) : undefined;
+    const meant = keys.hasPrefix(name) ? key && variableName(key, settings.envPrefix) : closestTo(name);
+    if (!meant || areSiblings(name, meant)) return [];
+    return [{ code: "unknown-key", message: `nothing reads the variable ${name}`, origin, hint: didYouMean(meant) }];
+  });
+}
+
+/** `REDIS_PORT` is two letters from `REDIS_HOST`, and is no typo. Nor is `DB2_URL` beside `DB1_URL`. */
+function areSiblings(name: string, other: string): boolean {
+  const family = (text: string): string =>
+    text
+      .replace(/HOST|PORT/g, "HOST")
+      .replace(/MIN|MAX/g, "MIN")
+      .replace(/\d+/g, "0");
+  return family(name) === family(other);
+}
+
+/** Says so if the profile that was checked may not be the one that the container gets. */
+function profileInDoubt({ profiles }: Result, env: DeployedEnvironment, container: Container): Issue[] {
+  const { by, variables } = profiles.selection;
+  if (by === "option" || profiles.available.size === 0) return [];
+  const late = variables.slice(0, by ? variables.indexOf(by) : undefined).find((name) => env.isSetAtRunTime(name));
+  const advice = (message: string, origin?: Origin): Issue[] => [
+    { code: "advice", message, origin, hint: "name the profile to check with --profile" },
+  ];
+  if (late) return advice(`${late} chooses the profile, and is only known at run time`, env.originOf(late));
+  if (by) return [];
+  const source = env.unseen.find(({ prefix, origin }) => origin && variables.some((name) => name.startsWith(prefix)));
+  if (source) return advice(`no profile is selected, unless ${source.label} selects one`, source.origin);
+  const message = "the container selects no profile, so it gets the defaults";
+  const hint = `set ${variables[0]} to one of ${[...profiles.available].sort().join(", ")}; if the image sets it, pass --profile`;
+  return [{ code: "unknown-profile", message, origin: container.origin, hint }];
+}
+
+/** Names the variables that were taken as set because something that is not among the input may set them. */
+function assumedVariables({ unseen, assumed }: DeployedEnvironment): Issue[] {
+  return unseen.flatMap(({ label, prefix, origin }): Issue[] => {
+    const names = [...assumed].filter((name) => name.startsWith(prefix));
+    const message = `${label} is not among the input, and is trusted to supply ${names.join(", ")}`;
+    return names.length > 0 ? [{ code: "advice", message, origin }] : [];
+  });
 }

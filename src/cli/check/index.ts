@@ -1,18 +1,16 @@
 import { printable } from "../../core/issues/error";
-import { findContainer } from "../deployment/find-container";
 import { toJson } from "../literals";
 import { checkProfileNames } from "../load";
 import { openProject } from "../project";
 import { counted, hanging, paint, print, UsageError } from "../terminal";
-import { checkContainer } from "./against";
-import { checkPackage, type Checked } from "./findings";
+import { checkContainer, findContainer, type Image } from "./against";
+import { checkPackage, type Checked } from "./package";
 import { printFindings } from "./report";
 import { checkWorkspace } from "./workspace";
 
-export interface CheckFlags {
+export interface CheckFlags extends Image {
   readonly strict?: boolean;
   readonly json?: boolean;
-  readonly profile?: string;
   readonly live?: boolean;
   readonly workspaces?: boolean;
   readonly against?: readonly string[];
@@ -20,13 +18,11 @@ export interface CheckFlags {
 }
 
 export async function check(flags: CheckFlags): Promise<void> {
-  const { strict, json, live, profile, workspaces, against } = flags;
+  const { strict, json, workspaces, against, configDir } = flags;
   if (flags.container !== undefined && !against) throw new UsageError("--container needs --against");
-  const { checked, root, subject } = against
-    ? await inContainer(against, flags)
-    : workspaces
-      ? await inWorkspace(live, profile)
-      : await inPackage(live, profile);
+  if (configDir !== undefined && !(against && configDir.startsWith("/")))
+    throw new UsageError("--config-dir needs --against, and an absolute path in the image");
+  const { checked, root, subject } = await (against ? inContainer : workspaces ? inWorkspace : inPackage)(flags);
   const findings = checked.flatMap((one) => one.findings);
   const ok = !findings.some(({ severity, code }) => severity === "error" || (strict && code !== "advice"));
   if (!ok) process.exitCode = 1;
@@ -47,26 +43,23 @@ interface Outcome {
   readonly subject: string;
 }
 
-async function inPackage(live?: boolean, profile?: string): Promise<Outcome> {
+async function inPackage({ live, profile }: CheckFlags): Promise<Outcome> {
   const project = await openProject();
   if (profile !== undefined) await checkProfileNames(project, profile.split(","));
   const checked = await checkPackage(project, live, profile);
   const names = [...checked.profiles.keys()];
-  return {
-    checked: [checked],
-    root: project.location.root,
-    subject: `${counted(names.length, "profile")} (${names.join(", ")})`,
-  };
+  const subject = `${counted(names.length, "profile")} (${names.join(", ")})`;
+  return { checked: [checked], root: project.location.root, subject };
 }
 
-async function inContainer(files: readonly string[], flags: CheckFlags): Promise<Outcome> {
-  const [container, project] = [await findContainer(files, flags.container), await openProject()];
-  const checked = await checkContainer(project, container, flags.profile);
+async function inContainer(flags: CheckFlags): Promise<Outcome> {
+  const [container, project] = [await findContainer(flags.against!, flags.container), await openProject()];
+  const checked = await checkContainer(project, container, flags);
   const subject = `the container ${flags.container ?? container.names[0]} (${[...checked.profiles.keys()].join()})`;
   return { checked: [checked], root: project.location.root, subject };
 }
 
-async function inWorkspace(live?: boolean, profile?: string): Promise<Outcome> {
+async function inWorkspace({ live, profile }: CheckFlags): Promise<Outcome> {
   const checked = await checkWorkspace(live, profile);
   const count = checked.filter(({ isSkipped }) => !isSkipped).length;
   return { checked, root: process.cwd(), subject: counted(count, "package") };

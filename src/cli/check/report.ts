@@ -1,7 +1,7 @@
 import { groupBy } from "../../core/basics/tree";
 import { issueLines, originLabel, printable } from "../../core/issues/error";
 import { hanging, pad, paint, printError } from "../terminal";
-import type { Checked, Finding } from "./findings";
+import type { Checked, Finding } from "./package";
 
 /** One problem, and the profiles that have it. */
 interface Shared {

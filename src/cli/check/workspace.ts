@@ -10,7 +10,7 @@ import { upwards } from "../../io/paths";
 import { locate } from "../../load/locate";
 import { readManifest } from "../../load/package";
 import { openProject } from "../project";
-import { checkPackage, type Checked, type Finding } from "./findings";
+import { checkPackage, type Checked, type Finding } from "./package";
 
 /** Checks every package of the workspace that has a configuration. One that cannot be opened does not stop the rest. */
 export async function checkWorkspace(live?: boolean, profile?: string): Promise<Checked[]> {
@@ -29,11 +29,8 @@ export async function checkWorkspace(live?: boolean, profile?: string): Promise<
         checked = await checkPackage(await openProject(dir), live, profile, process.cwd());
       }
     } catch (error) {
-      const findings = toConfigError(error).issues.map((issue): Finding => ({
-        profile: "default",
-        severity: "error",
-        ...issue,
-      }));
+      const { issues } = toConfigError(error);
+      const findings = issues.map((issue): Finding => ({ profile: "default", severity: "error", ...issue }));
       checked = { profiles: new Map(), findings };
     }
     if (checked) packages.set(name, checked);

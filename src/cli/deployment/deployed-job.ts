@@ -1,25 +1,100 @@
+// Loads the committed files with a container's variables.
 import { isBlank, valueAt, type Path } from "../../core/basics/tree";
 import type { Job, ReadContext, ReadLayers } from "../../core/draft/context";
+import { Environment, ownVariable } from "../../core/draft/environment";
 import type { Layer } from "../../core/draft/layer";
 import { isRequired, type Mapping } from "../../core/draft/mappings";
-import { variableName } from "../../core/keys/key-index";
-import { createJob } from "../../load/job";
-import { committedInputs, hiddenKeys } from "../committed";
-import type { Project } from "../project";
-import type { Variable } from "./container";
-import type { DeployedEnvironment } from "./deployed-environment";
-import type { VariableKeys } from "./variable-keys";
+import { KeyIndex } from "../../core/keys/key-index";
+import type { Result } from "../../core/result";
+import { createJob, type Inputs } from "../../load/job";
+import { takesFile } from "../../sources/variables/mapped-variables";
+import { hiddenKeys } from "../committed";
+import type { UnseenSource, Variable } from "./container";
+
+/** A container's variables as a load sees them. Each has its line in the manifest, and a Secret's values are secret. */
+export class DeployedEnvironment extends Environment {
+  /** The names that the load looked up. */
+  readonly asked = new Set<string>();
+  /** The variables that the load needs, and that only an unseen source can set. */
+  readonly assumed = new Set<string>();
+
+  constructor(
+    readonly variables: ReadonlyMap<string, Variable>,
+    readonly unseen: readonly UnseenSource[],
+  ) {
+    const known = [...variables].flatMap(([name, { text }]) => (text === undefined ? [] : [[name, text] as const]));
+    super(Object.fromEntries(known), (name) => this.isSetAtRunTime(name) || this.assume(name));
+  }
+
+  isSetAtRunTime(name: string): boolean {
+    return this.variables.has(name) && this.variables.get(name)!.text === undefined;
+  }
+
+  /** Takes the variable as set if an unseen source may set it, and says whether one may. */
+  assume(name: string): boolean {
+    const isOwn = this.variables.has(name) && !this.variables.get(name)!.isInjected;
+    const mayBeSet = !isOwn && this.unseen.some(({ prefix }) => name.startsWith(prefix));
+    if (mayBeSet) this.assumed.add(name);
+    return mayBeSet;
+  }
+
+  override get(name: string): string | undefined {
+    this.asked.add(name);
+    return super.get(name);
+  }
+
+  override fileOf(name: string): Layer | undefined {
+    const variable = this.variables.get(name);
+    if (variable?.origin.kind !== "file" || variable.isInjected) return undefined;
+    return { origin: variable.origin, values: { [name]: variable.text }, secret: variable.secret };
+  }
+}
+
+/** Tells which keys a variable would set, from a load that had no variables. */
+export class VariableKeys {
+  readonly #index: KeyIndex;
+
+  constructor(private readonly loaded: Result) {
+    this.#index = new KeyIndex(loaded.draft.values, loaded.draft.outline);
+  }
+
+  /** The known keys that it sets, by the map of variables or by `envPrefix`. */
+  of(variable: string): Path[] {
+    return [...this.loaded.draft.mappings.of(variable).map(({ path }) => path), ...this.byPrefix(variable)];
+  }
+
+  byPrefix(variable: string): Path[] {
+    const name = this.#withoutPrefix(variable);
+    const path = name && (this.#index.match(name)[0]?.path ?? this.#index.matchInNewEntry(name));
+    return path ? [path] : [];
+  }
+
+  /** For a variable with the prefix that matches no key, the key that was probably meant. */
+  closestKey(variable: string): Path | undefined {
+    const name = this.#withoutPrefix(variable);
+    return name && this.of(variable).length === 0 ? this.#index.newKey(name).closest() : undefined;
+  }
+
+  hasPrefix(variable: string): boolean {
+    return this.#withoutPrefix(variable) !== undefined;
+  }
+
+  /** Whether `NAME_FILE` can stand in for it. */
+  takesFile(variable: string): boolean {
+    return this.of(variable).some((path) => takesFile(this.loaded.draft, variable, path));
+  }
+
+  #withoutPrefix(variable: string): string | undefined {
+    const prefix = this.loaded.settings.envPrefix;
+    return prefix && variable.startsWith(`${prefix}_`) ? variable.slice(prefix.length).replace(/^_+/, "") : undefined;
+  }
+}
 
 /** The committed files with a container's variables. A value that is only known at run time is a placeholder. */
-export function deployedJob(project: Project, env: DeployedEnvironment, keys: VariableKeys): Job {
-  const inputs = committedInputs(project, "default");
-  const job = createJob({
-    ...inputs,
-    env,
-    options: { ...inputs.options, profile: project.options.profile },
-    // The files that variables name are in the container, not on this machine.
-    platform: { ...inputs.platform, readSecretFile: () => "unknown", readConfigVariable: () => [] },
-  });
+export function deployedJob(inputs: Inputs, env: DeployedEnvironment, profile?: string, keys?: VariableKeys): Job {
+  // The files that variables name are in the container, not on this machine.
+  const platform = { ...inputs.platform, readSecretFile: () => "unknown", readConfigVariable: () => [] };
+  const job = createJob({ ...inputs, env, platform, options: { ...inputs.options, profile } });
   const wholeConfigs = [inputs.options.envPrefix && `${inputs.options.envPrefix}_CONFIG`];
   const { inlineVariable } = inputs.layout.names;
   if (inlineVariable && env.isSetAtRunTime(inlineVariable)) wholeConfigs.push(inlineVariable);
@@ -27,7 +102,7 @@ export function deployedJob(project: Project, env: DeployedEnvironment, keys: Va
   function placeholders(context: ReadContext): Layer[] {
     const prefixed = [...env.variables.keys()].filter((name) => env.isSetAtRunTime(name));
     const layers = [
-      ...prefixed.flatMap((name) => keys.byPrefix(name).map((path) => placeholder(name, path))),
+      ...prefixed.flatMap((name) => keys?.byPrefix(name).map((path) => placeholder(name, path)) ?? []),
       ...context.draft.mappings.all.flatMap((mapping) => mappedPlaceholder(context, env, mapping) ?? []),
     ];
     for (const name of wholeConfigs) {
@@ -68,18 +143,13 @@ export function withMountedSecrets(
   return result;
 }
 
-/** Whether an unseen source may set this key that the schema needs, by its variable under `envPrefix`. */
-export function mayComeByPrefix(env: DeployedEnvironment, path: string, prefix: string | undefined): boolean {
-  return !!prefix && env.assume(variableName(path.split("."), prefix));
-}
-
 function mappedPlaceholder(
   { draft, profiles }: ReadContext,
   env: DeployedEnvironment,
   mapping: Mapping,
 ): Layer | undefined {
   const { names, path } = mapping;
-  const first = names.find((name) => env.isSetAtRunTime(name) || env.get(name));
+  const first = names.find((name) => env.isSetAtRunTime(name) || ownVariable(env, name));
   if (first !== undefined) return env.isSetAtRunTime(first) ? placeholder(first, path) : undefined;
   const isNeeded = isRequired(mapping, profiles)
     ? !draft.layerAt(path)?.variable
