@@ -65,10 +65,10 @@ function generateProject({ below, pick, many, oneIn }) {
   }
 
   function envFiles() {
-    const optional = { path: "gone.env", required: pick([false, "${UNSET:-false}"]) };
-    const entry = () =>
-      pick([pick(ENV_FILES), { path: pick(ENV_FILES) }, { path: "raw.env", format: "raw" }, optional]);
-    const list = many(4, () => (oneIn(60) ? "gone.env" : entry()));
+    // For the same reason, one array has the same settings each time that it names a file.
+    const gone = oneIn(20) ? "gone.env" : { path: "gone.env", required: pick([false, "${UNSET:-false}"]) };
+    const entry = () => pick([pick(ENV_FILES), { path: pick(ENV_FILES) }, { path: "raw.env", format: "raw" }, gone]);
+    const list = many(4, entry);
     return (oneIn(8) ? pick(["!override ", "!reset "]) : "") + JSON.stringify(oneIn(6) ? pick(ENV_FILES) : list);
   }
 

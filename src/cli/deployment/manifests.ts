@@ -153,7 +153,8 @@ export function goBoolean(text = ""): boolean | undefined {
 /** The number that Go takes an unquoted value for. An integer must fit 64 bits, and a leading zero makes it octal. */
 export function goNumber(unquoted = ""): bigint | number | undefined {
   if (/^(?:[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN))$/.test(unquoted)) return NaN;
-  if (!/^(?:[-+\d]|\.\d)/.test(unquoted)) return undefined;
+  // After a leading dot, an underscore must stand between two digits. Otherwise it may stand anywhere.
+  if (!/^[-+\d.]/.test(unquoted) || /^\..*(?:(?<!\d)_|_(?!\d))/.test(unquoted)) return undefined;
   const text = unquoted.replaceAll("_", "");
   const [, sign, digits] = /^([-+]?)(0x[\da-f]+|0b[01]+|0o?[0-7]*(?<!o)|[1-9]\d*)$/i.exec(text) ?? [];
   if (digits) {
