@@ -23,6 +23,7 @@ for (const file of fs.readdirSync("src", { recursive: true }).sort())
   if (file.endsWith(".ts")) hash.update(fs.readFileSync(path.join("src", file)));
 
 const OPTIONS = {
+  absWorkingDir: process.cwd(),
   bundle: true,
   format: "cjs",
   platform: "node",
