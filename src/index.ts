@@ -2,11 +2,11 @@ export type { Format } from "./core/draft/context";
 export type { Env } from "./core/draft/environment";
 export { ConfigError, type ErrorCode, type Issue, type Origin, type WarningCode } from "./core/issues/error";
 
-export type { Explanation, KeyPath, Report } from "./core/explain";
+export { explain, redact, report, scrubber, type Explanation, type KeyPath, type Report } from "./core/explain";
 export type { Schema } from "./core/schema/standard-schema";
 export type { Redacted } from "./core/secrets/redact";
 export type { ModuleUrl } from "./io/paths";
 export { clearCache, getConfig, getEnv, loadConfig, loadConfigAsync } from "./load/get-config";
-export { explain, redact, report, scrubber } from "./load/inspect";
+
 export type { AnyConfig, DeepReadonly, Options } from "./load/options";
 export type { Source, SourceContext, SourceLayer } from "./sources/source";

@@ -1,10 +1,12 @@
 import { copy, findDotted, isContainer, prefixesOf, valueAt, type Path } from "./basics/tree";
 import { originAt, type Layer } from "./draft/layer";
 import type { Value } from "./draft/value";
+import { atBoundary } from "./issues/boundary";
 import { asWarning, fail, type Issue, type Origin } from "./issues/error";
 import { dottedKey } from "./masking/credentials";
-import type { Result } from "./result";
-import { redactAt, redactWritten } from "./secrets/redact";
+import { resultOf, type Result } from "./result";
+import { redactAt, redactData, redactWritten, type Redacted } from "./secrets/redact";
+import { logScrubber } from "./secrets/scrub";
 
 /**
  * A key: dotted, or as an array when a dot could be misread.
@@ -106,4 +108,55 @@ function inputPathOf({ config, draft }: Result, path: Path): Path {
     return !isContainer(input) || (isChanged && Array.isArray(input) && !!draft.outline?.at(prefix).isTransformed);
   };
   return prefixesOf(path).find(isSource) ?? path;
+}
+
+/**
+ * Tells where a value came from and what it overrode, or gives `undefined` if there is no such key.
+ * Secrets are redacted unless `reveal` is set.
+ *
+ * @example
+ * explain(config, "db.host");
+ * // { path: "db.host", value: "db.eu", origin: { kind: "env", name: "DB_HOST" }, overridden: [...] }
+ */
+export function explain(
+  config: object,
+  path: KeyPath,
+  options?: { readonly reveal?: boolean },
+): Explanation | undefined {
+  return atBoundary(explain, () => {
+    const [result, keys] = [resultOf(config, "explain"), findPath(config, path)];
+    return keys && explainPath(result, keys, options?.reveal === true);
+  });
+}
+
+/**
+ * Tells which profile was chosen and by what, which layers were read, and the warnings.
+ *
+ * @example
+ * report(config).layers; // [{ kind: "file", name: "/srv/app/config/default.yml" }, { kind: "env", name: "DB_HOST" }]
+ */
+export function report(config: object): Report {
+  return atBoundary(report, () => reportOn(resultOf(config, "report")));
+}
+
+/**
+ * Gives a plain copy for a logger, with each secret replaced by `"[redacted]"`. It takes a configuration or a part of
+ * one; in other data, secrets are recognised by their names.
+ *
+ * @example
+ * logger.info(redact(config), "starting");
+ */
+export function redact<T>(data: T): Redacted<T> {
+  return atBoundary(redact, () => redactData(data) as Redacted<T>);
+}
+
+/**
+ * Gives a function that replaces each secret of a configuration in a text with `[redacted]`, also where it is
+ * JSON-escaped or URL-encoded. It skips secrets of fewer than 8 characters, which would turn up by chance.
+ *
+ * @example
+ * const logger = pino({ hooks: { streamWrite: scrubber(config) } });
+ */
+export function scrubber(config: object): (text: string) => string {
+  return atBoundary(scrubber, () => logScrubber(resultOf(config, "scrubber").draft, config));
 }

@@ -1,11 +1,15 @@
 import { copy, isContainer, isObject, nest, valueAt, type Path, type Tree } from "../core/basics/tree";
 import type { Draft } from "../core/draft/draft";
+import { Mark, type Layer } from "../core/draft/layer";
 import { atBoundary, checkArgument, OBJECT, STRING } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
+import { maskCredentials } from "../core/masking/credentials";
 import { registerResult, type Result } from "../core/result";
+import { isSecretAt } from "../core/secrets/is-secret";
 import { codeLayer, INSPECT, redactAt, REDACTS } from "../core/secrets/redact";
-import { withAssignments } from "./history";
+import { secretsIn } from "../core/secrets/scrub";
+import { getPath, keysOf, lockKeys } from "./layout/object-helpers";
 
 /** The object that a service holds and may change, and what is known about its values. */
 export class LiveConfig {
@@ -108,7 +112,7 @@ function readingMethods(root: Tree, beforeGet: () => void): Tree {
 
   function get(this: unknown, key: unknown): unknown {
     beforeGet();
-    const value = lookUp(ownerOf(this), key);
+    const value = getPath(ownerOf(this), key);
     if (value !== undefined) return value;
     return atBoundary(get, () => {
       const path = keysOf(key) ?? fail("bad-option", 'get() takes a key, such as "db.host"');
@@ -121,53 +125,10 @@ function readingMethods(root: Tree, beforeGet: () => void): Tree {
   }
 
   function has(this: unknown, key: unknown): boolean {
-    return lookUp(ownerOf(this), key) !== undefined;
+    return getPath(ownerOf(this), key) !== undefined;
   }
 
   return { get, has };
-}
-
-function keysOf(key: unknown): Path | undefined {
-  if (typeof key === "string") return key.split(".");
-  return Array.isArray(key) && key.length > 0 ? key.map(String) : undefined;
-}
-
-/** Any property counts, such as the `length` of an array or a field of a class instance. */
-function lookUp(owner: unknown, key: unknown): unknown {
-  const step = (value: unknown, name: string): unknown =>
-    typeof value === "object" && value !== null ? (value as Tree)[name] : undefined;
-  return keysOf(key)?.reduce(step, owner);
-}
-
-/** Freezing alone would drop an assignment silently in code that is not in strict mode. */
-const REFUSE_WRITES: ProxyHandler<Tree> = {
-  set(target, key, value, receiver) {
-    // An object that only inherits from a part of the configuration may have keys of its own.
-    if (Object.isExtensible(receiver)) return Reflect.set({}, key, value, receiver);
-    return fail("bad-option", `cannot ${key in target ? "change" : "add"} ${String(key)}: the object is immutable`, {
-      hint: "change it before the first get(), change a copy from util.cloneDeep(), or set ALLOW_CONFIG_MUTATIONS",
-    });
-  },
-};
-
-/** Makes these keys read-only, with all that is under them. Class instances and `skipped` are left as they are. */
-export function lockKeys(object: Tree, keys: readonly string[], skipped: unknown[] = [object]): void {
-  for (const key of keys) {
-    const value = object[key];
-    if (!Object.getOwnPropertyDescriptor(object, key)?.configurable) continue;
-    const isOpen = isContainer(value) && !Object.isFrozen(value) && !skipped.includes(value);
-    if (isOpen) {
-      lockKeys(value, Object.keys(value), [...skipped, value]);
-      Object.freeze(value);
-    }
-    const isGuarded = isOpen && isObject(value) && !Array.isArray(object);
-    Object.defineProperty(object, key, {
-      value: isGuarded ? new Proxy(value, REFUSE_WRITES) : value,
-      writable: false,
-      // `setModuleDefaults` may still have to replace an object at the top level.
-      configurable: isObject(value),
-    });
-  }
 }
 
 /** The values that a config file marked with `raw()`. They are never copied, frozen or given methods. */
@@ -182,4 +143,46 @@ export function changeableCopy<T>(value: T, raw: readonly unknown[]): T {
   const result: Tree = {};
   for (const key of Object.keys(value)) result[key] = changeableCopy(value[key], raw);
   return result as T;
+}
+
+/** The draft with a layer for each value of `now` that the service has assigned since `before`. */
+function withAssignments(draft: Draft, before: Tree, now: Tree): Draft {
+  const changes = changesIn(before, now, [], []);
+  if (changes.length === 0) return draft;
+  // A secret stays one when it is assigned to another key, or built into a longer string.
+  const secrets = secretsIn(draft, draft.root.all());
+  let result: Draft | undefined;
+  for (const [at, value] of changes) {
+    const layer: Layer = {
+      origin: { kind: "code", name: "assignment" },
+      at,
+      values: nest(at, value),
+      marks: new Mark(),
+    };
+    for (const { path, data, mark } of draft.valuesOf(layer).leaves())
+      mark!.secret =
+        isSecretAt(draft, path, data) || (typeof data === "string" && secrets.occursIn(maskCredentials(data)));
+    if (result) result.add(layer);
+    else result = draft.withLayer(layer, "above");
+  }
+  return result!;
+}
+
+function changesIn(before: unknown, now: unknown, path: Path, ancestors: unknown[]): [Path, unknown][] {
+  if (Object.is(before, now) || now === undefined || ancestors.includes(now)) return [];
+  const isSameList = Array.isArray(before) && Array.isArray(now) && before.length === now.length;
+  if (!isContainer(now) || !(isSameList || (isObject(before) && isObject(now))))
+    return [[path, snapshot(now, ancestors)]];
+  return Object.keys(now).flatMap((key) =>
+    changesIn(valueAt(before, [key]), now[key], [...path, key], [...ancestors, now]),
+  );
+}
+
+/** A layer may have no cycle, but what a service assigns may. */
+function snapshot(value: unknown, ancestors: unknown[]): unknown {
+  if (!isContainer(value)) return value;
+  if (ancestors.includes(value)) return "[circular]";
+  const inner = (child: unknown): unknown => snapshot(child, [...ancestors, value]);
+  if (Array.isArray(value)) return value.map(inner);
+  return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, inner(child)]));
 }

@@ -1,46 +1,17 @@
 import { copy, type Tree } from "../core/basics/tree";
 import type { Draft } from "../core/draft/draft";
 import type { Layer } from "../core/draft/layer";
-import { fail } from "../core/issues/error";
 import { INSPECT, REDACTS, redactWritten } from "../core/secrets/redact";
 import { readText } from "../io/disk";
-import { cloneDeep, diffDeep, equalsDeep, extendDeep } from "./layout/deep-objects";
 import { setting } from "./layout/layout";
-import { changeableCopy, lockKeys, rawValuesOf, type LiveConfig } from "./live-config";
+import { cloneDeep, extendDeep, lockKeys, utilWith } from "./layout/object-helpers";
+import { changeableCopy, rawValuesOf, type LiveConfig } from "./live-config";
 import { loadDirectory, loadPackage, type Loaded } from "./loading";
 import type { NodeConfigUtil } from "./types";
 
-/** The members of node-config's `util` that are left out, and what to use in their place. */
-const REPLACEMENTS: Readonly<Record<string, string>> = {
-  attachProtoDeep: "reader(object) from confold/reader",
-  getCmdLineArg: "parseArgs() from node:util",
-  getCustomEnvVars: "explain(config, key), which names the variable",
-  getOption: "options?.[name] ?? fallback",
-  getPath: "config.get(key)",
-  getRegExpFlags: "the flags property of the RegExp",
-  initParam: "util.getEnv(name) or process.env",
-  isObject: 'typeof value === "object"',
-  isPromise: "types.isPromise() from node:util",
-  locateMatchingFiles: "util.getConfigSources()",
-  makeImmutablePartial: "util.makeImmutable(object, keys)",
-  parseFile: "loadConfig([file(path)]), with file from confold/sources",
-  parseString: "loadConfig() with text from confold/sources",
-  resolveAsyncConfigs: "loadConfigAsync()",
-  resolveDeferredConfigs: "util.loadFileConfigs(dir), which works out deferred values",
-  runStrictnessChecks: "NODE_CONFIG_STRICT_MODE, or npx confold check",
-  setPath: "util.extendDeep(object, values)",
-  stripComments: "loadConfig([file(path)]), which reads JSON with comments",
-  stripYamlComments: "loadConfig([file(path)]), which reads YAML with comments",
-  substituteDeep: "a custom-environment-variables file",
-  withModuleDefaults: "reader(config).withDefaults(values) from confold/reader",
-};
-
 /** `config.util`. The configuration holds it, so it gets that configuration through a function. */
 export function configUtil(loaded: Loaded, live: () => LiveConfig): NodeConfigUtil {
-  const util: NodeConfigUtil = {
-    extendDeep,
-    equalsDeep,
-    diffDeep,
+  return utilWith<Omit<NodeConfigUtil, "extendDeep" | "equalsDeep" | "diffDeep" | "makeHidden">>({
     cloneDeep(value, depth) {
       const clone = cloneDeep(value, depth);
       // In node-config, a clone of the whole configuration still has `get` and `has`.
@@ -48,8 +19,6 @@ export function configUtil(loaded: Loaded, live: () => LiveConfig): NodeConfigUt
       return clone;
     },
     toObject: (value) => JSON.parse(JSON.stringify(value || live().root)),
-    makeHidden: (object, key, value) =>
-      Object.defineProperty(object, key, { enumerable: false, ...(value !== undefined && { value }) }),
     makeImmutable(object: Tree = live().root, keys, value) {
       if (typeof keys === "string") {
         const fixed = { value: value === undefined ? object[keys] : value, writable: false, configurable: false };
@@ -66,13 +35,7 @@ export function configUtil(loaded: Loaded, live: () => LiveConfig): NodeConfigUt
       return changeableCopy(config, rawValuesOf(draft));
     },
     setModuleDefaults: (key, defaults) => live().setModuleDefaults(key, defaults),
-  };
-  for (const [name, replacement] of Object.entries(REPLACEMENTS)) {
-    const value = (): never =>
-      fail("unavailable", `confold has no config.util.${name}`, { hint: `use ${replacement}` });
-    Object.defineProperty(util, name, { value, writable: true, configurable: true });
-  }
-  return util;
+  });
 }
 
 type ConfigSource = ReturnType<NodeConfigUtil["getConfigSources"]>[number];

@@ -1,14 +1,18 @@
-import { isContainer, valueAt, type Path } from "../core/basics/tree";
+import { copy, isContainer, leavesOf, nest, valueAt, walk, type Path, type Tree } from "../core/basics/tree";
 import { asWritten } from "../core/convert/key-type";
-import { fileOf } from "../core/draft/layer";
+import { Draft } from "../core/draft/draft";
+import { fileOf, Mark, type Layer } from "../core/draft/layer";
+import { merge } from "../core/draft/value";
 import { findPath, type Explanation, type KeyPath } from "../core/explain";
 import { atBoundary, checkArgument, checkOptions, FUNCTION, OBJECT } from "../core/issues/boundary";
 import { ConfigError, fail, mapIssues, type Issue } from "../core/issues/error";
 import { closestAmong, closestPath, didYouMean } from "../core/issues/suggestions";
 import { ambiguity, KeyIndex } from "../core/keys/key-index";
-import type { Result } from "../core/result";
+import { REDACTED } from "../core/masking/names";
+import { load } from "../core/pipeline";
+import { findResult, finishConfig, type Result } from "../core/result";
 import { isSecretAt } from "../core/secrets/is-secret";
-import { codeLayer } from "../core/secrets/redact";
+import { codeLayer, redactData } from "../core/secrets/redact";
 import { describeThrown } from "../core/secrets/scrub";
 import { badValue, describeValue, fromString, type StringType } from "../core/text/from-string";
 import {
@@ -19,7 +23,8 @@ import {
   toMilliseconds,
   type DurationUnit,
 } from "../core/text/numbers";
-import { resultForReader, withLayer } from "./derive";
+import { inputsFor } from "../load/inputs";
+import { createJob } from "../load/job";
 import { findKey, type FindOptions } from "./find";
 
 export type { FindOptions };
@@ -202,4 +207,33 @@ function withBoundaries(methods: Reader): Reader {
 
 function dotted(path: KeyPath): string {
   return typeof path === "string" ? path : path.join(".");
+}
+
+/** The result of a loaded configuration, or one made up for a part of one or for any other object. */
+function resultForReader(config: object): Result {
+  const known = findResult(config);
+  if (known) return known;
+  const [redacted, marks] = [redactData(config), new Mark()];
+  walk(redacted, (value, path) => value === REDACTED && (marks.at(path).secret = true));
+  return load({ ...createJob(inputsFor([])), sources: [() => [{ ...codeLayer("reader()", config), marks }]] });
+}
+
+/** A new result with one more layer. The schema is not run again. */
+function withLayer(old: Result, given: Layer, where: "above" | "below"): Result {
+  const layer = { ...given, values: respelled(given.values, old.config) };
+  const draft = old.draft.withLayer(layer, where);
+  const config = copy(where === "above" ? merge(old.config, layer.values) : merge(layer.values, old.config));
+  finishConfig(config, draft, true);
+  return { ...old, config, draft };
+}
+
+/** A key that the reader would match loosely is that key, or the two would not rank against each other. */
+function respelled(values: Tree, config: unknown): Tree {
+  const [index, result] = [new KeyIndex(config), new Draft()];
+  for (const [path, value] of [[[], {}] as [Path, unknown], ...leavesOf(values)]) {
+    const [key, other] = valueAt(config, path) === undefined ? index.match(path.join(".")) : [];
+    const at = key && !other ? key.path : path;
+    result.add({ origin: { kind: "code", name: "" }, at, values: nest(at, value) });
+  }
+  return result.values;
 }

@@ -1,5 +1,6 @@
 // What every remote source shares: its options, the time limit, retries, and its part in a watcher.
 import { setTimeout as sleep } from "node:timers/promises";
+import { backoffMs, type Waits } from "../core/basics/task";
 import { copy } from "../core/basics/tree";
 import type { ReadContext } from "../core/draft/context";
 import type { Layer, Parsed } from "../core/draft/layer";
@@ -13,7 +14,6 @@ import {
 } from "../core/issues/boundary";
 import { ConfigError, fail, withOrigin, type Issue } from "../core/issues/error";
 import { messageScrubber, secretsOf } from "../core/secrets/scrub";
-import { backoffMs, type Waits } from "../io/backoff";
 import { builtInSource } from "../sources/built-in-source";
 import { documentLayers } from "../sources/files/read-file";
 import type { Source } from "../sources/source";

@@ -1,11 +1,11 @@
 import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { backoffMs } from "../core/basics/task";
 import type { Job, Observer } from "../core/draft/context";
 import { toConfigError } from "../core/issues/boundary";
 import type { ConfigError, Issue } from "../core/issues/error";
 import { loadAsync } from "../core/pipeline";
 import type { Result } from "../core/result";
-import { backoffMs } from "../io/backoff";
 import { checkProfileFiles } from "./changes";
 import { PathWatcher } from "./path-watcher";
 import { Hold, Snapshot } from "./unfinished";

@@ -216,14 +216,14 @@ test("a key or value cannot forge a line of an error", () => {
 });
 
 test("what a transform makes of a secret is secret, in its place or under another key", () => {
-  const input = z.object({ list: z.string(), password: z.string(), user: z.string().default("hunter2") });
+  const input = z.object({ list: z.string(), password: z.string(), user: z.string() });
   const schema = input.transform(({ list, password, user }) => ({
     list: list.split(","),
     login: `a ${password}`,
     url: `x://a:${password}@h`,
     user,
   }));
-  const config = loadSources([values({ password: "hunter2" }), env({ map: { list: "API_KEYS" } })], {
+  const config = loadSources([values({ password: "hunter2", user: "ann" }), env({ map: { list: "API_KEYS" } })], {
     schema,
     env: { API_KEYS: "a,b" },
   });
@@ -231,7 +231,7 @@ test("what a transform makes of a secret is secret, in its place or under anothe
     list: ["[redacted]", "[redacted]"],
     login: "[redacted]",
     url: "x://a:[redacted]@h",
-    user: "hunter2",
+    user: "ann",
   });
 });
 

@@ -9,7 +9,7 @@ import { parseDocument } from "../../formats/parse";
 import { statOf } from "../../io/disk";
 import { upwards } from "../../io/paths";
 import type { Listing } from "../../layouts/layout";
-import { diskListing } from "../../load/config-directories";
+import { diskListing } from "../../load/inputs";
 import type { Inputs } from "../../load/job";
 import { readFileLayer } from "../../sources/files/read-file";
 import type { Project } from "../project";

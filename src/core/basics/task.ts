@@ -20,3 +20,10 @@ export function runTask<T>(task: Task<T>, step = task.next()): MaybePromise<T> {
 export function whenReady<T, U>(value: MaybePromise<T>, next: (value: T) => U): MaybePromise<U> {
   return isPromise(value) ? Promise.resolve(value).then(next) : next(value);
 }
+
+export type Waits = { readonly firstMs: number; readonly longestMs: number };
+
+/** Doubles with each failure, and varies by half, so that a fleet does not come back all at once. */
+export function backoffMs(failures: number, { firstMs, longestMs }: Waits): number {
+  return Math.min(longestMs, firstMs * 2 ** failures) * (0.5 + Math.random() / 2);
+}

@@ -1,6 +1,6 @@
 // Reads a schema's own definition. zod 4's JSON Schema would hide every step of a pipe but the first, and with them any
 // `secret()` or `path()` there. zod 3 and valibot have no JSON Schema of their own.
-import { fail } from "../issues/error";
+import { ConfigError, fail } from "../issues/error";
 import type { JsonSchema } from "./json-schema";
 import type { Schema, Verdict } from "./standard-schema";
 
@@ -28,7 +28,7 @@ interface Definition extends Record<
   readonly items: readonly ZodSchema[];
   readonly rest?: ZodSchema | null;
   readonly options: readonly ZodSchema[];
-  readonly defaultValue?: unknown;
+
   readonly mode?: string;
   readonly partial?: boolean;
   /** A codec's function. */
@@ -37,85 +37,90 @@ interface Definition extends Record<
 
 const TRANSFORM: JsonSchema = { "x-confold": "transform" };
 
-/** What a zod 4 schema takes. A recursive schema gives an object that contains itself. */
-export function describeZod(root: ZodSchema): JsonSchema {
-  const described = new Map<ZodSchema, JsonSchema>();
+/** A schema may make new schemas without end. Its parts past these limits take anything. */
+const [MAX_PARTS, MAX_PART_DEPTH] = [50_000, 300];
 
-  function describe(schema: ZodSchema): JsonSchema {
-    if (described.has(schema)) return described.get(schema)!;
-    const node = {};
-    const mark = schema.meta?.()?.["x-confold"];
-    described.set(schema, node);
-    return Object.assign(node, describeType(schema), mark && { "x-confold": mark });
-  }
+type Describe = (schema: unknown) => JsonSchema;
 
-  function describeType({ _zod: internals }: ZodSchema): JsonSchema {
-    const { def } = internals;
-    switch (def.type) {
-      case "string":
-      case "boolean":
-      case "null":
-        return { type: def.type };
-      case "number":
-        return { type: isInteger(def) || def.checks?.some(({ _zod }) => isInteger(_zod.def)) ? "integer" : "number" };
-      case "array":
-        return { type: "array", items: describe(def.element) };
-      case "object":
-        return describeObject(def);
-      case "record":
-        return describeRecord(def);
-      default:
-        return describeOtherType(internals);
+/**
+ * What a zod or valibot schema takes. A recursive one gives an object that contains itself. No function of the user's
+ * is called, except one that only defers a part, and a part that cannot be described takes anything.
+ */
+export function describeSchema(root: Schema): JsonSchema | undefined {
+  const { vendor } = root["~standard"];
+  const describePart =
+    "_zod" in root ? describeZod : vendor === "zod" ? describeZod3 : vendor === "valibot" && describeValibot;
+  if (!describePart) return undefined;
+  const parts = new Map<unknown, { readonly node: JsonSchema; readonly depth: number }>([
+    [root, { node: {}, depth: 0 }],
+  ]);
+  // The loop also comes to the parts that are added meanwhile, the outer ones first.
+  for (const [schema, { node, depth }] of parts) {
+    const describe: Describe = (part) =>
+      (parts.get(part) ?? parts.set(part, { node: {}, depth: depth + 1 }).get(part)!).node;
+    if (parts.size > MAX_PARTS || depth > MAX_PART_DEPTH) break;
+    try {
+      Object.assign(node, describePart(schema as never, describe));
+    } catch (error) {
+      if (error instanceof ConfigError) throw error;
     }
   }
+  return parts.get(root)!.node;
+}
 
-  function describeOtherType(internals: ZodSchema["_zod"]): JsonSchema {
-    const { def } = internals;
-    switch (def.type) {
-      case "template_literal":
-        return { type: "string" };
-      case "enum":
-      case "literal":
-        return describeChoices([...internals.values!]);
-      case "tuple":
-        return { type: "array", prefixItems: def.items.map(describe), items: !!def.rest && describe(def.rest) };
-      case "union":
-        return { anyOf: def.options.map(describe) };
-      case "intersection":
-        return { allOf: [describe(def.left), describe(def.right)] };
-      case "nullable":
-        return { anyOf: [describe(def.innerType), { type: "null" }] };
-      case "lazy":
-        return { anyOf: [describe(internals.innerType)] };
-      case "transform":
-        return TRANSFORM;
-      case "pipe":
-        return isPreprocess(def)
-          ? { anyOf: [describe(def.out)], "x-confold": "preprocessed", "x-then": [TRANSFORM, describe(def.out)] }
-          : { anyOf: [describe(def.in)], "x-then": [...(def.transform ? [TRANSFORM] : []), describe(def.out)] };
-      default:
-        // Optional, default, readonly and the like wrap another schema. Nothing is known about any other type.
-        return def.innerType ? { anyOf: [describe(def.innerType)], default: def.defaultValue } : {};
+function describeZod(schema: ZodSchema, describe: Describe): JsonSchema {
+  const mark = schema.meta?.()?.["x-confold"];
+  return { ...describeZodType(schema._zod, describe), ...(mark && { "x-confold": mark }) };
+}
+
+function describeZodType(internals: ZodSchema["_zod"], describe: Describe): JsonSchema {
+  const { def } = internals;
+  switch (def.type) {
+    case "string":
+    case "boolean":
+    case "null":
+      return { type: def.type };
+    case "template_literal":
+      return { type: "string" };
+    case "number":
+      return { type: isInteger(def) || def.checks?.some(({ _zod }) => isInteger(_zod.def)) ? "integer" : "number" };
+    case "enum":
+    case "literal":
+      return describeChoices([...internals.values!]);
+    case "array":
+      return { type: "array", items: describe(def.element) };
+    case "tuple":
+      return { type: "array", prefixItems: def.items.map(describe), items: !!def.rest && describe(def.rest) };
+    case "object": {
+      const required = Object.keys(def.shape).filter((key) => isRequiredKey(def.shape[key]!));
+      return {
+        ...describeObject(describe, def.shape, def.catchall?._zod.def.type !== "never" && def.catchall),
+        required,
+      };
     }
+    case "record": {
+      if (def.mode === "loose") return { type: "object", additionalProperties: { anyOf: [describe(def.valueType)] } };
+      const keys = !def.partial && isRequiredKey(def.valueType) ? def.keyType._zod.values : undefined;
+      return { ...describeRecord(describe, def.keyType, def.valueType), required: Array.from(keys ?? [], String) };
+    }
+    case "union":
+      return { anyOf: def.options.map(describe) };
+    case "intersection":
+      return { allOf: [describe(def.left), describe(def.right)] };
+    case "nullable":
+      return { anyOf: [describe(def.innerType), { type: "null" }] };
+    case "lazy":
+      return { anyOf: [describe(internals.innerType)] };
+    case "transform":
+      return TRANSFORM;
+    case "pipe":
+      return isPreprocess(def)
+        ? { anyOf: [describe(def.out)], "x-confold": "preprocessed", "x-then": [TRANSFORM, describe(def.out)] }
+        : { anyOf: [describe(def.in)], "x-then": [...(def.transform ? [TRANSFORM] : []), describe(def.out)] };
+    default:
+      // Optional, default, readonly and the like wrap another schema. Nothing is known about any other type.
+      return def.innerType ? { anyOf: [describe(def.innerType)] } : {};
   }
-
-  function describeObject({ shape, catchall }: Definition): JsonSchema {
-    const keys = Object.keys(shape);
-    return {
-      type: "object",
-      properties: Object.fromEntries(keys.map((key) => [key, describe(shape[key]!)])),
-      required: keys.filter((key) => isRequiredKey(shape[key]!)),
-      additionalProperties: catchall && catchall._zod.def.type !== "never" && describe(catchall),
-    };
-  }
-
-  function describeRecord({ keyType, valueType, mode, partial }: Definition): JsonSchema {
-    if (mode === "loose") return { type: "object", additionalProperties: { anyOf: [describe(valueType)] } };
-    const required = !partial && isRequiredKey(valueType) ? Array.from(keyType._zod.values ?? [], String) : [];
-    return { type: "object", propertyNames: describe(keyType), additionalProperties: describe(valueType), required };
-  }
-
-  return describe(root);
 }
 
 function describeChoices(values: readonly unknown[]): JsonSchema {
@@ -142,65 +147,58 @@ interface Fields {
   readonly [field: string]: unknown;
 }
 
-/** The keys and simple types that a zod 3 or valibot schema takes. A recursive one gives an object that contains itself. */
-export function describeOtherLibrary(root: Schema): JsonSchema | undefined {
-  const { vendor } = root["~standard"];
-  const described = new Map<unknown, JsonSchema>();
-
-  function describe(schema: unknown): JsonSchema {
-    if (described.has(schema)) return described.get(schema)!;
-    const node = {};
-    described.set(schema, node);
-    return Object.assign(node, vendor === "zod" ? describeZod3(schema as Fields) : describeValibot(schema as Fields));
+function describeZod3(schema: Fields, describe: Describe): JsonSchema {
+  if ("_zod" in schema) {
+    const hint = 'import z from "confold/zod" too, or leave the helper out';
+    fail("bad-option", "a zod 3 schema holds a zod 4 schema, such as a helper from confold/zod", { hint });
   }
+  const def = schema._def as Fields;
+  const type = String(def.typeName).slice("Zod".length).toLowerCase();
+  if (type === "object")
+    return describeObject(
+      describe,
+      schema.shape,
+      (def.catchall as { _def: Fields })._def.typeName !== "ZodNever" && def.catchall,
+    );
+  if (type === "record") return describeRecord(describe, def.keyType, def.valueType);
+  if (type === "array") return { type, items: describe(def.type) };
+  if (type === "enum") return { enum: def.values as unknown[] };
+  if (type === "literal") return { enum: [def.value] };
+  if ((def.effect as Fields | undefined)?.type === "preprocess")
+    return { anyOf: [describe(def.schema)], "x-confold": "preprocessed" };
+  if (type === "intersection") return { allOf: [def.left, def.right].map(describe) };
+  if (def.options) return { anyOf: (def.options as unknown[]).map(describe) };
+  return describeOther(
+    describe,
+    type,
+    type === "lazy" ? schema.schema : (def.innerType ?? def.schema ?? def.in ?? def.type),
+  );
+}
 
-  const object = (entries: unknown, rest?: unknown): JsonSchema => ({
-    type: "object",
-    properties: Object.fromEntries(Object.entries(entries as object).map(([key, child]) => [key, describe(child)])),
-    additionalProperties: !!rest && describe(rest),
-  });
-  const record = (key: unknown, value: unknown) => ({
-    type: "object",
-    propertyNames: describe(key),
-    additionalProperties: describe(value),
-  });
-  const all = (schemas: unknown): JsonSchema[] => (schemas as unknown[]).map(describe);
-  const simple = (type: string): JsonSchema => (/^(?:string|number|boolean|null)$/.test(type) ? { type } : {});
+/** A pipe has the fields of its first schema. */
+function describeValibot(schema: Fields, describe: Describe): JsonSchema {
+  const [type, options] = [String(schema.type), schema.options as unknown[]];
+  if (schema.entries) return describeObject(describe, schema.entries, schema.rest);
+  if (type === "record") return describeRecord(describe, schema.key, schema.value);
+  if (type === "array") return { type, items: describe(schema.item) };
+  if (type === "picklist") return { enum: options };
+  if (type === "literal") return { enum: [schema.literal] };
+  if (type === "intersect") return { allOf: options.map(describe) };
+  if (type === "union" || type === "variant") return { anyOf: options.map(describe) };
+  // A lazy part that looks at its input is not known until there is one.
+  const getter = schema.getter as (() => unknown) | undefined;
+  return describeOther(describe, type, getter?.length === 0 && !schema.async ? getter() : schema.wrapped);
+}
 
-  function describeZod3(schema: Fields): JsonSchema {
-    if ("_zod" in schema) {
-      const hint = 'import z from "confold/zod" too, or leave the helper out';
-      fail("bad-option", "a zod 3 schema holds a zod 4 schema, such as a helper from confold/zod", { hint });
-    }
-    const def = schema._def as Fields;
-    const type = String(def.typeName).slice("Zod".length).toLowerCase();
-    if (type === "object")
-      return object(schema.shape, (def.catchall as { _def: Fields })._def.typeName !== "ZodNever" && def.catchall);
-    if (type === "record") return record(def.keyType, def.valueType);
-    if (type === "array") return { type, items: describe(def.type) };
-    if (type === "enum") return { enum: def.values as unknown[] };
-    if (type === "literal") return { enum: [def.value] };
-    if ((def.effect as Fields | undefined)?.type === "preprocess")
-      return { anyOf: [describe(def.schema)], "x-confold": "preprocessed" };
-    if (type === "intersection") return { allOf: all([def.left, def.right]) };
-    if (def.options) return { anyOf: all(def.options) };
-    const inner = type === "lazy" ? schema.schema : (def.innerType ?? def.schema ?? def.in ?? def.type);
-    return inner ? { anyOf: [describe(inner)] } : simple(type);
-  }
+function describeObject(describe: Describe, entries: unknown, rest: unknown): JsonSchema {
+  const properties = Object.entries(entries as object).map(([key, child]) => [key, describe(child)]);
+  return { type: "object", properties: Object.fromEntries(properties), additionalProperties: !!rest && describe(rest) };
+}
 
-  // A pipe has the fields of its first schema.
-  function describeValibot(schema: Fields): JsonSchema {
-    const type = String(schema.type);
-    if (schema.entries) return object(schema.entries, schema.rest);
-    if (type === "record") return record(schema.key, schema.value);
-    if (type === "array") return { type, items: describe(schema.item) };
-    if (type === "picklist") return { enum: schema.options as unknown[] };
-    if (type === "literal") return { enum: [schema.literal] };
-    if (type === "intersect") return { allOf: all(schema.options) };
-    if (type === "union" || type === "variant") return { anyOf: all(schema.options) };
-    const inner = type === "lazy" ? (schema.getter as () => unknown)() : schema.wrapped;
-    return inner ? { anyOf: [describe(inner)] } : simple(type);
-  }
+function describeRecord(describe: Describe, key: unknown, value: unknown): JsonSchema {
+  return { type: "object", propertyNames: describe(key), additionalProperties: describe(value) };
+}
 
-  return vendor === "zod" || vendor === "valibot" ? describe(root) : undefined;
+function describeOther(describe: Describe, type: string, wrapped: unknown): JsonSchema {
+  return wrapped ? { anyOf: [describe(wrapped)] } : /^(?:string|number|boolean|null)$/.test(type) ? { type } : {};
 }

@@ -30,8 +30,9 @@ export interface JsonSchema {
 /** The JSON Schema that a schema's own library makes of its input or output, if it can. */
 export function toJsonSchema(schema: Schema, side: "input" | "output", options?: object): JsonSchema | undefined {
   const { jsonSchema } = schema["~standard"] as { jsonSchema?: Record<string, (options: object) => JsonSchema> };
-  // Without these, zod and arktype throw on a type that JSON does not have.
-  const libraryOptions = { unrepresentable: "any", fallback: ({ base }: { base: unknown }) => base, ...options };
+  // Without these, zod, arktype and valibot give up the whole schema for one part that JSON does not have.
+  const fallback = ({ base }: { base: unknown }): unknown => base;
+  const libraryOptions = { unrepresentable: "any", fallback, errorMode: "ignore", ...options };
   try {
     return jsonSchema?.[side]?.({ target: "draft-2020-12", libraryOptions });
   } catch {

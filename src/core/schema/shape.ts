@@ -1,7 +1,6 @@
 import { MAX_DEPTH } from "../basics/limits";
 import { childOf, isContainer, isIndex, isObject, prefixesOf, valueAt, type Path, type Tree } from "../basics/tree";
-import { ConfigError } from "../issues/error";
-import { describeOtherLibrary, describeZod, type ZodSchema } from "./describe";
+import { describeSchema } from "./describe";
 import { alternatives, childSchema, choicesOf, toJsonSchema, typesOf, type JsonSchema } from "./json-schema";
 import type { Schema } from "./standard-schema";
 
@@ -17,14 +16,9 @@ const JSON_SCHEMA_NAMES: Partial<Record<Kind, string>> = { map: "object", list: 
 /** What a schema takes. It is read from the schema's own definition, or else from its JSON Schema. */
 export function shapeOf(schema: Schema): Shape | undefined {
   const describesItself = "jsonSchema" in schema["~standard"];
-  let root: JsonSchema | undefined;
-  try {
-    if ("_zod" in schema) root = describeZod(schema as ZodSchema);
-    else root = describesItself ? toJsonSchema(schema, "input") : describeOtherLibrary(schema);
-  } catch (error) {
-    // A schema that makes new schemas without end has no shape. It can still validate.
-    if (error instanceof ConfigError) throw error;
-  }
+  // arktype would call the function of each default. Its input type has none.
+  const input = (schema["~standard"].vendor === "arktype" && (schema as { in?: Schema }).in) || schema;
+  const root = describesItself && !("_zod" in schema) ? toJsonSchema(input, "input") : describeSchema(schema);
   return root && Object.assign(shapeOfJsonSchema(root), { isExact: describesItself });
 }
 

@@ -73,13 +73,19 @@ function outputOf(context: Context, output: unknown, seen: ReadonlySet<string>):
     if (made === input || typeof made === "boolean") return false;
     if (isSecretInput(draft, from, input)) return true;
     if (isInstance(made) && !ArrayBuffer.isView(made)) return false;
-    if (draft.outline?.at(path).options.some((option) => option.default === made)) return false;
+    const transformed = [[], ...prefixesOf(from)].find((prefix) => draft.outline?.at(prefix).isTransformed);
+    // With no input and no transform above it, it is the schema's default.
+    if (
+      input === undefined &&
+      "_zod" in context.settings.schema! &&
+      (!transformed || transformed.length >= from.length)
+    )
+      return false;
     if (typeof made === "string") {
       // Only zod shows where its transforms are, and any transform can reach a secret from outside its input.
       if ((known ??= secretsOf(context)).occursIn(maskCredentials(made))) return true;
       if (typeof input === "string" && maskCredentials(input).toLowerCase().includes(made.toLowerCase())) return false;
     }
-    const transformed = [[], ...prefixesOf(from)].find((prefix) => draft.outline?.at(prefix).isTransformed);
     const scope = draft.root.at(transformed ?? from);
     if (!scope || (scope.children && !transformed)) return false;
     if (!inputsByScope.has(scope)) inputsByScope.set(scope, scope.leaves());

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import Module, { createRequire } from "node:module";
 import { dirname } from "node:path";
-import { isObject, walk, type Tree } from "../../core/basics/tree";
+import { walk, type Tree } from "../../core/basics/tree";
 import type { ReadContext } from "../../core/draft/context";
 import type { Layer } from "../../core/draft/layer";
 import { isVisible, statOf } from "../../io/disk";
@@ -16,7 +16,7 @@ import {
   requireAnew,
 } from "../../sources/run-module";
 import { ComputedValue, copyWithComputed, isComputed } from "./computed-value";
-import { cloneDeep, diffDeep, equalsDeep, extendDeep } from "./deep-objects";
+import { utilWith } from "./object-helpers";
 
 /** What a file that exports a function is called with, as in node-config 5. */
 function fileHelpers(): object {
@@ -24,7 +24,7 @@ function fileHelpers(): object {
     defer: (resolve: (config: Tree, original: unknown) => unknown) =>
       new ComputedValue("deferred", (config, original) => resolve.call(config, config, original)),
     raw: (value: unknown) => new ComputedValue("raw", () => value),
-    util: { cloneDeep, diffDeep, equalsDeep, extendDeep, isObject },
+    util: utilWith({}),
   };
 }
 

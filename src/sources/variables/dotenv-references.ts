@@ -30,15 +30,14 @@ export function fillDotenvReferences({ env, settings }: Context, given: readonly
       const mark = file.marks.share(name, file.marks.child(name).inherit());
       return { ...line, path: [name], order, mark: Object.assign(mark, { variable: { name, text } }) };
     });
-  const byName = new Map(groupBy(lines, ({ name }) => name).map((same) => [same[0]!.name, same]));
+  const byName = new Map(groupBy(lines, ({ name }) => env.idOf(name)).map((same) => [env.idOf(same[0]!.name), same]));
   const evaluator = new Evaluator();
 
   /** A later file overrides a name for all files. Within a file, the nearest line above counts, so `V=${V},b` works. */
   function lineFor(name: string, asking: Line): Line | undefined {
-    const [same, last] = [byName.get(name) ?? [], byName.get(name)?.at(-1)];
+    const same = byName.get(env.idOf(name)) ?? [];
     const above = same.findLast(({ order }) => order < asking.order);
-    if (name === asking.name) return above;
-    return above && last!.file === asking.file ? above : last;
+    return same.includes(asking) || (above && same.at(-1)!.file === asking.file) ? above : same.at(-1);
   }
 
   function evaluate(owner: Line, template: string): string {

@@ -115,9 +115,12 @@ export function underProfile(layer: Layer, profile: string): Layer {
 }
 
 /** The layers for the variables that start with `prefix`, which has no final underscore. */
-export function readPrefixedVariables(context: ReadContext, prefix: string): Layer[] {
+export function readPrefixedVariables(context: ReadContext, given: string): Layer[] {
+  const prefix = context.env.idOf(given);
   const mapped = new Set(
-    context.draft.mappings.all.flatMap(({ names }) => names.flatMap((name) => [name, `${name}_FILE`])),
+    context.draft.mappings.all.flatMap(({ names }) =>
+      names.flatMap((name) => [name, `${name}_FILE`].map((one) => context.env.idOf(one))),
+    ),
   );
 
   const values: NamedValue[] = [];

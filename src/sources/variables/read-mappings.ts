@@ -40,7 +40,7 @@ export function readMappings(context: Context, layer: Layer): Mapping[] {
         reject(`this would replace ${above.join(".")} with an object`, `write __name in place of ${key}`);
       } else if (isObject(leaf) && !Object.keys(leaf).some(isField)) visit(leaf, place, path);
       else {
-        const mistake = isObject(leaf) ? findMistake(leaf) : undefined;
+        const mistake = isObject(leaf) ? findMistake(leaf, settings) : undefined;
         const read = mistake ?? (isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings));
         if (Array.isArray(read)) reject(...read);
         else if (typeof read === "string") issues.warn(namesNoVariable(read, layer, place));
@@ -79,8 +79,11 @@ function readNames(leaf: unknown, settings: Settings): Pick<Mapping, "names"> | 
   for (const item of Array.isArray(leaf) ? leaf : [leaf]) {
     const match = typeof item === "string" ? VARIABLE.exec(item.trim()) : null;
     // A leaf such as `30s` is more likely a value than a name.
-    if (!match || (/^\d/.test(match[2] ?? "") && !settings.asNodeConfig)) return whyNoName(item);
-    names.push(match[1] ?? match[2]!);
+    const name = match && (settings.asNodeConfig || !/^\d/.test(match[2] ?? "")) ? (match[1] ?? match[2]) : undefined;
+    // node-config takes any string for a name, such as .NET's `App:Key`.
+    const isAnyName = settings.asNodeConfig && typeof item === "string" && /^[^\s=${}]+$/.test(item);
+    if (name === undefined && !isAnyName) return whyNoName(item);
+    names.push(name ?? item);
   }
   return { names };
 }
@@ -99,9 +102,11 @@ function formatOf({ __format: written }: Tree): unknown {
   return typeof written === "string" ? (FORMAT_ALIASES[written] ?? written) : (written ?? undefined);
 }
 
-function findMistake(leaf: Tree): [message: string, hint: string] | undefined {
+function findMistake(leaf: Tree, { asNodeConfig }: Settings): [message: string, hint: string] | undefined {
   const [unknown, format] = [Object.keys(leaf).find((field) => !FIELDS.includes(field)), formatOf(leaf)];
-  if (unknown !== undefined) return [`a mapping has no field ${unknown}`, choicesHint(unknown, FIELDS)];
+  // node-config ignores the fields that it does not know.
+  if (unknown !== undefined && !(asNodeConfig && leaf.__name && leaf.__format))
+    return [`a mapping has no field ${unknown}`, choicesHint(unknown, FIELDS)];
   if (format !== undefined && !FORMAT_NAMES.includes(format as string))
     return ["__format names no format", choicesHint(String(format), FORMAT_NAMES)];
   if (![leaf.__required ?? false].flat().every((item) => typeof item === "string" || item === !!leaf.__required))
