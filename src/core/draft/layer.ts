@@ -84,6 +84,8 @@ export class Mark {
   declare secret?: boolean;
   /** It is encrypted in its file. */
   declare encrypted?: boolean;
+  /** What the file has in its place, if it was not decrypted. At the top of a layer: what hides the layer's keys. */
+  declare ciphertext?: string;
   /** It is a placeholder for a value that was not decrypted, or has a reference that was not filled in. */
   declare unknown?: boolean;
   /** Why that reference cannot be filled in. It is an error if the value reaches a key. */

@@ -1,4 +1,4 @@
-import { walk } from "../../core/basics/tree";
+import { valueAt, walk, type Tree } from "../../core/basics/tree";
 import type { FileText, Format } from "../../core/draft/context";
 import { Mark, type Parsed } from "../../core/draft/layer";
 import type { FormatName } from "../../formats/formats";
@@ -53,17 +53,24 @@ const PLACEHOLDERS = new Map<string, unknown>([
 export function readWithPlaceholders(file: FileText): Parsed | undefined {
   const placeholder = ({ ciphertext, value }: Leaf): unknown =>
     ciphertext ? (PLACEHOLDERS.get(ciphertext.type) ?? PLACEHOLDER) : value;
+  let written: Tree = {};
   const parsed = readSopsFile(file, (document) => {
     rejectHandEdits(document);
+    written = document.assemble(new Map(document.leaves.map((leaf) => [leaf, leaf.value]))).values;
     return new Map(document.leaves.map((leaf) => [leaf, placeholder(leaf)]));
   });
-  if (!parsed?.marks) return parsed;
+  if (!parsed) return undefined;
+  const marks = parsed.marks ?? new Mark();
   let { encrypted } = parsed;
   walk(parsed.values, (_, path) => {
-    const mark = parsed.marks!.at(path);
-    mark.unknown = mark.encrypted;
-    if (mark.encrypted && path[0] === "$extends") encrypted = "keys";
+    const mark = marks.at(path);
+    if (!mark.encrypted) return;
+    Object.assign(mark, { unknown: true, ciphertext: String(valueAt(written, path)) });
+    if (path[0] === "$extends") encrypted = "keys";
   });
-  if (encrypted === "keys") delete parsed.values.$extends;
-  return { ...parsed, encrypted };
+  if (encrypted === "keys") {
+    marks.ciphertext = JSON.stringify(written.$extends ?? written.data);
+    delete parsed.values.$extends;
+  }
+  return { ...parsed, marks, encrypted };
 }
