@@ -69,10 +69,8 @@ export function redactWith(
   function copyContainer(container: Tree, inner: (child: unknown, key: string) => unknown): unknown {
     const keys = Object.keys(container);
     if (Array.isArray(container)) return keys.map((key) => inner(container[key], key));
-    // `{ password:abc }`, with no space, is a key with no value.
-    return Object.fromEntries(
-      keys.map((key) => [(container[key] === null && masked(key)) || key, inner(container[key], key)]),
-    );
+    // A key may be a URL with a password. And `{ password:abc }`, with no space, is a key with no value.
+    return Object.fromEntries(keys.map((key) => [masked(key) ?? key, inner(container[key], key)]));
   }
 
   function copyInstance(
