@@ -1,21 +1,22 @@
 import { basename, resolve } from "node:path";
-import { isContainer, valueAt } from "../core/basics/tree";
-import type { Job, Platform, ReadContext } from "../core/draft/context";
+import type { Task } from "../core/basics/task";
+import { copy, pathId, prefixesOf, valueAt, type Path, type Tree } from "../core/basics/tree";
+import type { Context, Job, Platform, ReadContext, RunSchema } from "../core/draft/context";
 import type { Draft } from "../core/draft/draft";
 import { Environment } from "../core/draft/environment";
-import type { Layer } from "../core/draft/layer";
+import type { Layer, Mark } from "../core/draft/layer";
 import { isRequired } from "../core/draft/mappings";
-import type { Result } from "../core/result";
+import type { Value } from "../core/draft/value";
+import { issuePath, type LibraryIssue, type Verdict } from "../core/schema/standard-schema";
+import { messageScrubber, secretsOf } from "../core/secrets/scrub";
 import type { Listing } from "../layouts/layout";
 import { packageInputs } from "../load/inputs";
 import { createJob, type Inputs } from "../load/job";
 import { computeValues } from "../node-config/layout/compute-values";
 import { readWithPlaceholders } from "../sources/encrypted/read-sops";
 import { nodePlatform } from "../sources/node-platform";
-import { asData } from "./literals";
+import { asData, mapLeaves } from "./literals";
 import type { Project } from "./project";
-import { runSchemaOnPlaceholders } from "./schema-on-placeholders";
-import { isSkipped } from "./skipped-files";
 
 /**
  * The committed view, which `check`, `diff` and `generate` load: only the files that everyone has. There are no
@@ -26,8 +27,7 @@ export function committedJob(project: Project, profile: string): Job {
   return { ...job, sources: [...job.sources, placeholders, hiddenKeys] };
 }
 
-export function committedInputs(project: Project, profile: string): Inputs {
-  const { location, options } = project;
+export function committedInputs({ location, options }: Project, profile: string): Inputs {
   const platform: Platform = {
     ...nodePlatform,
     args: [],
@@ -44,27 +44,12 @@ export function committedInputs(project: Project, profile: string): Inputs {
   );
   const isReadBySource = (name: string): boolean =>
     !!options.sources?.some((source) => resolve(location.root, source.name) === resolve(location.dir ?? "", name));
-  const isLeftOut = (name: string): boolean =>
-    inputs.layout.isLocalFile(name) || isReadBySource(name) || isSkipped(project, name, profile.split(","));
+  const isLeftOut = (name: string): boolean => inputs.layout.isLocalFile(name) || isReadBySource(name);
   return {
     ...inputs,
     env: new Environment({}, () => true),
     list: (context) => inputs.list!(context).map((listing) => without(isLeftOut, listing)),
   };
-}
-
-/**
- * A copy of `config` in which each encrypted value names its file. So a placeholder such as 0 is not taken for the
- * value, and the values of two files count as different, since nothing shows whether they are the same.
- */
-export function withEncryptedNamed(draft: Draft, config: unknown): unknown {
-  const values = asData(config);
-  for (const { path, mark, source } of draft.root.leaves()) {
-    const [parent, key] = [valueAt(values, path.slice(0, -1)), path.at(-1)!];
-    if (mark?.encrypted && isContainer(parent) && Object.hasOwn(parent, key))
-      parent[key] = `[encrypted in ${basename(source.layer.origin.name)}]`;
-  }
-  return values;
 }
 
 function without(isLeftOut: (name: string) => boolean, listing: Listing): Listing {
@@ -98,6 +83,100 @@ export function hiddenKeys({ draft, issues }: ReadContext): Layer[] {
     });
 }
 
-export function hasEncryptedFile({ draft }: Result): boolean {
-  return draft.layers.some(({ encrypted }) => encrypted);
+/**
+ * A copy of `config` in which each encrypted value names its file, so that a placeholder such as 0 is not taken for
+ * the value.
+ */
+export function withEncryptedNamed(draft: Draft, config: unknown): unknown {
+  return mapLeaves(asData(config), (leaf, path) => {
+    const value = draft.at(path);
+    return value?.mark?.encrypted ? `[encrypted in ${basename(value.source.layer.origin.name)}]` : leaf;
+  });
+}
+
+/** The marks of the values at and beneath `path`, and of all that they were made from. */
+export function marksBehind(draft: Draft, path: Path): Mark[] {
+  const marks = new Set(
+    draft.root
+      .at(path)
+      ?.all()
+      .flatMap(({ mark }) => mark ?? []),
+  );
+  // The loop also reaches the marks that it adds.
+  for (const { madeFrom, inputs = [] } of marks)
+    for (const source of madeFrom.concat(inputs.flatMap(({ mark }) => mark ?? []))) marks.add(source);
+  return [...marks];
+}
+
+/** It fails every type check, so a library runs no transform or refinement at its key or above it. */
+const OPAQUE = Symbol("only known at run time");
+
+/**
+ * A schema's transforms and refinements run on placeholders and unfilled `${...}` too, and may reject them although the
+ * real values are valid. This runs the schema, and leaves out the failures that a placeholder may have caused.
+ */
+export function* runSchemaOnPlaceholders(context: Context, input: Tree, run: RunSchema): Task<Verdict> {
+  const first = yield* attempt(run(input));
+  if ("verdict" in first && !first.verdict.issues) return first.verdict;
+  const { draft } = context;
+  // A file's value for a variable's key is a real one. It is only suspected if the schema throws.
+  const unknown = draft.root
+    .leaves()
+    .filter((value) => draft.isUnknown(value.path) && ("thrown" in first || isPlaceholder(value)))
+    .map(({ path }) => path);
+  const second = unknown.length > 0 ? yield* attempt(run(withOpaqueValues(draft, unknown))) : first;
+  if (second === first || "thrown" in second) {
+    if ("thrown" in first) throw first.thrown;
+    return first.verdict;
+  }
+
+  const above = new Set(unknown.flatMap(prefixesOf).concat([[]]).map(pathId));
+  // A union fails in the second run as well, since no member takes the opaque value.
+  const certain = issuesOf(second.verdict).filter((issue) => !isUnion(issue) || !above.has(pathId(issuePath(issue))));
+  // An issue at an unknown value is never reported. This one keeps the verdict from being an empty failure.
+  const excused = { message: "", path: unknown[0] };
+  if ("thrown" in first) return { issues: [...certain, excused] };
+
+  const ids = new Set(certain.map(issueId));
+  const isCertain = (issue: LibraryIssue): boolean => ids.has(issueId(issue)) || draft.isUnknown(issuePath(issue));
+  const issues = issuesOf(first.verdict);
+  for (const issue of issues.filter((each) => !isCertain(each))) adviseOfUndecided(context, issue);
+  return { issues: [...issues.filter(isCertain), excused] };
+}
+
+function* attempt(task: Task<Verdict>): Task<{ verdict: Verdict } | { thrown: unknown }> {
+  try {
+    return { verdict: yield* task };
+  } catch (thrown) {
+    return { thrown };
+  }
+}
+
+function isPlaceholder({ variables, mark }: Value): boolean {
+  return !!(variables || mark?.unknown || mark?.inputs);
+}
+
+function withOpaqueValues(draft: Draft, paths: readonly Path[]): Tree {
+  const values = copy(draft.values);
+  for (const path of paths) (valueAt(values, path.slice(0, -1)) as Tree)[path.at(-1)!] = OPAQUE;
+  return values;
+}
+
+function issuesOf({ issues }: Verdict): LibraryIssue[] {
+  return Array.from(issues ?? []);
+}
+
+function isUnion({ code, errors, unionErrors, issues }: LibraryIssue): boolean {
+  return code === "invalid_union" || !!(errors ?? unionErrors ?? issues);
+}
+
+function issueId(issue: LibraryIssue): string {
+  return pathId([...issuePath(issue), String(issue.message)]);
+}
+
+function adviseOfUndecided(context: Context, issue: LibraryIssue): void {
+  const path = issuePath(issue).join(".") || undefined;
+  const rule = messageScrubber(secretsOf(context))(String(issue.message));
+  const message = `a rule of the schema is not checked, because it may read values that are only known at run time: ${rule}`;
+  context.issues.warn({ code: "advice", message, path, hint: "`confold check --live` checks it with the real values" });
 }

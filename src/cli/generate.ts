@@ -3,14 +3,12 @@ import { basename, dirname, resolve } from "node:path";
 import { fail, printable } from "../core/issues/error";
 import { layerStem } from "../formats/formats";
 import { statOf } from "../io/disk";
-import { generateDocs } from "./generate/docs";
-import { generateDotenv } from "./generate/dotenv";
+import { generateDocs, generateDotenv } from "./generate/docs";
 import { generateModule } from "./generate/module";
 import { generatePublic, type PublicChoice } from "./generate/public";
 import { generateSchema } from "./generate/schema";
 import { generateTypes } from "./generate/types";
-import { openProject, type Project } from "./project";
-import { printSkippedFiles } from "./skipped-files";
+import { openProject, printSkippedFiles, type Project } from "./project";
 import { printError, printWarning, UsageError, writeOutput } from "./terminal";
 
 interface GenerateFlags {

@@ -1,15 +1,14 @@
-import { findDotted, groupBy, isObject, type Path, type Tree } from "../core/basics/tree";
+// The keys of a configuration: finding the one that an argument names, listing them, and their variables.
+import { isDeepStrictEqual } from "node:util";
+import { findDotted, groupBy, leavesOf, type Path } from "../core/basics/tree";
+import type { Draft } from "../core/draft/draft";
 import { setVariableHint } from "../core/draft/mappings";
 import { fail } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
 import { variableName } from "../core/keys/key-index";
 import { dottedKey, redactKey } from "../core/masking/credentials";
 import type { Result } from "../core/result";
-
-interface Branch {
-  path?: Path;
-  children?: Map<string, Branch>;
-}
+import { redactAt } from "../core/secrets/redact";
 
 /** The path that an argument names. */
 export function pathFor({ config, draft, profiles, root }: Result, key: string): Path {
@@ -20,67 +19,39 @@ export function pathFor({ config, draft, profiles, root }: Result, key: string):
   if (profiles.available.has(key))
     fail("missing", `there is no key ${key}`, { hint: `for that profile, pass --profile ${key}` });
   const bySetter = draft.mappings.all.find(({ names }) => names.includes(key))?.path.join(".");
-  const last = key.split(".").at(-1)!;
-  let elsewhere: string | undefined;
-  for (const other of leafPaths([config])) if (other.at(-1) === last) elsewhere ??= other.join(".");
-  return fail("missing", `there is no key ${key}`, {
-    hint: didYouMean(bySetter ?? closestPath(config, key.split(".")) ?? elsewhere),
-  });
+  const elsewhere = leafPaths(config).find((other) => other.at(-1) === key.split(".").at(-1));
+  const meant = bySetter ?? closestPath(config, key.split(".")) ?? elsewhere?.join(".");
+  return fail("missing", `there is no key ${key}`, { hint: didYouMean(meant && redactKey(meant)) });
 }
 
-/** Gives a function that lists the variables which can set a key, the strongest first. */
-export function variablesOf({ draft, settings: { envPrefix } }: Result): (path: Path) => string[] {
+/** The variables that can set a key, the strongest first. */
+export function variablesAt({ draft, settings: { envPrefix } }: Result, path: Path): string[] {
   // The nearest package's mapping is the last.
-  const mapped = (path: Path): string[] =>
-    draft.mappings
-      .at(path)
-      .toReversed()
-      .flatMap(({ names }) => names);
-  return (path) => [...new Set([...mapped(path), ...(envPrefix ? [variableName(path, envPrefix)] : [])])];
+  const mapped = draft.mappings
+    .at(path)
+    .toReversed()
+    .flatMap(({ names }) => names);
+  // The name would spell out a secret that is in the key.
+  const byPrefix = envPrefix && dottedKey(path) === path.join(".") ? [variableName(path, envPrefix)] : [];
+  return [...new Set([...mapped, ...byPrefix])];
+}
+
+/** The paths of the scalars, whole arrays and empty objects. */
+export function leafPaths(tree: unknown): Path[] {
+  return leavesOf(tree).map(([path]) => path);
 }
 
 /** Each path once, with the keys of an object together. */
-export function inTreeOrder(paths: Iterable<Path>): Path[] {
-  const root: Branch = {};
-  for (const path of paths) {
-    let branch = root;
-    for (const key of path) {
-      const children = (branch.children ??= new Map<string, Branch>());
-      if (!children.has(key)) children.set(key, {});
-      branch = children.get(key)!;
-    }
-    if (branch.path) continue;
-    branch.path = path;
-  }
-  const ordered: Path[] = [];
-  function visit({ path, children }: Branch): void {
-    if (path) ordered.push(path);
-    children?.forEach(visit);
-  }
-  visit(root);
-  return ordered;
+export function inTreeOrder(paths: readonly Path[], depth = 0): Path[] {
+  const own = paths.filter(({ length }) => length === depth);
+  const groups = groupBy(
+    paths.filter(({ length }) => length > depth),
+    (path) => path[depth]!,
+  );
+  return [...own.slice(0, 1), ...groups.flatMap((group) => inTreeOrder(group, depth + 1))];
 }
 
-/** The paths that `leavesOf` gives for each tree, one at a time. */
-export function* leafPaths(trees: readonly unknown[]): Generator<Path> {
-  for (const tree of trees) {
-    if (isObject(tree)) yield* leafPathsIn(tree, []);
-    else yield [];
-  }
-}
-
-function* leafPathsIn(object: Tree, above: Path): Generator<Path> {
-  for (const key of Object.keys(object)) {
-    const [value, path] = [object[key], above.concat(key)];
-    if (isObject(value) && Object.keys(value).length > 0) yield* leafPathsIn(value, path);
-    else yield path;
-  }
-}
-
-/** Gives a function that names one of these paths: with dots, or as a JSON array if another would read the same. */
-export function keyNames(paths: readonly Path[]): (path: Path) => string {
-  const hasDots = paths.some((path) => path.length === 0 || path.some((key) => key.includes(".")));
-  const groups = hasDots ? groupBy(paths, (path) => path.join(".")) : [];
-  const rivals = new Set(groups.filter(({ length }) => length > 1).flat());
-  return (path) => (rivals.has(path) ? JSON.stringify(path.map(redactKey)) : dottedKey(path));
+/** Whether the value is, or has in it, something that must not be printed at `path`. */
+export function holdsSecretAt(draft: Draft, value: unknown, path: Path): boolean {
+  return !isDeepStrictEqual(redactAt(draft, value, path), value);
 }

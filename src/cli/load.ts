@@ -2,16 +2,15 @@
 import { MAX_TOTAL_BYTES, MAX_VALUES } from "../core/basics/limits";
 import type { Job, Settings } from "../core/draft/context";
 import { profileId } from "../core/draft/profiles";
-import { ConfigError, fail, warningText, type Issue } from "../core/issues/error";
+import { fail, warningText, type Issue } from "../core/issues/error";
 import { closestProfile, didYouMean } from "../core/issues/suggestions";
 import { loadAsync, tryLoad } from "../core/pipeline";
 import { errorOf, type Result } from "../core/result";
 import { packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";
 import { nodePlatform } from "../sources/node-platform";
-import { committedJob, hasEncryptedFile, withEncryptedNamed } from "./committed";
-import { layoutOf, type Project } from "./project";
-import { skippedStems } from "./skipped-files";
+import { committedJob } from "./committed";
+import { layoutOf, skippedFiles, withoutExtension, type Project } from "./project";
 import { printWarning } from "./terminal";
 
 /** What the service would get here and now. */
@@ -20,16 +19,8 @@ export function liveJob({ location, options }: Project, profile = options.profil
 }
 
 export async function loadLive(project: Project, profile?: string): Promise<Result> {
-  if (profile !== undefined) await checkProfileNames(project, profile.split(","));
+  if (profile !== undefined) await checkProfileNames(project, [profile]);
   return loadAndWarn(liveJob(project, profile));
-}
-
-/** What `show` and `explain` look at. No variable selects the profile of the committed view. */
-export async function loadToShow(project: Project, profile?: string, committed?: boolean): Promise<Result> {
-  if (!committed) return loadLive(project, profile);
-  if (profile !== undefined) await checkProfileNames(project, profile.split(","));
-  const result = await loadCommitted(project, profile ?? "default");
-  return hasEncryptedFile(result) ? { ...result, config: withEncryptedNamed(result.draft, result.config) } : result;
 }
 
 export function loadAndWarn(job: Job): Promise<Result> {
@@ -48,16 +39,16 @@ export async function loadCommitted(project: Project, profile: string): Promise<
   return result;
 }
 
-/** Loads one profile after another. All are kept to be compared, so together they have limits too. */
-export async function loadEach(
-  profiles: readonly string[],
-  load: (profile: string) => Promise<Result>,
-): Promise<Result[]> {
+/** Loads the committed view of each profile. All are kept to be compared, so together they have limits too. */
+export async function loadEach(project: Project, profiles?: readonly string[]): Promise<Result[]> {
   const loads: Result[] = [];
   let [values, bytes] = [0, 0];
-  for (const profile of profiles) {
-    const { totals } = loads[loads.push(await load(profile)) - 1]!.draft;
-    if ((values += totals.valuesMerged) > 2 * MAX_VALUES || (bytes += totals.bytesRead) > MAX_TOTAL_BYTES)
+  for (const profile of profiles ?? (await allProfiles(project))) {
+    const result = await loadCommitted(project, profile);
+    loads.push(result);
+    values += result.draft.totals.valuesMerged;
+    bytes += result.draft.totals.bytesRead;
+    if (values > 2 * MAX_VALUES || bytes > MAX_TOTAL_BYTES)
       fail("limit", "the profiles have more than 400,000 values or 32 MiB in all", {
         hint: "name fewer profiles, or keep bulk data out of the configuration",
       });
@@ -65,19 +56,24 @@ export async function loadEach(
   return loads;
 }
 
-/** `default`, and then the profiles that have files. They are known even if `default` cannot be loaded. */
+/** `default`, and then the profiles that have files which are not skipped. They are known even if `default` cannot be loaded. */
 export async function allProfiles(project: Project): Promise<string[]> {
   const { profiles } = await tryLoad(withSettings(committedJob(project, "default"), { schema: undefined }));
-  return ["default", ...[...profiles.available].sort()];
+  const skipped = new Set(skippedFiles(project).map(withoutExtension));
+  return ["default", ...[...profiles.available].filter((name) => !skipped.has(name)).sort()];
 }
 
 /** A profile with no file is a typo, unless it is one that a service may well run under without a file. */
 export async function checkProfileNames(
   project: Project,
-  names: readonly string[],
+  selections: readonly string[],
   alsoKnown: readonly string[] = [],
 ): Promise<void> {
-  const available = [...new Set([...(await allProfiles(project)), ...alsoKnown, ...skippedStems(project, names)])];
+  const names = selections.flatMap((selection) => selection.split(","));
+  const askedFor = skippedFiles(project)
+    .map(withoutExtension)
+    .filter((name) => names.includes(name));
+  const available = [...new Set([...(await allProfiles(project)), ...alsoKnown, ...askedFor])];
   const hasDeployed = available.some((name) => !["default", "development", "test"].includes(profileId(name)));
   const usual = ["development", "test", ...(hasDeployed ? [] : ["staging", "production"])];
   const idOf = layoutOf(project).hasExactProfileNames ? String : profileId;
@@ -87,5 +83,5 @@ export async function checkProfileNames(
   const unknown = names.find((name) => !isKnown(name) && (!names.some(isKnown) || closestProfile(name, unused)));
   if (unknown === undefined) return;
   const hint = didYouMean(closestProfile(unknown, available)) ?? `the profiles are ${available.join(", ")}`;
-  throw new ConfigError([{ code: "unknown-profile", message: `there is no profile ${unknown}`, hint }]);
+  fail("unknown-profile", `there is no profile ${unknown}`, { hint });
 }

@@ -3,12 +3,11 @@ import { ConfigError, printable } from "../core/issues/error";
 import { choicesHint } from "../core/issues/suggestions";
 import { statOf } from "../io/disk";
 import { check } from "./check/index";
-import { diff } from "./diff";
+import { diff } from "./diff/index";
 import { exec } from "./exec";
-import { explain } from "./explain";
 import { generate, GENERATORS } from "./generate";
 import { init, initNodeConfig } from "./init";
-import { show } from "./show";
+import { explain, show } from "./show";
 import { hanging, printError, UsageError, writeOutput } from "./terminal";
 
 /** The build fills it in from package.json. */

@@ -1,16 +1,15 @@
 // The variables that `exec` and `show --format env` give to another program.
 import { isDeepStrictEqual } from "node:util";
 import { groupBy, isContainer, isObject, valueAt, type Path } from "../core/basics/tree";
-import type { ReadLayers } from "../core/draft/context";
 import { Environment } from "../core/draft/environment";
 import type { Mapping } from "../core/draft/mappings";
 import { fail, printable } from "../core/issues/error";
+import { dottedKey } from "../core/masking/credentials";
 import { tryLoad } from "../core/pipeline";
 import type { Result } from "../core/result";
-import { redactAt } from "../core/secrets/redact";
 import { readMappedVariables } from "../sources/variables/mapped-variables";
-import { asData } from "./literals";
-import { render } from "./render";
+import { holdsSecretAt } from "./keys";
+import { asData, documentLines } from "./literals";
 import { printWarning } from "./terminal";
 
 export interface ProgramVariable {
@@ -23,19 +22,20 @@ export interface ProgramVariable {
 
 /** The first name of each mapping whose key has a value, and the profile's variable if `profile` is given. */
 export async function programVariables(result: Result, profile?: string): Promise<ProgramVariable[]> {
-  const { variables: selectors, by } = result.profiles.selection;
+  const { draft, config, profiles } = result;
+  const { variables: selectors, by } = profiles.selection;
   // A key's value must not make the program choose another profile.
   const deciding = profile === undefined ? selectors.indexOf(by ?? "") : 0;
   const reserved = deciding === -1 ? selectors : selectors.slice(0, deciding + 1);
   const mapped: ProgramVariable[] = [];
-  for (const mapping of result.draft.mappings.all) {
+  for (const mapping of draft.mappings.all) {
     const { names, path } = mapping;
     const name = names[0];
-    if (name === undefined || reserved.includes(name) || result.draft.isUnknown(path)) continue;
+    if (name === undefined || reserved.includes(name) || draft.isUnknown(path)) continue;
     const text = await textFor(result, mapping);
-    if (text?.includes("\0"))
-      fail("bad-value", `the variable ${name} cannot hold a NUL character`, result.draft.where(path));
-    if (text !== undefined) mapped.push({ name, text, path, isSecret: holdsSecret(result, path) });
+    if (text?.includes("\0")) fail("bad-value", `the variable ${name} cannot hold a NUL character`, draft.where(path));
+    const isSecret = [draft.values, config].some((tree) => holdsSecretAt(draft, asData(valueAt(tree, path)), path));
+    if (text !== undefined) mapped.push({ name, text, path, isSecret });
   }
   return [
     ...(profile === undefined ? [] : [{ name: selectors[0]!, text: profile }]),
@@ -54,7 +54,7 @@ async function textFor(result: Result, mapping: Mapping): Promise<string | undef
 function written(value: unknown, { format }: Mapping): string | undefined {
   const data = asData(value);
   if (data === undefined || data === null) return undefined;
-  if (format === "toml" && isObject(data)) return render(data, "toml");
+  if (format === "toml" && isObject(data)) return [...documentLines(data, "toml")].join("\n");
   const isJson = isContainer(data) || (typeof data === "string" && (format === "json" || format === "yaml"));
   return isJson ? JSON.stringify(data) : String(data);
 }
@@ -69,16 +69,10 @@ async function loadsTheSame(result: Result, mapping: Mapping, text: string): Pro
     settings: { ...result.settings, strict: false },
     selection: result.profiles.selection,
     env: new Environment({ ...result.env.all, [name]: text }),
-    sources: [() => draft.layers, (context) => readMappedVariables(context, [mapping])] satisfies ReadLayers[],
+    sources: [() => draft.layers, (context) => readMappedVariables(context, [mapping])],
   });
   const [before, after] = [result, again].map(({ config }) => asData(valueAt(config, mapping.path)));
   return again.errors.length === 0 && isDeepStrictEqual(before, after);
-}
-
-function holdsSecret({ draft, config }: Result, path: Path): boolean {
-  return [draft.values, config]
-    .map((tree) => asData(valueAt(tree, path)))
-    .some((value) => !isDeepStrictEqual(redactAt(draft, value, path), value));
 }
 
 /** Keys that share a variable may differ, and then no text is right for all but the one that it has already. */
@@ -86,8 +80,7 @@ function oneForAll({ env }: Result, sharers: readonly ProgramVariable[]): Progra
   const first = sharers[0]!;
   const text = sharers.every((other) => other.text === first.text) ? first.text : env.get(first.name);
   if (text !== undefined) return [{ ...first, text, isSecret: sharers.some(({ isSecret }) => isSecret) }];
-  const keys = sharers.map(({ path }) => path!.join(".")).join(" and ");
-  const message = `${first.name} is not set, because it is mapped to ${keys}, which have different values`;
-  printWarning(printable(message));
+  const keys = sharers.map(({ path }) => dottedKey(path!)).join(" and ");
+  printWarning(printable(`${first.name} is not set, because it is mapped to ${keys}, which have different values`));
   return [];
 }

@@ -1,16 +1,18 @@
-import { resolve } from "node:path";
+// A package as the command sees it: its options and schema, and the files of its config directory that are no profiles.
+import { readFileSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
 import { isObject } from "../core/basics/tree";
 import { checkOptions } from "../core/issues/boundary";
-import { ConfigError, fail, readingFrom } from "../core/issues/error";
+import { ConfigError, fail, printable, readingFrom } from "../core/issues/error";
 import { maskCredentials } from "../core/masking/credentials";
 import type { Schema } from "../core/schema/standard-schema";
-import { statOf } from "../io/disk";
+import { isVisible, listNames, statOf } from "../io/disk";
 import type { Layout } from "../layouts/layout";
 import { layoutNamed } from "../load/job";
 import { locate, type ConfigLocation } from "../load/locate";
 import { OPTION_RULES, type Options } from "../load/options";
+import { hanging, printError } from "./terminal";
 
-/** A package as the command sees it. */
 export interface Project {
   readonly location: ConfigLocation;
   /** What the modules that package.json names as `options` and `schema` export. */
@@ -85,4 +87,64 @@ async function importNamed(
   };
   const found = Object.entries(places).find(([, value]) => fits(value));
   return found ?? fail("bad-option", `the module exports no ${what} as default or as ${name}`, { origin });
+}
+
+export function fileNames({ location: { dir } }: Project): string[] {
+  return (dir === undefined ? [] : (listNames(dir) ?? [])).filter(isVisible);
+}
+
+export function withoutExtension(name: string): string {
+  return name.replace(/\.[^.]*$/, "");
+}
+
+const CODE = "(?:[cm]?js|ts)";
+export const EXAMPLE = "(?:example|sample|template|tmpl|dist)";
+
+/** A host's file has dots too, as in `web1.example.com.json`, so a dot alone says nothing. */
+const OTHER_TOOLS_FILE = [
+  `(?:[._-]${EXAMPLE}|^example|^sample)\\.[^.]+$`,
+  `\\.(?:config|conf|setup|spec|test|types?|d)\\.${CODE}$`,
+  `^(?:webpack|rollup|vite|jest|karma|babel|eslint|postcss|gulp)(?:file)?(?:[._-].*)?\\.${CODE}$`,
+  `^(?:index|config|schema|types?|utils?|helpers?|paths|polyfills|constants|knexfile)\\.${CODE}$`,
+  "(?:^|\\.)schema\\.json$",
+  "^(?:package|package-lock|[jt]sconfig(?:\\..+)?)\\.json$",
+].join("|");
+
+/** The words that the names of profiles, and of node-config's own files, usually have. */
+const PROFILE_WORD =
+  /(?:^|[._-])(?:default|local|environment|dev|development|test|testing|ci|qa|uat|stage|staging|(?:pre)?prod|production)\d*[._-]/i;
+const IMPORT = /\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\n]+)["'`]/g;
+const USED_BY_SETTINGS = /^(?:\.|config\/|(?:node:)?(?:fs|os|path|url)$)/;
+const EXPORTS_SETTINGS = /(?:module\.exports\s*=|export\s*=|export\s+default)\s*(?:\(?\s*\{|(?:config|settings)\b)/;
+
+/**
+ * A node-config directory often holds helper modules, scripts and files of other tools. node-config never looks at
+ * them, but the commands that go through every profile would run them. So a file with an unusual name is a profile
+ * only if no file beside it imports it and, if it is code, it exports an object and loads no library.
+ */
+export function skippedFiles(project: Project): string[] {
+  const names = layoutOf(project).mayHoldOtherFiles ? fileNames(project) : [];
+  const pathOf = (name: string): string => join(project.location.dir!, name);
+  const codeFiles = names.filter((name) => new RegExp(`\\.${CODE}$`).test(name) && statOf(pathOf(name))?.isFile());
+  const code = new Map(codeFiles.map((name) => [name, readFileSync(pathOf(name), "utf8")]));
+  const importsOf = (text: string): string[] => Array.from(text.matchAll(IMPORT), (match) => match[1]!);
+  const imported = new Set(
+    [...code.values()].flatMap(importsOf).map((name) => name.replace(/\.(?:[cm]?js|ts|json)$/, "")),
+  );
+  const isSettings = (text: string): boolean =>
+    EXPORTS_SETTINGS.test(text) && importsOf(text).every((name) => USED_BY_SETTINGS.test(name));
+  const isHelper = (name: string): boolean =>
+    (/\.(?:[cm]?js|ts|json)$/.test(name) && imported.has(`./${withoutExtension(name)}`)) ||
+    (code.has(name) && !isSettings(code.get(name)!));
+  return names.filter(
+    (name) => new RegExp(OTHER_TOOLS_FILE, "i").test(name) || (!PROFILE_WORD.test(name) && isHelper(name)),
+  );
+}
+
+export function printSkippedFiles(project: Project): void {
+  const skipped = skippedFiles(project);
+  if (skipped.length === 0) return;
+  const dir = relative(process.cwd(), project.location.dir!) || ".";
+  const message = `skipped these files in ${dir}, which do not look like profiles: ${skipped.join(", ")}`;
+  printError(hanging("note: ", printable(message), process.stderr));
 }

@@ -1,16 +1,12 @@
+// Tables for a terminal, and for Markdown.
 import { printable } from "../core/issues/error";
-import { valueCell } from "./literals";
+import { quoted } from "./literals";
 import { columnsOf, pad, paint, widthOf, wrap } from "./terminal";
 
 const GAP = "  ";
 const NARROWEST = 14;
 /** Where lines have no width to fit, a longer cell sticks out of its column, and does not widen the other rows. */
 const WIDEST_ALIGNED = 1000;
-
-/** The cells of a row of differences: its names, and then its values. */
-export function tableRow(names: readonly string[], values: readonly unknown[]): string[] {
-  return [...names.map(printable), ...values.map(valueCell)];
-}
 
 /** The lines of an aligned table that fits the terminal. Cells wrap, since a cut might hide just what differs. */
 export function* table(header: readonly string[], rows: readonly (readonly string[])[]): Generator<string> {
@@ -27,15 +23,9 @@ export function* table(header: readonly string[], rows: readonly (readonly strin
   if (least > room && header.length > 2) {
     // Too many columns: half of them go in a second table, with the first column again.
     const middle = Math.ceil((header.length + 1) / 2);
-    const halves = [
-      (row: readonly string[]) => row.slice(0, middle),
-      (row: readonly string[]) => [row[0]!, ...row.slice(middle)],
-    ];
-    for (const half of halves) {
-      if (half !== halves[0]) yield "";
-      yield* table(half(header), rows.map(half));
-    }
-    return;
+    const left = (row: readonly string[]) => row.slice(0, middle);
+    const right = (row: readonly string[]) => [row[0]!, ...row.slice(middle)];
+    return yield* [...table(left(header), rows.map(left)), "", ...table(right(header), rows.map(right))];
   }
   const widths = fit(natural, room);
   function* lines(row: readonly string[]): Generator<string> {
@@ -76,4 +66,23 @@ function fit(natural: readonly number[], room: number): number[] {
     room -= widths[column];
   }
   return widths;
+}
+
+/** The cells are Markdown already, but for their pipes. */
+export function markdownTable(header: readonly string[], rows: readonly (readonly string[])[]): string[] {
+  const line = (cells: readonly string[]): string =>
+    `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
+  return [header, header.map(() => "---"), ...rows].map(line);
+}
+
+/** A key or other name in a code span. Quoting doubles a backslash, which could otherwise undo the escape of a pipe. */
+export function markdownName(text: string): string {
+  return codeSpan(/\\|^$/.test(text) ? quoted(text) : printable(text));
+}
+
+/** In a code span, HTML, links and @mentions are only text. */
+export function codeSpan(text: string): string {
+  const longestRun = (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 0);
+  const [fence, padding] = ["`".repeat(longestRun + 1), longestRun > 0 ? " " : ""];
+  return fence + padding + text + padding + fence;
 }

@@ -14,8 +14,7 @@ import { readText, statOf } from "../../io/disk";
 import { isNamedForSops } from "../../sources/files/read-file";
 import { committedJob } from "../committed";
 import { allProfiles, liveJob, withSettings } from "../load";
-import { layoutOf, type Project } from "../project";
-import { EXAMPLE, fileNames, printSkippedFiles } from "../skipped-files";
+import { EXAMPLE, fileNames, layoutOf, printSkippedFiles, type Project } from "../project";
 
 /** One problem of one profile. In a workspace it also names the package. */
 export interface Finding extends Issue {

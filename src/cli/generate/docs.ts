@@ -1,26 +1,25 @@
+// The two lists of keys for people to read: a Markdown table, and a `.env.example`.
+import { groupBy, isContainer } from "../../core/basics/tree";
 import { printable } from "../../core/issues/error";
 import { dottedKey } from "../../core/masking/credentials";
-import { asData, inline } from "../literals";
+import { REDACTED } from "../../core/masking/names";
+import type { Result } from "../../core/result";
+import { parseReferences } from "../../core/text/references";
+import { inlineCell, quoted } from "../literals";
+import { loadEach } from "../load";
 import type { Project } from "../project";
-import { loadEveryProfile, notice, requirement, surveyKeys } from "./survey";
+import { markdownTable } from "../table";
+import { notice, surveyKeys, type KeyFacts } from "./survey";
 
-/** A Markdown table of keys, defaults, variables and descriptions. */
 export async function generateDocs(project: Project): Promise<string> {
-  const rows = surveyKeys(await loadEveryProfile(project)).map((facts) => {
+  const rows = surveyKeys(await loadEach(project)).map((facts) => {
     const { path, defaultValue, variables, description = "" } = facts;
-    const shown =
-      defaultValue === undefined ? "" : code(inline(asData(defaultValue)).replaceAll('"[redacted]"', "[redacted]"));
-    const words = [prose(description), prose(requirement(facts) ?? "")].filter(Boolean).join(" ");
-    return `| ${code(dottedKey(path))} | ${shown} | ${variables.map(code).join(", ")} | ${words} |`;
+    const shown = defaultValue === undefined ? "" : code(inlineCell(defaultValue));
+    const words = prose(`${description} ${requirement(facts)}`);
+    return [code(dottedKey(path)), shown, variables.map(code).join(", "), words];
   });
-  return [
-    `<!-- ${notice("docs")} -->`,
-    "",
-    "| Key | Default | Variable | Description |",
-    "| --- | --- | --- | --- |",
-    ...rows,
-    "",
-  ].join("\n");
+  const lines = markdownTable(["Key", "Default", "Variable", "Description"], rows);
+  return `<!-- ${notice("docs")} -->\n\n${lines.join("\n")}\n`;
 }
 
 /** Nothing can be escaped inside a code span, so text that needs it goes as prose. */
@@ -30,8 +29,65 @@ function code(text: string): string {
 
 function prose(text: string): string {
   const escaped = printable(text.replace(/\s+/g, " ").trim()).replace(
-    /[\\`|*[\]~]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu,
+    /[\\`*[\]~]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu,
     "\\$&",
   );
   return escaped.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+}
+
+function requirement({ required }: KeyFacts): string {
+  if (required === true) return "Required.";
+  return required && required.length > 0 ? `Required in ${required.join(", ")}.` : "";
+}
+
+/** A `.env.example`. Only what every profile requires is uncommented, since an empty variable would override a file's string. */
+export async function generateDotenv(project: Project): Promise<string> {
+  const loads = await loadEach(project);
+  const mapped = surveyKeys(loads).filter(({ variables }) => variables.length > 0);
+  const entries = groupBy(mapped, ({ variables }) => variables[0]!).map((keys) => {
+    const name = keys[0]!.variables[0]!;
+    const assignment = keys.some(({ required }) => required === true)
+      ? `${name}=`
+      : `# ${name}=${keys.some(({ secret }) => secret) ? "" : example(keys[0]!)}`;
+    return [...keys.flatMap(commentsOn), assignment].join("\n");
+  });
+  const listed = new Set(mapped.map(({ variables }) => variables[0]));
+  const references = loads.flatMap(referencesIn).filter(({ name }) => !listed.has(name));
+  const inFiles = groupBy(references, ({ name }) => name).map((uses) => {
+    const keys = [...new Set(uses.map(({ key }) => key))].join(", ");
+    const required = uses.some(({ isRequired }) => isRequired) ? " Required." : "";
+    return `# Filled into ${printable(keys)}.${required}\n# ${uses[0]!.name}=`;
+  });
+  return `${[`# ${notice("dotenv")}`, ...entries, ...inFiles].join("\n\n")}\n`;
+}
+
+/** Each `${NAME}` in the files. It is required unless it has a fallback. */
+function referencesIn({ draft, settings }: Result): { name: string; key: string; isRequired: boolean }[] {
+  return draft.root.all().flatMap(({ path, written, variables }) => {
+    if (!variables) return [];
+    const parts = parseReferences(String(written), settings.expand) ?? [];
+    const required = parts.flatMap((part) =>
+      typeof part === "string" || /[-+]/.test(part.operator ?? "") ? [] : part.name,
+    );
+    return variables.map((name) => ({ name, key: dottedKey(path), isRequired: required.includes(name) }));
+  });
+}
+
+function commentsOn(facts: KeyFacts): string[] {
+  const { path, description, mapping, variables } = facts;
+  const format = mapping?.format ? ` (${mapping.format})` : "";
+  const others = variables.length > 1 ? `Also ${variables.slice(1).join(", ")}.` : undefined;
+  const summary = [`Sets ${dottedKey(path)}${format}.`, requirement(facts), others].filter(Boolean).join(" ");
+  return [...(description?.trim().split("\n") ?? []), summary].map((line) => `# ${printable(line)}`.trimEnd());
+}
+
+/** The default, written so that it reads back the same once the line is uncommented; else nothing. */
+function example({ defaultValue }: KeyFacts): string {
+  const value = defaultValue ?? "";
+  const text = isContainer(value) ? JSON.stringify(value) : `${value as string}`;
+  if (text.includes(REDACTED) || printable(text) !== text) return "";
+  if (/^[\w.,:/@+=-]*$/.test(text)) return text;
+  if (!text.includes("'")) return `'${text}'`;
+  // In double quotes, a shell would run a command that `$` or a backtick starts.
+  return /[$`]/.test(text) ? "" : quoted(text);
 }

@@ -1,57 +1,52 @@
-import { pathId, type Path, type Tree } from "../../core/basics/tree";
+import { childOf, pathId, type Path, type Tree } from "../../core/basics/tree";
 import { redactKey } from "../../core/masking/credentials";
 import { alternatives, typesOf, type JsonSchema } from "../../core/schema/json-schema";
+import { Shape } from "../../core/schema/shape";
 import { toJson } from "../literals";
+import { loadEach } from "../load";
 import type { Project } from "../project";
-import { nothingObserved, observe, type Observed } from "./observed";
-import { inputJsonSchema, loadEveryProfile, notice, surveyKeys } from "./survey";
+import { sampleOfFormat, schemaOfValues } from "./infer-schema";
+import { inputJsonSchema, notice, surveyKeys } from "./survey";
 
 /**
  * The keywords that hold for a value in any one file. `required` and the like hold only for the merged files, and a
  * length or pattern may hold only once a string is trimmed.
  */
 const KEPT = "const enum minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minItems maxItems".split(" ");
-const BY_FORMAT: Record<string, string | undefined> = {
-  number: "number",
-  integer: "number",
-  boolean: "boolean",
-  list: "array",
-  string: "string",
-};
+
+/** A place in the files: its path, what they have there, and the schemas that lead to it. */
+interface Place {
+  readonly path: Path;
+  readonly seen?: JsonSchema;
+  readonly ancestors: readonly unknown[];
+}
 
 /**
  * A JSON Schema for editors, under which each file of the directory is valid on its own. It keeps to the keywords
  * that all drafts since 7 share.
  */
 export async function generateSchema(project: Project): Promise<string> {
-  const loads = await loadEveryProfile(project);
+  const loads = await loadEach(project);
   const { settings } = loads[0]!;
-  const inFiles = nothingObserved();
-  for (const { values } of loads.flatMap(({ draft }) => draft.layers)) observe(inFiles, values);
+  const inFiles = schemaOfValues(loads.flatMap(({ draft }) => draft.layers.map(({ values }) => values)));
   const facts = new Map(surveyKeys(loads).map((key) => [pathId(key.path), key]));
   const root = (project.options.schema && inputJsonSchema(project.options.schema)) ?? {};
 
-  function describe(
-    schema: JsonSchema | boolean,
-    seen: Observed | undefined,
-    path: Path,
-    ancestors: readonly unknown[],
-  ): Tree {
+  function describe(schema: JsonSchema | boolean, place: Place): Tree {
+    const { path, seen } = place;
     const { mapping, description: written } = facts.get(pathId(path)) ?? {};
     const options = alternatives(schema, root);
     const description = written ?? options.find((option) => option.description)?.description;
-    const isOpen =
-      options.length === 0 ||
-      options.some((option) => typesOf(option).length === 0 || option["x-confold"] === "preprocessed");
-    const members = isOpen ? [] : options.map((option) => describeOption(option, seen, path, ancestors));
-    const covered = isOpen ? [] : options.flatMap(typesOf).map((type) => (type === "integer" ? "number" : type));
+    const isOpen = options.length === 0 || new Shape(options, root).isOpen;
+    const declared = isOpen ? [] : options.flatMap((option) => typesOf(option).map((type) => ({ ...option, type })));
+    const covered = declared.map(({ type }) => type.replace("integer", "number"));
     // The files have loaded, so what they hold beyond the schema is converted, dropped or supplied by a variable.
-    const extra = [...typesSeen(seen), ...(isOpen && mapping?.format ? [BY_FORMAT[mapping.format]] : [])];
-    // A getter or deferred value may give anything.
-    if (extra.includes("unknown")) return { description };
-    if (isOpen && (extra.includes(undefined) || extra.every((type) => type === "null"))) return { description };
-    for (const type of new Set(extra.filter((other) => !covered.includes(other!))))
-      members.push(describeOption({ type }, seen, path, ancestors));
+    const supplied = isOpen && mapping?.format ? schemaOfValues([sampleOfFormat(mapping.format)]) : undefined;
+    const samples = [seen, supplied].filter((sample) => sample !== undefined);
+    const extra = samples.flatMap(typesOf).filter((type) => !covered.includes(type));
+    // A getter or deferred value may give anything, and so may a variable in JSON.
+    if (samples.some(({ type }) => !type) || (isOpen && extra.every((type) => type === "null"))) return { description };
+    const members = [...declared, ...extra.map((type) => ({ type }))].map((option) => describeOption(option, place));
     if (mapping && !isOpen) members.push(mapping.required ? { type: "string" } : { const: "" }, { type: "null" });
     const types = [...covered, ...extra];
     if (types.includes("array")) members.push({ type: "object", propertyNames: { pattern: "^\\d+$" } });
@@ -68,40 +63,27 @@ export async function generateSchema(project: Project): Promise<string> {
     return { description, ...unionOf(members) };
   }
 
-  function describeOption(
-    option: JsonSchema,
-    seen: Observed | undefined,
-    path: Path,
-    ancestors: readonly unknown[],
-  ): Tree {
+  function describeOption(option: JsonSchema, { path, seen, ancestors }: Place): Tree {
+    const { type } = option;
     const identity = option.properties ?? option.items ?? option.additionalProperties;
     const kept = Object.fromEntries(Object.entries(option).filter(([keyword]) => KEPT.includes(keyword)));
-    const [type, ...others] = new Set(typesOf(option));
-    if (others.length > 0)
-      return { anyOf: [type, ...others].map((one) => describeOption({ ...option, type: one }, seen, path, ancestors)) };
     // A recursive schema is cut off where it repeats.
     if (identity && ancestors.includes(identity)) return { type };
-    const inner = (schema: JsonSchema | boolean, child: Observed | undefined, key: string) =>
-      describe(schema, child, [...path, key], [...ancestors, identity]);
+    const inner = (schema: JsonSchema | boolean, key: string, child?: unknown): Tree =>
+      describe(schema, { path: [...path, key], seen: child as JsonSchema, ancestors: [...ancestors, identity] });
     if (type === "array")
-      return { type, ...kept, items: option.prefixItems ? {} : inner(option.items ?? true, seen?.items, "0") };
+      return { type, ...kept, items: option.prefixItems ? {} : inner(option.items ?? true, "0", seen?.items) };
     if (type !== "object") return { type, ...kept };
     const rest = option.additionalProperties || option.additionalProperties !== false || !!settings.ignoreCase;
-    const keys = new Set([...Object.keys(option.properties ?? {}), ...(seen?.fields.keys() ?? [])]);
-    const schemaOf = (key: string) =>
-      option.properties && Object.hasOwn(option.properties, key) ? option.properties[key]! : rest;
-    const properties = Object.fromEntries(
-      [...keys].map((key) => [redactKey(key), inner(schemaOf(key), seen?.fields.get(key), key)]),
-    );
-    if (path.length === 0) Object.assign(properties, { $schema: { type: "string" }, $extends: EXTENDS });
-    return {
-      type,
-      properties,
-      additionalProperties: typeof rest === "boolean" ? rest && undefined : inner(rest, undefined, "*"),
-    };
+    const entries = Object.keys({ ...option.properties, ...seen?.properties }).map((key) => {
+      const schema = (childOf(option.properties, key) as JsonSchema | undefined) ?? rest;
+      return [redactKey(key), inner(schema, key, childOf(seen?.properties, key))];
+    });
+    const properties = { ...Object.fromEntries(entries), ...(path.length === 0 && DIRECTIVES) };
+    return { type, properties, additionalProperties: typeof rest === "boolean" ? rest && undefined : inner(rest, "*") };
   }
 
-  return `${toJson({ $comment: notice("schema"), ...describe(root, inFiles, [], []) })}\n`;
+  return `${toJson({ $comment: notice("schema"), ...describe(root, { path: [], seen: inFiles, ancestors: [] }) })}\n`;
 }
 
 const BOOLEAN_WORDS = "^([Tt]rue|TRUE|[Ff]alse|FALSE|[Yy]es|YES|[Nn]o|NO|[Oo]n|ON|[Oo]ff|OFF)$";
@@ -118,13 +100,10 @@ function unionOf(members: readonly Tree[]): Tree {
   return canJoin ? { ...Object.assign({}, ...distinct), type: types } : { anyOf: distinct };
 }
 
-const EXTENDS = {
-  description: "The profiles that this one extends.",
-  anyOf: [{ type: "string" }, { type: "array", items: { type: "string" } }],
+const DIRECTIVES = {
+  $schema: { type: "string" },
+  $extends: {
+    description: "The profiles that this one extends.",
+    anyOf: [{ type: "string" }, { type: "array", items: { type: "string" } }],
+  },
 };
-
-function typesSeen(seen: Observed | undefined): string[] {
-  return seen
-    ? [...(seen.objects > 0 ? ["object"] : []), ...(seen.items ? ["array"] : []), ...[...seen.scalars].sort().reverse()]
-    : [];
-}

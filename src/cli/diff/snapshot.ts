@@ -1,14 +1,5 @@
-import {
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  readlinkSync,
-  realpathSync,
-  statSync,
-  symlinkSync,
-  unlinkSync,
-} from "node:fs";
+import fs from "node:fs";
+import { tmpdir } from "node:os";
 import { basename, dirname, isAbsolute, join, parse, relative, sep } from "node:path";
 import { upwards } from "../../io/paths";
 import { readManifest } from "../../load/package";
@@ -33,12 +24,12 @@ export class Snapshot {
     const repository = (this.#repository = revision.repository);
     this.#realRoot = parse(repository).root;
     this.#root = join(dir, "root");
-    const { files, links } = extract(revision, this.pathFor(repository), join(dir, "index"));
-    for (const link of links) this.#redirectAbsolute(link);
+    const files = extract(revision, this.pathFor(repository), join(dir, "index"));
+    for (const file of files) this.#redirectAbsolute(file);
     for (const file of files) this.#notePackage(file);
 
     const above = upwards(repository).slice(1);
-    const committed = [...new Set([...files, ...links].map(dirname))].flatMap((one) => upwards(this.restorePaths(one)));
+    const committed = [...new Set(files.map(dirname))].flatMap((one) => upwards(this.restorePaths(one)));
     for (const parent of new Set([repository, ...above, ...committed])) {
       if (!this.#isInstalled(parent)) this.#linkModules(join(parent, MODULES));
     }
@@ -65,14 +56,14 @@ export class Snapshot {
     return relative(this.#repository, path).split(sep).includes(MODULES);
   }
 
+  /** A committed link with an absolute path into the repository must lead to the commit's file. */
   #redirectAbsolute(link: string): void {
-    // Where git cannot make links, it writes plain files.
-    const target = orUndefined(() => readlinkSync(link));
-    if (target === undefined || !isAbsolute(target)) return;
-    const real = this.#isInRepository(target) ? target : orUndefined(() => realpathSync(target));
+    const target = fs.lstatSync(link).isSymbolicLink() ? fs.readlinkSync(link) : "";
+    if (!isAbsolute(target)) return;
+    const real = this.#isInRepository(target) ? target : orUndefined(() => fs.realpathSync(target));
     if (real === undefined || !this.#isInRepository(real)) return;
-    unlinkSync(link);
-    symlinkSync(this.pathFor(real), link);
+    fs.unlinkSync(link);
+    fs.symlinkSync(this.pathFor(real), link);
   }
 
   #notePackage(file: string): void {
@@ -95,7 +86,8 @@ export class Snapshot {
   /** A package that has left the workspace since the commit is no longer installed. */
   #linkRemovedPackages(): void {
     for (const [name, dir] of this.#packages) {
-      if (upwards(this.#repository).some((parent) => existsSync(this.pathFor(join(parent, MODULES, name))))) continue;
+      if (upwards(this.#repository).some((parent) => fs.existsSync(this.pathFor(join(parent, MODULES, name)))))
+        continue;
       const link = this.pathFor(join(this.#repository, MODULES, name));
       addDirectory(this.pathFor(join(this.#repository, MODULES)));
       addDirectory(dirname(link));
@@ -105,39 +97,41 @@ export class Snapshot {
 
   /** `namesake` is the commit's package of that name, for one that has moved since. */
   #link(path: string, namesake?: string): void {
-    const real = orUndefined(() => realpathSync(path));
+    const real = orUndefined(() => fs.realpathSync(path));
     const isOwn = real !== undefined && this.#isInRepository(real) && !this.#isInstalled(real);
     const candidates = real === undefined ? [namesake] : isOwn ? [this.pathFor(real), namesake, real] : [real];
-    const target = candidates.find((candidate) => candidate !== undefined && existsSync(candidate));
+    const target = candidates.find((candidate) => candidate !== undefined && fs.existsSync(candidate));
     if (target !== undefined) addLink(this.pathFor(path), target);
   }
 }
 
 function addDirectory(dir: string): void {
-  if (isFree(dir)) mkdirSync(dir);
+  if (isFree(dir)) fs.mkdirSync(dir);
 }
 
 function addLink(link: string, target: string): void {
   if (!isFree(link)) return;
   // Windows lets anyone link a directory, but a file only with a privilege.
-  if (isDirectory(target)) symlinkSync(target, link, "junction");
-  else orUndefined(() => symlinkSync(target, link));
+  if (isDirectory(target)) fs.symlinkSync(target, link, "junction");
+  else orUndefined(() => fs.symlinkSync(target, link));
 }
 
 /** Whether something can be made at `path`. Writing beneath a link would change the real disk. */
 function isFree(path: string): boolean {
   const parent = dirname(path);
   return (
-    orUndefined(() => realpathSync(parent)) === parent && isDirectory(parent) && !orUndefined(() => lstatSync(path))
+    orUndefined(() => fs.realpathSync(parent)) === parent &&
+    isDirectory(parent) &&
+    !orUndefined(() => fs.lstatSync(path))
   );
 }
 
 function isDirectory(path: string): boolean {
-  return orUndefined(() => statSync(path).isDirectory()) ?? false;
+  return orUndefined(() => fs.statSync(path).isDirectory()) ?? false;
 }
 
 function namesIn(dir: string): string[] {
-  return orUndefined(() => readdirSync(dir)) ?? [];
+  return orUndefined(() => fs.readdirSync(dir)) ?? [];
 }
 
 /** Most of what surrounds a package is of no concern to it, and may be unreadable or vanish at any time. */
@@ -146,5 +140,26 @@ function orUndefined<T>(read: () => T): T | undefined {
     return read();
   } catch {
     return undefined;
+  }
+}
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** The directory is removed when `use` ends, and also if the process exits or is interrupted before that. */
+export async function withTemporaryDirectory<T>(use: (dir: string) => Promise<T>): Promise<T> {
+  let dir: string | undefined;
+  function remove(): void {
+    if (dir !== undefined) fs.rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
+    dir = undefined;
+  }
+  // The listeners stay to the end, or a signal that came during synchronous work would be lost.
+  for (const signal of SIGNALS) process.once(signal, () => (remove(), process.kill(process.pid, signal)));
+  process.once("exit", remove);
+  try {
+    dir = fs.mkdtempSync(join(fs.realpathSync(tmpdir()), "confold-base-"));
+    return await use(dir);
+  } finally {
+    remove();
+    await new Promise(setImmediate);
   }
 }

@@ -9,30 +9,17 @@ export interface Revision {
   readonly commit: string;
 }
 
-/** The absolute paths of what was written. */
-export interface Extracted {
-  readonly files: string[];
-  readonly links: string[];
-}
-
-const [LINK_MODE, SUBMODULE_MODE] = ["120000", "160000"];
+const SUBMODULE_MODE = "160000";
 
 /** With these, git would write into the repository, run its hooks, or leave files out. */
 const SETTINGS = ["splitIndex=false", "fsmonitor=false", "sparseCheckout=false", `hooksPath=${devNull}`];
 
 function runGit(cwd: string, args: readonly string[], index?: string): { output?: string; complaint: string } {
-  // A hook sets these variables for the top directory, and they would be wrong in any other.
-  const unset = { GIT_DIR: undefined, GIT_WORK_TREE: undefined };
-  const { error, status, stdout, stderr } = spawnSync(
-    "git",
-    [...SETTINGS.flatMap((setting) => ["-c", `core.${setting}`]), ...args],
-    {
-      cwd,
-      env: { ...process.env, ...unset, GIT_INDEX_FILE: index, GIT_LFS_SKIP_SMUDGE: "1" },
-      encoding: "utf8",
-      maxBuffer: Infinity,
-    },
-  );
+  // A hook sets the first two for the top directory, and they would be wrong in any other.
+  const env = { ...process.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: index };
+  const settings = SETTINGS.flatMap((setting) => ["-c", `core.${setting}`]);
+  const options = { cwd, env: { ...env, GIT_LFS_SKIP_SMUDGE: "1" }, encoding: "utf8", maxBuffer: Infinity } as const;
+  const { error, status, stdout, stderr } = spawnSync("git", [...settings, ...args], options);
   if (error) throw new Error(`--base needs git, which cannot be run: ${error.message}`);
   return { output: status === 0 ? stdout : undefined, complaint: stderr.trim().split("\n")[0]! };
 }
@@ -59,24 +46,23 @@ export function findRevision(dir: string, ref: string): Revision {
   throw new Error(`git knows no commit named ${JSON.stringify(ref)}; a shallow clone may have to fetch it first`);
 }
 
-/** Writes a commit's files into `target`. git works on the file `index`, so the repository's own is not touched. */
-export function extract({ repository, commit }: Revision, target: string, index: string): Extracted {
+/**
+ * Writes a commit's files into `target`, and gives their paths. git works on the file `index`, so the repository's own
+ * is not touched.
+ */
+export function extract({ repository, commit }: Revision, target: string, index: string): string[] {
   mkdirSync(target, { recursive: true });
   rmSync(index, { force: true });
   git(repository, ["read-tree", "--no-recurse-submodules", commit], index);
   git(repository, ["checkout-index", "--all", "--force", `--prefix=${target.replaceAll(sep, "/")}/`], index);
-  let extracted: Extracted = { files: [], links: [] };
-  for (const entry of git(repository, ["ls-files", "--stage", "-z"], index).split("\0").filter(Boolean)) {
-    const [, mode, id, name] = /^(\d+) (\w+) \d\t(.*)$/s.exec(entry)!;
+  const entries = git(repository, ["ls-files", "--stage", "-z"], index).matchAll(/(\d+) (\w+) \d\t([^\0]*)\0/g);
+  return [...entries].flatMap(([, mode, id, name]) => {
     const [path, inCheckout] = [join(target, name!), join(repository, name!)];
-    if (mode !== SUBMODULE_MODE) extracted[mode === LINK_MODE ? "links" : "files"].push(path);
+    if (mode !== SUBMODULE_MODE) return path;
     // A submodule that was not fetched stays empty, which matters only if the configuration uses it.
-    else if (existsSync(join(inCheckout, ".git")) && objectNamed(inCheckout, `${id}^{commit}`)) {
-      const { files, links } = extract({ repository: inCheckout, commit: id! }, path, index);
-      extracted = { files: extracted.files.concat(files), links: extracted.links.concat(links) };
-    }
-  }
-  return extracted;
+    const isFetched = existsSync(join(inCheckout, ".git")) && objectNamed(inCheckout, `${id}^{commit}`);
+    return isFetched ? extract({ repository: inCheckout, commit: id! }, path, index) : [];
+  });
 }
 
 /** The absolute paths of what git ignores in the working tree. An ignored directory is one entry. */
