@@ -3,7 +3,7 @@ import { isContainer, isObject, type Path, type Tree } from "../core/basics/tree
 import { fail, printable } from "../core/issues/error";
 import { dottedKey } from "../core/masking/credentials";
 import { REDACTED } from "../core/masking/names";
-import { plainScalar } from "../formats/yaml/scalar";
+import { plainScalar } from "../formats/yaml/values";
 import { pad, paint, widthOf } from "./terminal";
 
 /** A string literal of JSON, JavaScript, YAML and TOML alike, with nothing in it that a terminal would obey. */

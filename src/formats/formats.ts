@@ -1,8 +1,13 @@
+// The table of formats, which file has which, and the rules that hold for all of them.
+import { MAX_BYTES } from "../core/basics/limits";
+import { isObject, walk } from "../core/basics/tree";
 import { withoutDot, type Format } from "../core/draft/context";
 import type { Parsed } from "../core/draft/layer";
-import { fail } from "../core/issues/error";
+import { checkedCopy } from "../core/issues/boundary";
+import { ConfigError, fail } from "../core/issues/error";
 import { parseDotenv } from "./dotenv";
-import { parseJson } from "./json";
+import { parseJson5 } from "./json";
+import { codePointOf, errorAt, failAt } from "./positions";
 import { parseYaml } from "./yaml/index";
 
 /**
@@ -18,6 +23,8 @@ export interface ParseOptions {
   readonly inProfiles?: boolean;
   readonly interpolation?: "basic" | "extended";
   readonly asNodeConfig?: boolean;
+  /** YAML's `<<` stays a key, since SOPS encrypts it as one. */
+  readonly keepsMergeKeys?: boolean;
 }
 
 interface BuiltInFormat {
@@ -25,22 +32,16 @@ interface BuiltInFormat {
   parse(text: string, options: ParseOptions): Parsed<unknown>;
 }
 
-/** The parsers of the rarer formats are loaded when a file first needs one. */
+const rare = () => require("./rare-formats") as typeof import("./rare-formats");
+
 export const FORMATS: Readonly<Record<FormatName, BuiltInFormat>> = {
   yaml: { extensions: ["yml", "yaml"], parse: parseYaml },
-  json: { extensions: ["json", "jsonc", "json5"], parse: parseJson },
+  json: { extensions: ["json", "jsonc", "json5"], parse: parseJson5 },
   env: { extensions: ["env"], parse: parseDotenv },
-  toml: { extensions: ["toml"], parse: (text) => (require("./toml") as typeof import("./toml")).parseToml(text) },
-  ini: {
-    extensions: ["ini", "cfg", "config"],
-    parse: (text, { inProfiles, interpolation }) =>
-      (require("./ini") as typeof import("./ini")).parseIni(text, inProfiles, interpolation),
-  },
-  properties: {
-    extensions: ["properties"],
-    parse: (text) => (require("./properties") as typeof import("./properties")).parseProperties(text),
-  },
-  hcl: { extensions: ["hcl"], parse: (text) => (require("./hcl") as typeof import("./hcl")).parseHcl(text) },
+  toml: { extensions: ["toml"], parse: (text) => rare().parseToml(text) },
+  ini: { extensions: ["ini", "cfg", "config"], parse: (text, options) => rare().parseIni(text, options) },
+  properties: { extensions: ["properties"], parse: (text) => rare().parseProperties(text) },
+  hcl: { extensions: ["hcl"], parse: (text) => rare().parseHcl(text) },
 };
 
 /** A format by its name or one of its extensions. The user's own come first. */
@@ -75,4 +76,73 @@ export function singleFile(names: readonly string[] = [], pathOf: (name: string)
   if (names.length < 2) return names[0];
   const origin = { kind: "file", name: pathOf(names[1]!) } as const;
   return fail("ambiguous", `${names.join(" and ")} are files for the same layer`, { origin, hint: "keep one of them" });
+}
+
+/** Any value of a format, such as a variable may hold. */
+export function parseValue(text: string, format: FormatName): unknown {
+  return parseAny(text, format, {}).values;
+}
+
+/** A whole document, whose top level is an object. */
+export function parseDocument(text: string, format: FormatName | Format, options: ParseOptions = {}): Parsed {
+  const parsed = parseAny(text, format, options);
+  const { values } = parsed;
+  if (!isObject(values)) return failForTopLevel(values, format);
+  // It is there for editors.
+  if (Object.hasOwn(values, "$schema")) delete values.$schema;
+  return { ...parsed, values };
+}
+
+/** Any value of a format, with its positions. */
+export function parseAny(written: string, format: FormatName | Format, options: ParseOptions): Parsed<unknown> {
+  if (written.length > MAX_BYTES) fail("limit", "the text is larger than 4 MiB");
+  const text = normalizeText(written);
+  const marker = text.includes("<<<<<<<") || text.includes(">>>>>>>") ? text.search(/^(?:<{7}|>{7})(?: |$)/m) : -1;
+  if (marker !== -1) throw errorAt(text, marker, "a merge conflict has not been resolved");
+  let parsed: Parsed<unknown>;
+  try {
+    parsed =
+      typeof format === "string"
+        ? FORMATS[format].parse(text, options)
+        : { values: checkedCopy(text.trim() === "" ? {} : format.parse(text)) };
+  } catch (error) {
+    return failForParser(error, format);
+  }
+  if (/[^\n -~]/.test(text)) rejectInvisibleKeys(text, parsed);
+  return parsed;
+}
+
+/** The text without a byte order mark, and with LF line ends. Every parser gets its text in this form. */
+export function normalizeText(written: string): string {
+  // Files that were joined have a mark at the start of each.
+  const text = written.includes("\ufeff") ? written.replace(/^\ufeff+/gm, "") : written;
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+}
+
+/** A key with such a character looks right, and overrides nothing. Some scripts and emoji need a joiner. */
+function rejectInvisibleKeys(text: string, { values, locate }: Parsed<unknown>): void {
+  const invisible =
+    /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]|(?<![^ -~])[\u200c\u200d]|^(?![ -~])\s|(?![ -~])\s$/;
+  walk(values, (_, path) => {
+    const sign = invisible.exec(path.at(-1)!)?.[0];
+    // An escape such as \u200b was written on purpose.
+    if (sign === undefined || sign < " " || !text.includes(sign)) return;
+    const message = `a key has the invisible character ${codePointOf(sign)}`;
+    failAt(locate?.(path), "syntax", message, "remove it, and indent with plain spaces");
+  });
+}
+
+function failForTopLevel(values: unknown, format: FormatName | Format): never {
+  const message = `the top level is ${Array.isArray(values) ? "an array" : "a single value"}, not an object with keys`;
+  const hint = format === "yaml" ? 'write "key: value", with a space after the colon' : undefined;
+  return failAt({ line: 1, column: 1 }, "syntax", message, hint);
+}
+
+function failForParser(error: unknown, format: FormatName | Format): never {
+  if (error instanceof ConfigError) throw error;
+  if ((error as { code?: string } | undefined)?.code === "MODULE_NOT_FOUND")
+    fail("unavailable", "the parser for this format is not installed", { hint: "install confold again" });
+  if (error instanceof RangeError && typeof format === "string") fail("limit", "a line is too long to be read");
+  // Another parser's message may quote the text.
+  return fail("syntax", `the ${typeof format === "string" ? format : format.extensions[0]} parser rejected the text`);
 }

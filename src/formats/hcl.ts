@@ -3,8 +3,7 @@ import { MAX_DEPTH, TOO_DEEP } from "../core/basics/limits";
 import { childOf, isObject, valueAt, walk } from "../core/basics/tree";
 import type { Parsed } from "../core/draft/layer";
 import { exactNumber, hasLeadingZero } from "../core/text/numbers";
-import { errorAt } from "./positions";
-import { TreeBuilder, type Branch } from "./tree-builder";
+import { errorAt, TreeBuilder, type Branch } from "./positions";
 
 const SPACE = /[^\S\n]+|(?:#|\/\/)[^\n]*|\/\*[^]*?\*\//y;
 const NAME = /[\p{L}_][\p{L}\p{N}_-]*/uy;

@@ -1,11 +1,10 @@
-import { ParseError, parseTOML, type AST } from "toml-eslint-parser";
+import type { AST } from "toml-eslint-parser";
 import { MAX_PARSER_BYTES } from "../core/basics/limits";
 import { childOf } from "../core/basics/tree";
 import type { Parsed } from "../core/draft/layer";
 import { fail } from "../core/issues/error";
 import { exactNumber } from "../core/text/numbers";
-import { errorAt } from "./positions";
-import { TreeBuilder, type Branch } from "./tree-builder";
+import { errorAt, TreeBuilder, type Branch } from "./positions";
 
 export function parseToml(text: string): Parsed {
   const builder = new TreeBuilder(text);
@@ -51,6 +50,7 @@ export function parseToml(text: string): Parsed {
 function parseNodes(text: string): AST.TOMLTopLevelTable["body"] {
   if (text.length > MAX_PARSER_BYTES)
     fail("limit", "a TOML file may have 512 KiB at most", { hint: "split it, or write it as JSON" });
+  const { ParseError, parseTOML } = require("toml-eslint-parser") as typeof import("toml-eslint-parser");
   try {
     return parseTOML(text, { tomlVersion: "1.1" }).body[0].body;
   } catch (error) {
@@ -59,11 +59,9 @@ function parseNodes(text: string): AST.TOMLTopLevelTable["body"] {
       fail("limit", "a string is too long, or values nest too deep, for the TOML parser");
     // The package's messages are fixed sentences, but for a code point that one of them quotes.
     const message = `this is not valid TOML: ${error.message.replace(/ \S*\d.*/, "").toLowerCase()}`;
-    const isBareWord =
-      /=[ \t]*[a-z]*$/i.test(text.slice(Math.max(0, error.index - 20), error.index)) &&
-      /[a-z]/i.test(text.charAt(error.index));
-    throw errorAt(text, error.index, message, {
-      hint: isBareWord ? "put a string in quotes; TOML has no null" : undefined,
-    });
+    const [before, next] = [text.slice(Math.max(0, error.index - 20), error.index), text.charAt(error.index)];
+    const isBareWord = /=[ \t]*[a-z]*$/i.test(before) && /[a-z]/i.test(next);
+    const hint = isBareWord ? "put a string in quotes; TOML has no null" : undefined;
+    throw errorAt(text, error.index, message, { hint });
   }
 }

@@ -3,7 +3,7 @@ import { isObject, type Tree } from "../core/basics/tree";
 import type { FileObserver } from "../core/draft/context";
 import { checkOptions, STRING } from "../core/issues/boundary";
 import { readingFrom } from "../core/issues/error";
-import { parseDocument } from "../formats/parse";
+import { parseDocument } from "../formats/formats";
 import { readText, statOf } from "../io/disk";
 import { upwards } from "../io/paths";
 import { PACKAGE_RULES, type PackageOptions } from "./options";

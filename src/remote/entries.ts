@@ -5,7 +5,7 @@ import { childOf, isObject, type Path, type Tree } from "../core/basics/tree";
 import type { ReadContext } from "../core/draft/context";
 import { STRING, type Rule } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
-import { parseDocument } from "../formats/parse";
+import { parseDocument } from "../formats/formats";
 import { decodeBytes } from "../io/disk";
 import { formatFor, type FormatOption } from "../sources/files/read-file";
 import { ANY_STRING, TLS } from "./connection";

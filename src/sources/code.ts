@@ -6,7 +6,7 @@ import type { Layer } from "../core/draft/layer";
 import { BOOLEAN, checkArgument, checkOptions, failSynchronousCall, OBJECT, STRING } from "../core/issues/boundary";
 import { readingFrom } from "../core/issues/error";
 import { codeLayer } from "../core/secrets/redact";
-import { parseDocument } from "../formats/parse";
+import { parseDocument } from "../formats/formats";
 import { showText, statOf } from "../io/disk";
 import { sourcePath } from "../io/paths";
 import { builtInSource } from "./built-in-source";

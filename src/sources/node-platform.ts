@@ -1,6 +1,6 @@
 import type { Platform } from "../core/draft/context";
 import { warningText } from "../core/issues/error";
-import { parseValue } from "../formats/parse";
+import { parseValue } from "../formats/formats";
 import { readSecretText } from "../io/disk";
 import { resolvePath, shellPath } from "../io/paths";
 import { readDotenvFiles } from "./files/dotenv-files";

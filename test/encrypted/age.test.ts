@@ -2,8 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { inflateSync } from "node:zlib";
-import { decryptAge, removeArmor } from "../../src/sources/encrypted/age";
-import { decodeSecretKey } from "../../src/sources/encrypted/age-keys";
+import { decodeSecretKey, decryptAge, removeArmor } from "../../src/sources/encrypted/age";
+
 import { projectRoot } from "../support/app";
 
 // The package is an ES module, which Jest cannot require.

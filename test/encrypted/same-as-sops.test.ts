@@ -57,7 +57,7 @@ describeWithSops("beside the real sops", () => {
     const { encrypt, sops, open, key, write, at } = withKey();
     const name = `config/production.${format}`;
     encrypt(name, source, rule);
-    const printed = sops("decrypt", name).replace(/^([ -]*)!!merge <<:$/gm, "$1<<:");
+    const printed = sops("decrypt", name);
     const expected = loadSources([text(printed, format)]);
     expect(open()).toEqual(expected);
 

@@ -1,9 +1,9 @@
 import { parse } from "yaml";
 import type { Parsed } from "../../src/core/draft/layer";
 import { readFullYaml } from "../../src/formats/yaml/full";
-import { parseYaml } from "../../src/formats/yaml/index";
+import { finishYaml, parseYaml } from "../../src/formats/yaml/index";
 import { readQuickYaml } from "../../src/formats/yaml/quick";
-import { plainScalar } from "../../src/formats/yaml/scalar";
+import { plainScalar } from "../../src/formats/yaml/values";
 import { cases, random } from "../support/random";
 import { damaged, yamlDocument } from "../support/random-yaml";
 import { walk } from "../support/tree";
@@ -14,9 +14,6 @@ const { pick, many } = random();
 function describeAll({ values, locate, marks, hasOddSpellings }: Parsed<unknown>): string {
   const facts: unknown[] = [Boolean(marks), locate([]), locate(["<<"])];
   const [objects, firstPaths] = [new Set<unknown>(), new Map()];
-  // parseYaml adds to `written` for a string or null, whichever reader it used.
-  const placeOf = (path, item) =>
-    typeof item === "string" || item === null ? { ...locate(path), written: undefined } : locate(path);
   walk(values, (item, path) => {
     const isObject = typeof item === "object" && item !== null;
     if (isObject && objects.has(item)) throw new Error("an object is shared");
@@ -26,31 +23,25 @@ function describeAll({ values, locate, marks, hasOddSpellings }: Parsed<unknown>
     const mark = marks?.at(path);
     if (!firstPaths.has(mark)) firstPaths.set(mark, path);
     const shown = isObject ? Array.isArray(item) && item.length : [typeof item, String(item), Object.is(item, -0)];
-    facts.push([
-      path,
-      shown,
-      placeOf(path, item),
-      spelling,
-      item === null && /^(?:#|$)/.test(locate(path).written),
-      mark && firstPaths.get(mark),
-      locate([...path, "length"]),
-    ]);
+    facts.push([path, shown, locate(path), spelling, mark && firstPaths.get(mark), locate([...path, "length"])]);
   });
   return facts.map((fact) => JSON.stringify(fact)).join("\n");
 }
 
-function describeFull(text: string): string {
+function outcome(read: () => Parsed<unknown>): string[] {
   try {
-    return describeAll({ ...readFullYaml(text), hasOddSpellings: true });
+    return describeAll(read()).split("\n");
   } catch (error) {
-    return error.message;
+    if (error.name !== "ConfigError") throw error;
+    return [error.code, error.issues[0].message, `line ${error.issues[0].origin?.line}`];
   }
 }
 
 /** Whether the quick reader accepted the text. Throws if it gave anything but what the full reader gives. */
 function accepts(text: string): boolean {
   if (!readQuickYaml(text)) return false;
-  const [quick, full] = [describeAll(parseYaml(text)).split("\n"), describeFull(text).split("\n")];
+  const quick = outcome(() => parseYaml(text));
+  const full = outcome(() => ({ ...finishYaml(text, readFullYaml(text)), hasOddSpellings: true }));
   const at = [...quick, undefined].findIndex((fact, index) => fact !== full[index]);
   if (at === -1) return true;
   throw new Error(`${JSON.stringify(text)}\nquick: ${quick[at]}\nfull:  ${full[at]}`);
@@ -98,12 +89,12 @@ test.each([
   "url: https://example.org/a?b=c#d\n'odd key' : \"a\\tb\"\n",
   "{}\n",
   "a: &x 1\nb: *x\n",
+  "a:\n  !!merge <<:\n    x: 1\nb:\n  - !!merge <<:\n      - x: 1\n",
   "shared: &shared\n  retries: 3\ncopy:\n  <<: *shared\n  hosts:\n    [\n      one,\n      two,\n    ]\n  motd: a long text that\n    a formatter has folded\n",
   "a:\n  'one\n\n  two'\nb: \"one\n  two\"\nc: {\n  d: 1, # why\n}\n",
 ])("it accepts %j", (text) => expect(accepts(text)).toBe(true));
 
 test.each([
-  "a: &x\n  b: *x\n",
   "a: &x\nb: 1\n",
   "a: *x\n",
   "{}\na: 1\n",
@@ -133,16 +124,15 @@ test.each([
 ])("both readers let %j repeat %i levels and no more", (use, most) => {
   const nested = (depth: number): string => `a: &x ${"{a: ".repeat(depth)}1${"}".repeat(depth)}\n${use}\n`;
   expect(accepts(nested(most))).toBe(true);
-  expect(readQuickYaml(nested(most + 1))).toBeUndefined();
-  expect(() => readFullYaml(nested(most + 1))).toThrow("more than 100 levels");
+  expect(() => parseYaml(nested(most))).not.toThrow();
+  expect(accepts(nested(most + 1))).toBe(true);
+  expect(() => parseYaml(nested(most + 1))).toThrow("more than 100 levels");
 });
 
-test("both readers draw the limit of aliased values at the same count", () => {
+test("a long string that aliases repeat counts as many values", () => {
   const repeated = (count: number): string => `a: &x ${"x".repeat(256 * 1000 - 1)}\nb: [${"*x,".repeat(count)}]\n`;
-  expect(readQuickYaml(repeated(200))).toBeDefined();
-  expect(() => readFullYaml(repeated(200))).not.toThrow();
-  expect(readQuickYaml(repeated(201))).toBeUndefined();
-  expect(() => readFullYaml(repeated(201))).toThrow("more than 200,000 values");
+  expect(() => parseYaml(repeated(200))).not.toThrow();
+  expect(() => parseYaml(repeated(201))).toThrow("more than 200,000 values");
 });
 
 test.each([
@@ -170,7 +160,7 @@ describe("aliases share marks", () => {
     [MERGES, "d.z", ["b.z", "c.z"]],
     [MERGES, "c", ["d"]],
     ["a: { <<: &m { k: 1 } }\nb: *m", "b.k", ["a.k"]],
-    ["&k key: 1\na: *k\nb: *k", "a", ["b"]],
+    ["2: &a { k: &k 1 }\n1: { <<: *a }\n0: *k", "0", ["1.k", "2.k"]],
   ])("in %j, the copies of %s are %j", (text, path, expected) => {
     const { values, marks } = parseYaml(text);
     const copies = [];

@@ -224,7 +224,7 @@ function map(indent: number, depth: number): string {
   const mergeAt = below(entries.length);
   const entry = (index: number): string =>
     mapAnchors.length > 0 && (index === mergeAt ? !oneIn(3) : oneIn(40))
-      ? `<<:${merge(indent)}`
+      ? `${oneIn(8) ? "!!merge " : ""}<<:${oneIn(8) ? value(indent, depth, true) : merge(indent)}`
       : `${key()}:${value(indent, depth, true)}`;
   return entries.map((_, index) => " ".repeat(indent) + entry(index)).join("");
 }

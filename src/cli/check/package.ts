@@ -9,7 +9,7 @@ import { variableName } from "../../core/keys/key-index";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { DECIMAL } from "../../core/text/numbers";
-import { repeatedJsonKeys } from "../../formats/json5";
+import { repeatedJsonKeys } from "../../formats/json";
 import { readText, statOf } from "../../io/disk";
 import { isNamedForSops } from "../../sources/files/read-file";
 import { committedJob } from "../committed";

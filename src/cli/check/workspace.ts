@@ -4,7 +4,7 @@ import { profileId, selectProfiles } from "../../core/draft/profiles";
 import { toConfigError } from "../../core/issues/boundary";
 import { fail, readingFrom } from "../../core/issues/error";
 import { doubtProfiles } from "../../core/stages/check-profiles";
-import { parseDocument } from "../../formats/parse";
+import { parseDocument } from "../../formats/formats";
 import { readText, statOf } from "../../io/disk";
 import { upwards } from "../../io/paths";
 import { locate } from "../../load/locate";

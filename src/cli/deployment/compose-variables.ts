@@ -2,7 +2,7 @@
 import { MAX_BYTES, MAX_DEPTH } from "../../core/basics/limits";
 import { fail, readingFrom, type Origin } from "../../core/issues/error";
 import { namesSecret } from "../../core/masking/names";
-import { normalizeText } from "../../formats/normalize";
+import { normalizeText } from "../../formats/formats";
 import { lineFinder } from "../../formats/positions";
 import { readText } from "../../io/disk";
 import type { Value, Variable } from "./container";

@@ -3,9 +3,9 @@ import { resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { isAlias, isMap, isScalar, isSeq, Scalar, visit, YAMLSeq, type Document, type Node } from "yaml";
 import { fail, mapIssues, readingFrom, type Issue, type Origin } from "../../core/issues/error";
-import { normalizeText } from "../../formats/normalize";
+import { normalizeText } from "../../formats/formats";
 import { lineFinder } from "../../formats/positions";
-import { parseDocuments } from "../../formats/yaml/documents";
+import { parseDocuments } from "../../formats/yaml/full";
 import { decodeBytes, readText, statOf } from "../../io/disk";
 import { UsageError } from "../terminal";
 

@@ -1,33 +1,36 @@
-import { valueAt, type Path } from "../../core/basics/tree";
+import { isContainer, valueAt } from "../../core/basics/tree";
 import type { Location, Parsed } from "../../core/draft/layer";
-import type { FullResult } from "./full";
 import { readQuickYaml } from "./quick";
-import { quickLocator } from "./quick-positions";
+import { resolveAliases, type WrittenYaml } from "./values";
 
-export function parseYaml(given: string): Parsed<unknown> {
+export function parseYaml(given: string, options?: { readonly keepsMergeKeys?: boolean }): Parsed<unknown> {
   const text = given.endsWith("\n") ? given : `${given}\n`;
-  const quick = readQuickYaml(text);
-  const full: FullResult | undefined = quick
-    ? undefined
-    : (require("./full") as typeof import("./full")).readFullYaml(text);
-  const { values, hasRespelledNumbers, hasRespelledBooleans } = quick ?? full!;
-  const mayHaveBareKey = quick?.hasBareKey !== false;
-  let locator = full?.locate;
+  const written = readQuickYaml(text) ?? (require("./full") as typeof import("./full")).readFullYaml(text);
+  return finishYaml(text, written, options?.keepsMergeKeys);
+}
+
+/** All that follows is the same for both readers. */
+export function finishYaml(text: string, written: WrittenYaml, keepsMergeKeys?: boolean): Parsed<unknown> {
+  const { values, marks, locate } = written.hasAliases ? resolveAliases(written, keepsMergeKeys) : written;
   let lines: string[] | undefined;
 
-  function locate(path: Path): Location | undefined {
-    const place = (locator ??= quickLocator(text))(path);
-    if (!place || (place.written !== "" && typeof valueAt(values, path) !== "string")) return place;
-    const line = (lines ??= text.split("\n"))[place.line - 1]!;
-    if (place.written === "") return { ...place, written: /^[^#]*[:-] +(#[\w-]+)(?: +#.*| *)$/.exec(line)?.[1] ?? "" };
-    return /^[ -]*[\w.-]+: *(?:#.*)?$/.test(line) ? { ...place, written: "" } : place;
+  /** See `written` in `Location`. */
+  function spelling(value: unknown, { line, written }: Location): string | undefined {
+    if (isContainer(value)) return undefined;
+    if (typeof value !== "string" && written) return written;
+    const content = (lines ??= text.split("\n"))[line - 1]!;
+    if (value === null) return /^[^#]*[:-] +(#[\w-]+)(?: +#.*| *)$/.exec(content)?.[1] ?? "";
+    return /^[ -]*[\w.-]+: *(?:#.*)?$/.test(content) ? "" : undefined;
   }
 
   return {
     values,
-    locate,
+    marks,
     unquoted: true,
-    hasOddSpellings: hasRespelledNumbers || hasRespelledBooleans || (mayHaveBareKey && /[:-] +#[\w-]/.test(text)),
-    marks: full?.marks ?? quick?.more?.marks(),
+    hasOddSpellings: written.hasOddSpellings || /[:-] +#[\w-]/.test(text),
+    locate(path) {
+      const place = locate!(path);
+      return place && { ...place, written: spelling(valueAt(values, path), place) };
+    },
   };
 }

@@ -3,13 +3,25 @@
 // itself: on any doubt it declines. A differential test holds it to that.
 //
 // This code runs once, cold. So one pattern takes each line apart, and one loop does the rest: a pattern is compiled
-// at once, while many small functions spend the start being interpreted and then optimised. Syntax that
-// few files use is left to more-syntax.ts, which is loaded when a line needs it.
+// at once, while many small functions spend the start being interpreted and then optimised. Only a value that
+// the pattern leaves whole, such as an alias or a flow collection, is read character by character.
 import { MAX_DEPTH } from "../../core/basics/limits";
-import type { Tree } from "../../core/basics/tree";
-import { moreSyntax, type MoreSyntax } from "./more-syntax";
-import { plainScalar, type Spellings } from "./scalar";
-import { decline, DECLINED, type Block, type Line, type Name, type Recorder } from "./syntax";
+import type { Path, Tree } from "../../core/basics/tree";
+import type { Location } from "../../core/draft/layer";
+import { locator, type Position } from "../positions";
+import {
+  decline,
+  DECLINED,
+  nextInFlow,
+  readAnchorName,
+  readBlockText,
+  readPlain,
+  readQuoted,
+  skipLineEnd,
+  skipSpaces,
+  type Cursor,
+} from "./scanner";
+import { Alias, MERGE_KEY, plainScalar, type WrittenYaml } from "./values";
 
 /** Tabs, control characters, and every space and line end but the plain ones. */
 // eslint-disable-next-line no-control-regex
@@ -20,7 +32,7 @@ const BLANK_LINES = "(?: *(?:#.*)?\n){0,500}";
 const INDICATORS = "?:,[\\]{}#&*!|>'\"%@`-";
 /** Not a document's marker, and well under the 1,024 characters that a key may have. */
 const PLAIN_KEY = `(?!---|\\.\\.\\.)(?:[^ \n${INDICATORS}]|-(?![ \n]))(?:[^\n:#]{0,500}[^ \n:#])?`;
-const KEY = `${PLAIN_KEY}|"[^\n"\\\\]{0,500}"|'[^\n']{0,500}'`;
+const KEY = `${PLAIN_KEY}|"[^\n"\\\\]{0,500}"|'[^\n']{0,500}'|!!merge <<`;
 /** Words that can only be a value: none starts a comment or ends in a colon. */
 const PLAIN = `(?:[^ \n${INDICATORS}]|-(?![ \n]))[^ \n]*(?<!:)(?: +[^ \n#][^ \n]*(?<!:))*`;
 /** In double quotes, only the escapes that JSON has too. */
@@ -28,26 +40,39 @@ const QUOTED = `"[^\n"\\\\]*(?:\\\\["\\\\/bfnrt][^\n"\\\\]*)*"|'[^\n']*(?:''[^\n
 /** Indentation, a list's dash, a key; then a plain value, a quoted one, or whatever else is left. */
 const LINE = `${BLANK_LINES}( *)(-(?: +|(?=\n)))?(?:(${KEY}) *:(?: +|(?=\n)))?(?:(?:(${PLAIN})|(${QUOTED}))(?: +#.*| *)|#.*|(.*))\n`;
 
-const FLOW_PLAIN = `(?:[^ <${INDICATORS}]|-(?=[^ ,:[\\]{}#]))(?:[^:,[\\]{}#]|:(?=[^ :,[\\]{}#])){0,500}`;
-/** One piece of a flow collection: a sign, a quoted text, a plain one, or the end of the line. */
-const FLOW_TOKEN = ` *([[\\]{},]|: )| *(${QUOTED})| *(${FLOW_PLAIN})|(?: +#.*| *)$`;
-
 const WORD_CHARACTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.";
-/** A longer flow collection goes to the reader in more-syntax.ts, which needs less memory and stack. */
-const LONG_LINE = 10_000;
 
-export interface QuickResult extends Spellings {
+/** An object or array that is being read. */
+interface Block {
   readonly values: Tree;
-  /** Whether some key has nothing after it. */
-  hasBareKey: boolean;
-  /** Set if the text needed it. */
-  more?: MoreSyntax;
+  readonly isList: boolean;
+  /** The column of its keys or dashes. A flow collection has that of the block around it. */
+  readonly indent: number;
+  readonly path: Path;
+  readonly parent?: Block;
+  /** Only the second pass has it. */
+  readonly position?: Position;
 }
 
-/** Gives the document's map, or `undefined` to decline. The text must end with a line end. */
-export function readQuickYaml(text: string, recorder?: Recorder): QuickResult | undefined {
+type Name = string | number;
+
+interface Reader extends Cursor, WrittenYaml {
+  readonly anchors: Map<string, Alias>;
+}
+
+/** Gives `undefined` to decline. The text must end with a line end. */
+export function readQuickYaml(text: string): WrittenYaml | undefined {
   try {
-    return UNUSUAL.test(text) ? undefined : readLines(text, recorder);
+    if (UNUSUAL.test(text)) return undefined;
+    const { values, hasAliases, hasOddSpellings } = readLines(text);
+    // Few loads ask for a position, so a second pass finds them.
+    const top: Position = { offset: 0 };
+    const find = locator(text, top);
+    const locate = (path: Path): Location | undefined => {
+      if (!top.children) readLines(text, Object.assign(top, { children: new Map() }));
+      return find(path);
+    };
+    return { values, hasAliases, hasOddSpellings, locate };
   } catch (error) {
     // A RangeError is a pattern that ran out of stack on a very long line.
     if (error === DECLINED || error instanceof RangeError) return undefined;
@@ -55,16 +80,15 @@ export function readQuickYaml(text: string, recorder?: Recorder): QuickResult | 
   }
 }
 
-function readLines(text: string, recorder?: Recorder): QuickResult {
+function readLines(text: string, top?: Position): Reader {
   const lines = new RegExp(LINE, "y");
-  const result: QuickResult = { values: {}, hasBareKey: false, hasRespelledNumbers: false };
-  const more = (): MoreSyntax => (result.more ??= moreSyntax(text, lines, result, recorder));
+  const reader: Reader = { text, at: 0, values: {}, anchors: new Map(), hasAliases: false, hasOddSpellings: false };
   let block: Block | undefined;
   let hasMarker = false;
   /** The latest line with a key or a dash, and its key or index. */
-  let previous: Line | undefined;
+  let previous: RegExpExecArray | undefined;
   let name: Name = "";
-  /** That line had no value, so a block may follow. */
+  /** That line had no value, so a block may follow. After an anchor, a value must. */
   let isAwaiting = false;
 
   while (lines.lastIndex < text.length) {
@@ -83,49 +107,71 @@ function readLines(text: string, recorder?: Recorder): QuickResult {
         continue;
       }
       // No line can belong to the block of a file that holds `{}`.
-      block = { values: result.values, isList: false, indent: isEntry ? indent : -1, depth: 1 };
+      block = { values: reader.values as Tree, isList: false, indent: isEntry ? indent : -1, path: [], position: top };
       if (!isEntry && /^\{ *\}(?: +#.*| *)$/.test(rest ?? "")) continue;
     }
     if (!isEntry || (indent > block.indent && !isAwaiting)) {
-      more().readLongValue(block, name, previous ?? decline());
+      readLongValue(reader, block, name, previous ?? decline());
+      lines.lastIndex = reader.at < lines.lastIndex ? decline() : reader.at;
       isAwaiting = false;
       continue;
     }
-    if (isAwaiting) {
-      // A key's list may stand in the key's own column.
-      if (indent > block.indent || (indent === block.indent && isItem && !block.isList))
-        block = open(block, name, isItem, indent);
-      else result.hasBareKey = true;
-      isAwaiting = false;
-    }
+    const start = top ? startOf(line) : 0;
+    // A key's list may stand in the key's own column.
+    if (isAwaiting && (indent > block.indent || (indent === block.indent && isItem && !block.isList)))
+      block = open(block, name, isItem, indent, start);
+    else if (isAwaiting && previous![6]) decline();
     while (indent < block.indent || (block.isList && !isItem && indent === block.indent))
       block = block.parent ?? decline();
     if (indent !== block.indent || isItem !== block.isList) decline();
-    if (isItem && key !== undefined) block = open(block, block.values.length as number, false, indent + dash.length);
+    if (isItem && key !== undefined)
+      block = open(block, block.values.length as number, false, indent + dash.length, start + dash.length);
 
     const { values } = block;
-    name = key === undefined ? (values.length as number) : key[0] === '"' || key[0] === "'" ? key.slice(1, -1) : key;
+    if (key === undefined) name = values.length as number;
+    else if (key[0] === '"' || key[0] === "'") name = key.slice(1, -1);
+    else name = key === "<<" || key[0] === "!" ? mergeKey(reader) : key;
+    if (name === "__proto__" || Object.hasOwn(values, name)) decline();
+    if (top) record(block, name, start + (dash?.length ?? 0), line[4]);
     previous = line;
-    recorder?.line(block, name, line);
-    if (key === "<<") more().readMerge(block, line);
-    else if (name === "__proto__" || (Object.hasOwn(values, name) && !result.more?.overrides(values, name))) decline();
-    else if (line[4] !== undefined) values[name] = plainScalar(line[4], result);
+    isAwaiting = false;
+    if (line[4] !== undefined) values[name] = plainScalar(line[4], reader);
     else if (line[5] !== undefined) values[name] = unquote(line[5]);
     else if (!rest) {
       values[name] = null;
       isAwaiting = true;
-    } else if (recorder || !(values[name] = readShortFlow(rest, block.depth, result)))
-      isAwaiting = !more().readValue(block, name, line);
+    } else if (top || block.path.length + 1 >= MAX_DEPTH || !(values[name] = readWordList(rest, reader))) {
+      isAwaiting = !readValue(reader, block, name, line);
+      lines.lastIndex = reader.at;
+    }
   }
-  result.hasBareKey ||= isAwaiting;
-  result.more?.finish();
-  return result;
+  return isAwaiting && previous![6] ? decline() : reader;
 }
 
-function open(parent: Block, name: Name, isList: boolean, indent: number): Block {
-  if (parent.depth >= MAX_DEPTH) decline();
+/** Where a line's dash, key or value starts. The match may begin with blank lines. */
+function startOf(line: RegExpExecArray): number {
+  return line.index + line[0].lastIndexOf("\n", line[0].length - 2) + 1 + line[1]!.length;
+}
+
+/** A key is where its name starts, and an item is where its value starts. */
+function record({ position, isList }: Block, name: Name, offset: number, written?: string): Position | undefined {
+  if (!position) return undefined;
+  const children = (position.children ??= new Map<string, Position>());
+  const child = { offset: isList ? offset : (children.get(`${name}`)?.offset ?? offset), written };
+  children.set(`${name}`, child);
+  return child;
+}
+
+function open(parent: Block, name: Name, isList: boolean, indent: number, offset: number): Block {
+  const path = [...parent.path, `${name}`];
+  if (path.length >= MAX_DEPTH) decline();
   const values = (parent.values[name] = isList ? [] : {}) as Tree;
-  return { values, isList, indent, depth: parent.depth + 1, parent, name };
+  return { values, isList, indent, path, parent, position: parent.position && record(parent, name, offset) };
+}
+
+function mergeKey(reader: Reader): string {
+  reader.hasAliases = true;
+  return MERGE_KEY;
 }
 
 function unquote(quoted: string): string {
@@ -133,65 +179,92 @@ function unquote(quoted: string): string {
   return quoted.includes("\\") ? (JSON.parse(quoted) as string) : quoted.slice(1, -1);
 }
 
-/** A `[...]` or `{...}` that ends on the line where it starts and has no anchor or alias. Else `undefined`. */
-function readShortFlow(written: string, depth: number, spellings: Spellings): unknown {
-  if ((written[0] !== "[" && written[0] !== "{") || written.length > LONG_LINE || depth >= MAX_DEPTH) return undefined;
-  return readWordList(written, spellings) ?? readFlowLine(written, depth, spellings);
-}
-
 /** The usual `[a, b]`. A pattern for it would take longer to compile than the loop takes to run. */
-function readWordList(written: string, spellings: Spellings): unknown[] | undefined {
+function readWordList(written: string, reader: Reader): unknown[] | undefined {
   if (written[0] !== "[" || !written.endsWith("]")) return undefined;
-  const words: unknown[] = written.length === 2 ? [] : written.slice(1, -1).split(", ");
-  for (const word of words as string[]) {
+  const words = written.length === 2 ? [] : written.slice(1, -1).split(", ");
+  for (const word of words) {
     for (let index = 0; index < (word.length || 1); index++)
       if (!WORD_CHARACTERS.includes(word[index] ?? " ")) return undefined;
   }
-  for (let index = 0; index < words.length; index++) words[index] = plainScalar(words[index] as string, spellings);
-  return words;
+  return words.map((word) => plainScalar(word, reader));
 }
 
-function readFlowLine(written: string, depth: number, spellings: Spellings): unknown {
-  const tokens = new RegExp(FLOW_TOKEN, "y");
-  let sign: string | undefined, quoted: string | undefined, plain: string | undefined;
-
-  /** Gives the sign that it moves on from. */
-  function advance(): string | undefined {
-    const passed = sign;
-    [, sign, quoted, plain] = tokens.exec(written) ?? decline();
-    return passed;
+/** Reads a value that `LINE` left whole. Gives false if the line has only an anchor, so that a block may follow. */
+function readValue(reader: Reader, block: Block, name: Name, line: RegExpExecArray): boolean {
+  if (startValue(reader, block, name, line) && skipLineEnd(reader)) return false;
+  if ("|>".includes(reader.text[reader.at]!)) {
+    record(block, name, reader.at);
+    block.values[name] = readBlockText(reader, block.indent);
+    return true;
   }
+  readNode(reader, block, name, false);
+  return skipLineEnd(reader) || decline();
+}
 
-  function scalar(read: (plain: string, spellings: Spellings) => unknown): unknown {
-    const inQuotes = quoted;
-    const word = plain;
-    advance();
-    // With no sign after it, the scalar may go on in the next line.
-    if (!sign) decline();
-    return inQuotes ? unquote(inQuotes) : read((word ?? decline()).trimEnd(), spellings);
+/** Reads the value of `line` again, because a later line turned out to belong to it. */
+function readLongValue(reader: Reader, block: Block, name: Name, line: RegExpExecArray): void {
+  const hasAnchor = startValue(reader, block, name, line);
+  while (skipLineEnd(reader)) {
+    const lineStart = reader.at;
+    // This holds for comments too: the `yaml` package measures the value's lines by a comment that is further left.
+    if (skipSpaces(reader) !== "\n" && reader.at - lineStart <= block.indent) decline();
   }
+  if (hasAnchor && reader.text[reader.at] === "*") decline();
+  readNode(reader, block, name, false);
+  if (!skipLineEnd(reader)) decline();
+}
 
-  function value(level: number): unknown {
-    if (sign !== "[" && sign !== "{") return scalar(plainScalar);
-    if (level > MAX_DEPTH) decline();
-    const closing: string = advance() === "[" ? "]" : "}";
-    const values = (closing === "]" ? [] : {}) as Tree;
-    while (sign !== closing) {
-      const name = closing === "]" ? String(values.length) : (scalar(String) as string);
-      if ((closing === "}" && advance() !== ": ") || name === "__proto__" || Object.hasOwn(values, name)) decline();
-      values[name] = value(level + 1);
-      if (sign !== closing && advance() !== ",") decline();
-    }
-    advance();
-    return values;
-  }
+/** Moves past a line's dash, key and anchor. Tells whether it has an anchor. */
+function startValue(reader: Reader, block: Block, name: Name, line: RegExpExecArray): boolean {
+  const content = startOf(line) + (line[2]?.length ?? 0);
+  reader.at = line[3] === undefined ? content : reader.text.indexOf(":", content + line[3].length) + 1;
+  return readAnchor(reader, block, name);
+}
 
-  try {
-    advance();
-    const result = value(depth + 1);
-    return (sign ?? quoted ?? plain) ? undefined : result;
-  } catch (error) {
-    if (error !== DECLINED) throw error;
-    return undefined;
+function readAnchor(reader: Reader, block: Block, name: Name): boolean {
+  if (skipSpaces(reader) !== "&") return false;
+  reader.anchors.set(readAnchorName(reader), new Alias([...block.path, `${name}`]));
+  return (" \n".includes(reader.text[reader.at]!) && !"*&".includes(skipSpaces(reader)!)) || decline();
+}
+
+/** Reads an alias, a flow collection, or a quoted or unquoted scalar. */
+function readNode(reader: Reader, block: Block, name: Name, isInFlow: boolean): void {
+  const start = reader.at;
+  const first = reader.text[start];
+  if (first === "[" || first === "{")
+    return readFlow(reader, open(block, name, first === "[", block.indent, start), isInFlow);
+  let plain: string | undefined;
+  if (first === "*") block.values[name] = reader.anchors.get(readAnchorName(reader)) ?? decline();
+  else if (first === '"' || first === "'") block.values[name] = readQuoted(reader, block.indent);
+  else block.values[name] = plainScalar((plain = readPlain(reader, block.indent, isInFlow)), reader);
+  reader.hasAliases ||= first === "*";
+  record(block, name, start, plain);
+}
+
+function readFlow(reader: Reader, block: Block, isNested: boolean): void {
+  const closing = block.isList ? "]" : "}";
+  const lastBracket = isNested ? undefined : closing;
+  reader.at++;
+  while (nextInFlow(reader, block.indent, lastBracket) !== closing) {
+    const name = block.isList ? (block.values.length as number) : readFlowKey(reader, block);
+    readAnchor(reader, block, name);
+    readNode(reader, block, name, true);
+    const next = nextInFlow(reader, block.indent, lastBracket);
+    if (next === ",") reader.at++;
+    else if (next !== closing) decline();
   }
+  reader.at++;
+}
+
+function readFlowKey(reader: Reader, block: Block): string {
+  const { text, at: start } = reader;
+  // No line is indented far enough to go on with a key.
+  const key = "\"'".includes(text[start]!) ? readQuoted(reader, Infinity) : readPlain(reader, Infinity, true);
+  const name = key === "<<" && text[start] === "<" ? mergeKey(reader) : key;
+  if (name === "__proto__" || Object.hasOwn(block.values, name)) decline();
+  if (skipSpaces(reader) !== ":" || !" \n".includes(text[++reader.at]!)) decline();
+  nextInFlow(reader, block.indent);
+  record(block, name, start);
+  return name;
 }

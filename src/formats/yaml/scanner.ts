@@ -1,5 +1,4 @@
-// Moves through a text for more-syntax.ts, and reads the strings in it.
-import { decline, type Line } from "./syntax";
+// Moves through a text for the quick reader, and reads the strings in it.
 
 export interface Cursor {
   readonly text: string;
@@ -8,23 +7,12 @@ export interface Cursor {
 
 /** The characters that cannot start an unquoted string. */
 const INDICATORS = "?:,[]{}#&*!|>'\"%@` \n";
-const ESCAPES: Partial<Record<string, string>> = {
-  b: "\b",
-  f: "\f",
-  n: "\n",
-  r: "\r",
-  t: "\t",
-  '"': '"',
-  "\\": "\\",
-  "/": "/",
-  " ": " ",
-};
 
-/** The offsets at which a line starts, and at which its key or else its value does. */
-export function offsetsOf(line: Line): { start: number; content: number } {
-  // The match may begin with blank lines.
-  const start = line.index + line[0].lastIndexOf("\n", line[0].length - 2) + 1;
-  return { start, content: start + line[1]!.length + (line[2]?.length ?? 0) };
+export const DECLINED = "declined";
+
+/** Leaves the whole text to the full reader. */
+export function decline(): never {
+  throw DECLINED;
 }
 
 /** Gives the character after the spaces. */
@@ -42,11 +30,16 @@ export function skipLineEnd(cursor: Cursor): boolean {
   return true;
 }
 
-/** Skips spaces, comments and line ends. Gives the column that it stops at, or Infinity if it is on the same line. */
-export function skipBlank(cursor: Cursor): number {
+/** Gives the next character of a flow collection in a block at `indent`. Only the last bracket may be in that column. */
+export function nextInFlow(cursor: Cursor, indent: number, lastBracket?: string): string {
+  const { text, at: start } = cursor;
   let lineStart = -Infinity;
   while (skipLineEnd(cursor)) lineStart = cursor.at;
-  return cursor.at - lineStart;
+  // The `yaml` package rejects a comment in the first column if it follows a value.
+  if (lineStart > 0 && !",[{".includes(text[start - 1]!) && text.slice(start, cursor.at).includes("\n#")) decline();
+  const next = text[cursor.at] ?? decline();
+  const column = cursor.at - lineStart;
+  return column > indent || (column === indent && next === lastBracket) ? next : decline();
 }
 
 /** The name after `&` or `*`. */
@@ -102,7 +95,8 @@ export function readQuoted(cursor: Cursor, indent: number): string {
     if (found[0] === "'") return "'";
     if (found[0] !== "\\") return lastLineEnd === -1 ? found : found.replaceAll(" ", "").slice(1) || " ";
     if (found[1] === "\n") return "";
-    return found.length === 6 ? String.fromCharCode(parseInt(found.slice(2), 16)) : (ESCAPES[found[1]!] ?? decline());
+    if (found === "\\ ") return " ";
+    return found.length === 6 || 'bfnrt"\\/'.includes(found[1]!) ? (JSON.parse(`"${found}"`) as string) : decline();
   });
 }
 

@@ -1,10 +1,10 @@
 import type { SpawnSyncReturns } from "node:child_process";
 import { MAX_BYTES } from "../../core/basics/limits";
-import { isContainer } from "../../core/basics/tree";
+import { isContainer, valueAt } from "../../core/basics/tree";
 import type { ReadContext } from "../../core/draft/context";
+import { parseAny } from "../../formats/formats";
 import { showText } from "../../io/disk";
-import { printedValues } from "./read-tree";
-import { isComment, type Leaf, type SopsDocument } from "./sops-document";
+import { isComment, keyInSops, type Leaf, type SopsDocument } from "./sops-document";
 
 /** Why the program gave no values: it is not installed, the file was changed, or the cause in words. */
 export type ProgramFailure = "absent" | "changed" | { readonly cause: string };
@@ -50,12 +50,14 @@ export function runSops(
   return readOutput(stdout, document) ?? { cause: "what sops printed does not match the file" };
 }
 
-function readOutput(output: string, { leaves }: SopsDocument): Map<Leaf, unknown> | undefined {
+function readOutput(output: string, document: SopsDocument): Map<Leaf, unknown> | undefined {
+  const isDotenv = document.type === "dotenv";
   try {
-    const valueOf = printedValues(output, output.startsWith("{") ? "json" : "yaml");
+    const type = output.startsWith("{") ? "json" : "yaml";
+    const printed = parseAny(output, type, { keepsMergeKeys: true }).values;
     const values = new Map<Leaf, unknown>();
-    for (const leaf of leaves.filter((one) => !isComment(one))) {
-      const value = valueOf(leaf);
+    for (const leaf of document.leaves.filter((one) => !isComment(one))) {
+      const value = valueAt(printed, isDotenv ? leaf.keys : type === "json" ? leaf.path.map(keyInSops) : leaf.path);
       if (value === undefined || isContainer(value)) return undefined;
       // JSON prints a large float as an integer, which is read as a string.
       const isFloat = leaf.ciphertext ? leaf.ciphertext.type === "float" : typeof leaf.value === "number";

@@ -7,8 +7,14 @@ import { originAt, sectionOf, singleKeyLayer, type Layer, type Parsed } from "..
 import { fail, readingFrom, type Origin } from "../../core/issues/error";
 import { choicesHint, closestPath, didYouMean } from "../../core/issues/suggestions";
 import { SOPS_MARK } from "../../core/stages/check-values";
-import { detectFormat, formatNamed, FORMATS, type FormatName, type ParseOptions } from "../../formats/formats";
-import { parseDocument } from "../../formats/parse";
+import {
+  detectFormat,
+  formatNamed,
+  FORMATS,
+  parseDocument,
+  type FormatName,
+  type ParseOptions,
+} from "../../formats/formats";
 import { readText, statOf } from "../../io/disk";
 import { fillDotenvReferences } from "../variables/dotenv-references";
 import { readNamedValues, rejectClashes } from "../variables/named-values";
