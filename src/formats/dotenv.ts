@@ -15,7 +15,7 @@ const ESCAPES: Record<string, string> = { n: "\n", r: "\r", '"': '"', "\\": "\\"
 
 /** A value that starts like `C:\`, `\\server\share` or `.\dir`. Its backslashes are no escapes. */
 export function isWindowsPath(value: string): boolean {
-  return /^\s*["'`]?\s*(?:[A-Za-z]:\\|(?:\\\\[\w.?-]+|\.\.?)\\(?!\\))/.test(value.slice(0, 300));
+  return /^\s*["'`]?\s*(?:[A-Za-z]:\\|(?:\\\\[\w.?-]+|\.\.?)\\(?![\\"$]|[nr]\b))/.test(value.slice(0, 300));
 }
 
 /** Gives each name's string. The source decides what the names mean. */

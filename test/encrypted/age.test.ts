@@ -19,8 +19,11 @@ const vectors = (JSON.parse(printed) as [string, string][])
   .map(([name, text]) => {
     const head = text.slice(0, text.indexOf("\n\n"));
     const field = (key: string): string[] => [...head.matchAll(new RegExp(`^${key}: (.*)`, "gm"))].map(([, it]) => it);
-    return { name, field, body: Buffer.from(text.slice(head.length + 2), "latin1") };
+    const body = Buffer.from(text.slice(head.length + 2), "latin1");
+    return { name, field, bytes: field("compressed").length > 0 ? inflateSync(body) : body };
   })
+  // SOPS puts only a data key into a message, so a payload of several chunks is refused.
+  .filter(({ field, bytes }) => field("expect")[0] !== "success" || bytes.length < 65_536)
   // Passphrases and other kinds of keys are left to the sops program.
   .filter(({ field }) => field("passphrase").length === 0 && field("identity").every((key) => !key.includes("-PQ-")));
 
@@ -28,8 +31,7 @@ test("the vectors include every kind of outcome", () => {
   expect(new Set(vectors.flatMap(({ field }) => field("expect"))).size).toBe(6);
 });
 
-test.each(vectors)("$name", ({ field, body }) => {
-  const bytes = field("compressed").length > 0 ? inflateSync(body) : body;
+test.each(vectors)("$name", ({ field, bytes }) => {
   const message = field("armored").length > 0 ? removeArmor(bytes.toString("latin1")) : bytes;
   const result = message ? decryptAge(message, field("identity").map(decodeSecretKey)) : "damaged";
   const outcome = typeof result === "string" ? result : createHash("sha256").update(result).digest("hex");

@@ -1,5 +1,7 @@
+import { spawn } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { explain, redact, report } from "confold";
 import { loadEmbedded } from "confold/embedded";
 import { directory, file, profiles, text, values } from "confold/sources";
@@ -83,6 +85,35 @@ describeWithSops("decrypted values", () => {
       e_unencrypted: "x y",
       f: '"open',
     });
+  });
+
+  test.each([
+    ['{"key":"a\\nb"}', '{"key":"a\\nb"}'],
+    ['"{"key":"a\\nb"}"', '{"key":"a\\nb"}'],
+    ["C:\\new\\notes", "C:\\new\\notes"],
+    ['"\\\\host\\new"', "\\\\host\\new"],
+  ])("%s in a .env file is the same as before it was encrypted", (written, value) => {
+    const { encrypt, at, key } = withKey();
+    encrypt("a.env", `A=${written}\n`);
+    expect(loadSources([file(at("a.env"))], { env: { SOPS_AGE_KEY: key.secret } })).toEqual({ a: value });
+    expect(loadSources([text(`A=${written}\n`, "env")])).toEqual({ a: value });
+  });
+
+  test("a merged value is secret, and has the line on which it is written", () => {
+    const { encrypt, open } = withKey();
+    encrypt(SECRETS, "a: &a { x: 1 }\nb: { <<: *a }");
+    expect(redact(open()).b).toEqual({ x: "[redacted]" });
+    expect(explain(open(), "b.x").origin.line).toBe(5);
+  });
+
+  test("SOPS's INI format is named as the cause, and the fix in the hint works", () => {
+    const { encrypt, open, write, sops } = withKey();
+    const [name, content] = ["config/production.ini", "[db]\nlogin = a#b\n"];
+    encrypt(name, content);
+    expect(failure(open).issues).toMatchObject([{ code: "unavailable", message: expect.stringContaining("INI") }]);
+    write(name, content);
+    sops("encrypt", "--input-type", "binary", "--output-type", "binary", "--in-place", name);
+    expect(open()).toEqual({ db: { login: "a#b" } });
   });
 
   test("a file that SOPS encrypted as one string is parsed after it is decrypted", () => {
@@ -205,6 +236,23 @@ describeWithSops("keys and the sops program", () => {
     expect(failure(() => open({ SOPS_AGE_KEY: both })).message).toMatch(
       new RegExp(`key groups, and the sops program is not on PATH[^]*${key.recipient}`),
     );
+  });
+
+  test("with SOPS_KEYSERVICE, the program asks a key service that has the key", async () => {
+    const { encrypt, open, at, key, root } = withKey();
+    encrypt(SECRETS, `a: ${WORD}`);
+    const server = spawn("sops", ["keyservice", "--network", "unix", "--address", at("keys.sock")], {
+      env: { PATH, HOME: root, SOPS_AGE_KEY: key.secret, SOPS_DISABLE_VERSION_CHECK: "1" },
+      stdio: "ignore",
+    });
+    try {
+      while (!fs.existsSync(at("keys.sock")) && server.exitCode === null) await setTimeout(20);
+      expect(open({ SOPS_AGE_KEY: undefined, SOPS_KEYSERVICE: `unix://${at("keys.sock")}`, PATH })).toEqual({
+        a: WORD,
+      });
+    } finally {
+      server.kill();
+    }
   });
 
   test("a MAC that the program rejects is unreadable", () => {

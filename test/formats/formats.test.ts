@@ -18,6 +18,8 @@ test.each([
     "a: &a { x: 1, y: 1 }\nb: { <<: [*a, { x: 2, z: 2 }], y: 3, '<<': 4 }",
     { a: { x: 1, y: 1 }, b: { x: 1, y: 3, z: 2, "<<": 4 } },
   ],
+  ["yaml", "a:\n  !!merge <<:\n    x: 1\n  y: 2", { a: { x: 1, y: 2 } }],
+  ["yaml", "a: { !!merge <<: [{ x: 1 }], <<: { x: 2, y: 2 } }\n&k b: *k", { a: { x: 1, y: 2 }, b: "b" }],
   [
     "yaml",
     "a: &x 1\nb: &x 2\nc: *x\nd: one\n  two\ne: http://{{ h }}/",
@@ -79,6 +81,7 @@ test.each([
   ["yaml", "a: 1\n---\nb: Zq7", "syntax", 3, /second document/],
   ["yaml", "a: 1\n<<<<<<< Zq7\nb: 1", "syntax", 2, /merge conflict/],
   ["yaml", "<<: Zq7", "syntax", 1],
+  ["yaml", "!!merge a: Zq7", "syntax", 1, /!!merge/],
   ["yaml", "Zq7", "syntax", 1, /top level/],
   ["yaml", "a: &a [*a]", "cycle", 1],
   ["yaml", "a: { __proto__: 1 }", "unsafe-key", 1],

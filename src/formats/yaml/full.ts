@@ -64,6 +64,10 @@ export function readFullYaml(text: string): WrittenYaml {
     throw errorAt(text, node.range[0], message, { hint, code });
   }
 
+  /** A node's range leaves out its tag. The quick reader takes `!!merge <<` for one key. */
+  const startOf = ({ range: [at] }: ParsedNode): number =>
+    text.endsWith("!!merge ", at) ? at - "!!merge ".length : at;
+
   function read(node: ParsedNode | null, position: Position, path: Path): unknown {
     if (node === null) return null;
     if (isAlias(node)) {
@@ -80,7 +84,7 @@ export function readFullYaml(text: string): WrittenYaml {
     if (path.length >= MAX_DEPTH) reject(node, TOO_DEEP, undefined, "limit");
     const children = (position.children = new Map<string, Position>());
     const readChild = (name: string, start: ParsedNode, value: ParsedNode | null): unknown =>
-      read(value, children.set(name, { offset: start.range[0] }).get(name)!, [...path, name]);
+      read(value, children.set(name, { offset: startOf(start) }).get(name)!, [...path, name]);
     if (!isMap(node)) return node.items.map((item, index) => readChild(`${index}`, item, item));
     const object: Tree = {};
     for (const { key, value } of node.items) {
