@@ -58,14 +58,13 @@ describeWithSops("beside the real sops", () => {
     const name = `config/production.${format}`;
     encrypt(name, source, rule);
     const printed = sops("decrypt", name);
-    const expected = loadSources([text(printed, format)]);
-    expect(open()).toEqual(expected);
+    const expected = loadSources([text(printed, format)], { expand: false });
+    expect(open({}, { expand: false })).toEqual(expected);
 
     // Only the program can run a command for the key.
     write("key.txt", key.secret);
     const command = `cat ${at("key.txt")}`;
-    expect(open({ SOPS_AGE_KEY: newKey().secret, SOPS_AGE_KEY_CMD: command, PATH: process.env.PATH })).toEqual(
-      expected,
-    );
+    const env = { SOPS_AGE_KEY: newKey().secret, SOPS_AGE_KEY_CMD: command, PATH: process.env.PATH };
+    expect(open(env, { expand: false })).toEqual(expected);
   });
 });

@@ -11,7 +11,6 @@ test.each([
   [raw`"dir\" # note`, "dir\\"],
   [raw`"\\server\share"`, raw`\\server\share`],
   [`"{"a":1}"`, `{"a":1}`],
-  [`"{"color":"#fff"}"`, `{"color":"#fff"}`],
   [`"say "hi""`, `say "hi"`],
   [`'it's'`, "it's"],
   [raw`'it\'s'`, raw`it\'s`],
@@ -25,6 +24,7 @@ test.each([
 
 test.each([
   ["A=ab#cd", "ab#cd", "ab"],
+  [`A="{"color":"#fff"}"`, `{"color":"#fff"}`, `{"color":`],
   [raw`A="a\"b\\c"`, raw`a"b\c`, raw`a\"b\\c`],
   [raw`A="\\\\server\\share"`, raw`\\server\share`, raw`\\\\server\\share`],
   [raw`A="C:\new"`, raw`C:\new`, "C:\new"],

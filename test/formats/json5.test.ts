@@ -36,6 +36,8 @@ test("JSON5 is read as the json5 package reads it", () => {
     const written = `{a:${oneIn(4) ? body : damage(body, PIECES)}\n}`;
     // confold keeps a number that would lose digits as a string, and takes an escaped digit for that digit.
     if (/\d{16}|[\d.]e[-+]?\d{2}|\\\d|__proto__/.test(written)) continue;
+    // It refuses a backslash that starts no escape.
+    if (/\\[^bfnrtvux"'/\n]/.test(written.replaceAll("\\\\", ""))) continue;
     const expected = outcome(() => JSON5.parse(written));
     expect([written, outcome(() => ({ ...loadSources([text(written, "json")], { expand: false }) }))]).toEqual([
       written,
