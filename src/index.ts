@@ -1,4 +1,4 @@
-export type { Format } from "./core/draft/context";
+export type { Format, Resolver } from "./core/draft/context";
 export type { Env } from "./core/draft/environment";
 export { ConfigError, type ErrorCode, type Issue, type Origin, type WarningCode } from "./core/issues/error";
 

@@ -54,7 +54,12 @@ test.each(pagesWithOutput)("the examples of %s print what it says", (page) => {
 test("the examples compile", () => {
   const everything = app({
     "package.json": '{ "type": "module" }',
-    "node_modules/@types/node": { link: path.join(projectRoot, "node_modules/@types/node") },
+    ...Object.fromEntries(
+      ["@types/node", "@1password", "@azure", "@google-cloud"].map((name) => [
+        `node_modules/${name}`,
+        { link: path.join(projectRoot, "node_modules", name) },
+      ]),
+    ),
   });
   const code: string[] = [];
   for (const page of pages) {

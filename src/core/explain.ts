@@ -26,6 +26,8 @@ export interface Explanation {
   readonly path: string;
   readonly value: unknown;
   readonly origin: Origin;
+  /** The references to secrets that were fetched for the value. It is absent if there were none. */
+  readonly references?: readonly string[];
   /** What lower layers had for the key, highest first. */
   readonly overridden: readonly { readonly value: unknown; readonly origin: Origin }[];
 }
@@ -77,7 +79,7 @@ export function findPath(config: unknown, path: KeyPath): Path | undefined {
 export function explainPath(result: Result, path: Path, reveal: boolean): Explanation {
   const { config, draft } = result;
   const value = valueAt(config, path);
-  const winner = draft.layerAt(inputPathOf(result, path));
+  const input = draft.at(inputPathOf(result, path));
   const describe = (lower: Value) => ({
     value: reveal ? copy(lower.written) : redactWritten(draft, lower),
     origin: originAt(lower.layer, lower.writtenAt),
@@ -86,9 +88,10 @@ export function explainPath(result: Result, path: Path, reveal: boolean): Explan
     path: reveal ? path.join(".") : dottedKey(path),
     value: reveal ? value : redactAt(draft, value, path),
     origin: originOf(result, path),
+    ...(input?.references && { references: input.references }),
     overridden: draft
       .history(path)
-      .filter(({ layer }) => layer !== winner)
+      .filter(({ layer }) => layer !== input?.top.layer)
       .map(describe),
   };
 }

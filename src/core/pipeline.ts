@@ -35,7 +35,7 @@ function* pipeline(job: Job, isAsync: boolean): Task<Result> {
   let context: Context = createContext(job, isAsync);
   try {
     for (const read of job.sources) {
-      for (const layer of (yield read(context)) as Layer[]) addLayer(context, layer);
+      for (const layer of withNewNames(context, (yield read(context)) as Layer[])) addLayer(context, layer);
     }
     const forgetIssues = context.issues.checkpoint();
     for (let unset; (unset = yield* runStages(context)); forgetIssues()) context = mergeAgain(context, unset);
@@ -55,6 +55,7 @@ function stagesFor({ settings, draft, platform }: Context): Stage[] {
     checkDefaultSecrets,
     findUnknownKeys && checkMappings,
     settings.expand && expand,
+    settings.resolve && (require("./stages/fetch-secrets") as typeof import("./stages/fetch-secrets")).fetchSecrets,
     checkValues,
     coerce || schema ? convert : checkFalseStrings,
     schema ? schemaSupport().validate : findUnknownKeys && checkUndeclaredKeys,
@@ -78,6 +79,16 @@ function mergeAgain(old: Context, unset: readonly Layer[]): Context {
   return context;
 }
 
+/** Moves the keys that a `$renamed` lists, in these layers or in lower ones. */
+export function withNewNames(context: Context, layers: readonly Layer[]): readonly Layer[] {
+  const hasRenames = context.renames.size > 0 || layers.some(({ values }) => Object.hasOwn(values, "$renamed"));
+  return hasRenames && !context.settings.asNodeConfig ? renaming().renameKeys(context, layers) : layers;
+}
+
+export function renaming(): typeof import("./stages/rename-keys") {
+  return require("./stages/rename-keys");
+}
+
 function schemaSupport(): typeof import("./validation/validate") {
   return require("./validation/validate");
 }
@@ -95,5 +106,17 @@ export function createContext(
   const draft = new Draft(shape, new Mappings(), settings.ignoreCase ? createSpeller(shape) : undefined);
   const active = selection.names.filter((name, index, all) => name !== "default" && all.indexOf(name) === index);
   const profiles: Profiles = { selection, active, available: new Set(), found: new Set() };
-  return { settings, root, env, platform, observer, isAsync, profiles, draft, issues: new Issues() };
+  return {
+    settings,
+    root,
+    env,
+    platform,
+    observer,
+    isAsync,
+    profiles,
+    draft,
+    issues: new Issues(),
+    renames: new Map(),
+    fetched: new Map(),
+  };
 }

@@ -88,7 +88,11 @@ function sortIssues(issues: Issues, strict: boolean | undefined): Pick<Result, "
 function oneForEachFault(issues: Issues): Issue[] {
   const failed = issues.failedKeys();
   const warned = new Set(issues.warnings.filter(({ code }) => code !== "advice").map(({ path }) => path));
-  return groupBy(issues.warnings, ({ code, path, message, origin }) => `${code} ${path ?? message} ${origin?.name}`)
+  return groupBy(
+    issues.warnings,
+    ({ code, path, message, origin }) =>
+      `${code} ${code === "advice" ? message : ""} ${path ?? message} ${origin?.name}`,
+  )
     .map(([first]) => first!)
     .filter(({ code, path }) => path === undefined || !(failed.has(path) || (code === "advice" && warned.has(path))));
 }

@@ -3,6 +3,7 @@ import type { Environment } from "../core/draft/environment";
 import type { Layer } from "../core/draft/layer";
 import type { Mapping } from "../core/draft/mappings";
 import type { Issue } from "../core/issues/error";
+import { withNewNames } from "../core/pipeline";
 import { codeLayer } from "../core/secrets/redact";
 import { confoldLayout } from "../layouts/confold";
 import type { Layout, Listing } from "../layouts/layout";
@@ -50,15 +51,17 @@ function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }:
   let unread: readonly Issue[] = [];
   let mappings: Mapping[] = [];
 
-  const readDirectory: ReadLayers = (context) => {
-    const content = layout.read(context, list!(context));
-    variableMaps = content.variableMaps;
-    unread = content.unread ?? [];
-    return content.layers;
+  // One source, so that the directory's `$renamed` holds for the `defaults` option too.
+  const readDefaultsAndDirectory: ReadLayers = (context) => {
+    const below: Layer[] = defaults ? [{ ...codeLayer("defaults", defaults), role: "defaults" }] : [];
+    const content = list && layout.read(context, list(context));
+    variableMaps = content?.variableMaps ?? [];
+    unread = content?.unread ?? [];
+    return [...below, ...(content?.layers ?? [])];
   };
   // The mappings are read early for their `__secret` marks, and applied late.
   const readVariableMaps: ReadLayers = (context) => (
-    (mappings = variableMaps.flatMap((map) => readMappings(context, map))),
+    (mappings = withNewNames(context, variableMaps).flatMap((map) => readMappings(context, map))),
     []
   );
   const readConfigVariable: ReadLayers = (context) =>
@@ -75,8 +78,7 @@ function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }:
   };
 
   const sources: (ReadLayers | false | "" | undefined)[] = [
-    defaults && (() => [{ ...codeLayer("defaults", defaults), role: "defaults" }]),
-    list && readDirectory,
+    readDefaultsAndDirectory,
     readVariableMaps,
     options.dotenv && platform.readDotenvFiles,
     envPrefix && readConfigVariable,

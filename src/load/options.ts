@@ -1,4 +1,5 @@
-import type { Format } from "../core/draft/context";
+import { isObject } from "../core/basics/tree";
+import type { Format, Resolver } from "../core/draft/context";
 import type { Env } from "../core/draft/environment";
 import { arrayOf, BOOLEAN, either, FUNCTION, OBJECT, oneOf, STRING, type Rule } from "../core/issues/boundary";
 import type { Issue } from "../core/issues/error";
@@ -87,6 +88,8 @@ export interface Options<Output = unknown> extends PackageOptions {
   readonly formats?: readonly Format[];
   /** Merges two layers, in place of the built-in rule. Variables and flags still set just their key. */
   readonly merge?: (lower: AnyConfig, upper: AnyConfig) => object;
+  /** For each prefix, such as `"op://"`, the function that fetches the secret which a value with that prefix names. */
+  readonly resolve?: Readonly<Record<string, Resolver>>;
   /** Receives each warning, in place of `process.emitWarning`. */
   readonly onWarning?: (warning: Issue) => void;
 }
@@ -123,6 +126,10 @@ export const OPTION_RULES: Record<keyof Options, Rule> = {
   sources: SOURCES,
   formats: arrayOf("{ extensions, parse }", isFormat),
   merge: FUNCTION,
+  resolve: [
+    'an object with a function for each prefix, such as { "op://": (reference) => ... }',
+    (value) => isObject(value) && Object.entries(value).every(([prefix, fetch]) => prefix !== "" && FUNCTION[1](fetch)),
+  ],
   onWarning: FUNCTION,
 };
 

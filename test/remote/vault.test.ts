@@ -1,7 +1,8 @@
+import { spawnSync } from "node:child_process";
 import { inspect } from "node:util";
 import { redact } from "confold";
 import { vault } from "confold/remote";
-import { everythingIn, until } from "../support/app";
+import { everythingIn, projectRoot, until } from "../support/app";
 import { load, refusal, timeout, watch } from "./loading";
 import { describeWith, standIn, startVault } from "./servers";
 
@@ -24,6 +25,21 @@ describeWith(["vault"], "Vault", () => {
     });
     expect(config).toEqual(stored);
     expect(inspect(config) + JSON.stringify(redact(config))).not.toMatch(/hidden|5432|01234/);
+  });
+
+  test("the example fetches its reference, and says why it cannot", async () => {
+    const main = `${projectRoot}/config-examples/vault-references/src/main.js`;
+    const run = (token) =>
+      spawnSync(process.execPath, [main], {
+        env: { VAULT_ADDR: server.address, VAULT_TOKEN: token },
+        encoding: "utf8",
+      });
+    expect(run(server.token).stderr).toContain("ref+vault://secret/db#password names no secret");
+    await server.put("db", { password: "correct-horse" });
+    expect(run("wrong").stderr).toContain("status 403");
+    const { stdout } = run(server.token);
+    expect(stdout).toContain("the password has 13 characters");
+    expect(stdout).not.toContain("horse");
   });
 
   test("coerce converts strings, and they stay secret", async () => {

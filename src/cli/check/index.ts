@@ -24,7 +24,9 @@ export async function check(flags: CheckFlags): Promise<void> {
     throw new UsageError("--config-dir needs --against, and an absolute path in the image");
   const { checked, root, subject } = await (against ? inContainer : workspaces ? inWorkspace : inPackage)(flags);
   const findings = checked.flatMap((one) => one.findings);
-  const ok = !findings.some(({ severity, code }) => severity === "error" || (strict && code !== "advice"));
+  const ok = !findings.some(
+    ({ severity, code, isOldName }) => severity === "error" || (strict && (code !== "advice" || isOldName)),
+  );
   if (!ok) process.exitCode = 1;
   if (json) return print(toJson({ ok, issues: findings }));
   const problems = checked.flatMap((one) => printFindings(one, root));

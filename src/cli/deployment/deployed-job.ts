@@ -3,11 +3,12 @@ import { isBlank, valueAt, type Path } from "../../core/basics/tree";
 import type { Job, ReadContext, ReadLayers } from "../../core/draft/context";
 import { Environment, ownVariable } from "../../core/draft/environment";
 import type { Layer } from "../../core/draft/layer";
-import { isRequired, type Mapping } from "../../core/draft/mappings";
-import { KeyIndex } from "../../core/keys/key-index";
+import { allNames, isRequired, oldVariableAdvice, type Mapping } from "../../core/draft/mappings";
+import type { KeyIndex } from "../../core/keys/key-index";
 import type { Result } from "../../core/result";
 import { createJob, type Inputs } from "../../load/job";
 import { takesFile } from "../../sources/variables/mapped-variables";
+import { knownKeys } from "../../sources/variables/named-values";
 import { hiddenKeys } from "../committed";
 import type { UnseenSource, Variable } from "./container";
 
@@ -55,7 +56,7 @@ export class VariableKeys {
   readonly #index: KeyIndex;
 
   constructor(private readonly loaded: Result) {
-    this.#index = new KeyIndex(loaded.draft.values, loaded.draft.outline);
+    this.#index = knownKeys(loaded);
   }
 
   /** The known keys that it sets, by the map of variables or by `envPrefix`. */
@@ -144,12 +145,14 @@ export function withMountedSecrets(
 }
 
 function mappedPlaceholder(
-  { draft, profiles }: ReadContext,
+  { draft, profiles, issues }: ReadContext,
   env: DeployedEnvironment,
   mapping: Mapping,
 ): Layer | undefined {
   const { names, path } = mapping;
-  const first = names.find((name) => env.isSetAtRunTime(name) || ownVariable(env, name));
+  const first = allNames(mapping).find((name) => env.isSetAtRunTime(name) || ownVariable(env, name));
+  if (first && !names.includes(first) && env.isSetAtRunTime(first))
+    issues.warn(oldVariableAdvice(mapping, first, env.originOf(first)));
   if (first !== undefined) return env.isSetAtRunTime(first) ? placeholder(first, path) : undefined;
   const isNeeded = isRequired(mapping, profiles)
     ? !draft.layerAt(path)?.variable

@@ -11,7 +11,7 @@ import {
   type Path,
   type Tree,
 } from "../basics/tree";
-import type { Context } from "../draft/context";
+import { resolverFor, type Context } from "../draft/context";
 import type { Draft } from "../draft/draft";
 import type { Layer } from "../draft/layer";
 import type { Value } from "../draft/value";
@@ -36,7 +36,7 @@ export function typedValueAt(context: Typing, path: Path, except?: Layer, depth 
   const { draft, settings } = context;
   const hasType = ({ layer, written, isStep }: Value): boolean =>
     typeof written === "string"
-      ? !layer.untyped && !(layer.expands && hasReference(written, settings.expand))
+      ? !layer.untyped && !resolverFor(settings, written) && !(layer.expands && hasReference(written, settings.expand))
       : // A variable for one item of an array does not make an object of the array.
         !(isStep && Object.keys(written as Tree).some(isIndex));
   const history = draft.history(path);

@@ -1,12 +1,12 @@
 import type { MaybePromise, Task } from "../basics/task";
-import type { Tree } from "../basics/tree";
+import type { Path, Tree } from "../basics/tree";
 import type { Issue, Issues } from "../issues/error";
 import type { Schema, Verdict } from "../schema/standard-schema";
 import type { ParseValue } from "../text/from-string";
 import type { Dialect } from "../text/references";
 import type { Draft } from "./draft";
 import type { Env, Environment } from "./environment";
-import type { Layer, Parsed } from "./layer";
+import type { Layer, Parsed, Piece } from "./layer";
 import type { Profiles, Selection } from "./profiles";
 
 /**
@@ -32,6 +32,25 @@ export function withoutDot(extension: string): string {
   return (extension.startsWith(".") ? extension.slice(1) : extension).toLowerCase();
 }
 
+/**
+ * Fetches the secret that a reference names. It gives `undefined` or `null` if there is none.
+ *
+ * @example
+ * await loadConfigAsync(import.meta.url, { resolve: { "op://": (reference) => client.secrets.resolve(reference) } });
+ */
+export type Resolver = (reference: string) => string | null | undefined | PromiseLike<string | null | undefined>;
+
+/** A resolver gives this where a secret is only to be fetched when the service runs. */
+export const NOT_FETCHED = Symbol.for("confold.notFetched");
+
+/** The new name of a key, or `null` if it is gone. */
+export interface Rename {
+  readonly to: Path | null;
+  /** Where `$renamed` says so. */
+  readonly layer: Layer;
+  readonly writtenAt: Path;
+}
+
 /** The options that sources and stages read. */
 export interface Settings {
   readonly envPrefix?: string;
@@ -51,6 +70,7 @@ export interface Settings {
   readonly pathsFrom?: string;
   /** Give the values that node-config gives, where its rules differ. */
   readonly asNodeConfig?: boolean;
+  readonly resolve?: Readonly<Record<string, Resolver>>;
   merge?(lower: Tree, upper: Tree): object;
   onWarning?(warning: Issue): void;
 }
@@ -118,6 +138,10 @@ export interface Context {
   /** The merge of the layers so far. */
   readonly draft: Draft;
   readonly issues: Issues;
+  /** By the old key, dotted. */
+  readonly renames: Map<string, Rename>;
+  /** What each reference to a secret gave. The stages may run twice, and still fetch it once. */
+  readonly fetched: Map<string, string | Issue | typeof NOT_FETCHED>;
   readonly platform: Platform;
   readonly isAsync: boolean;
 }
@@ -143,4 +167,19 @@ export interface Job extends Pick<ReadContext, "settings" | "root" | "env" | "pl
   readonly sources: readonly ReadLayers[];
   readonly selection: Selection;
   readonly packageName?: string;
+}
+
+/** The function that fetches a string which is a reference to a secret, such as `op://vault/item/field`. */
+export function resolverFor({ resolve }: Settings, text: unknown): Resolver | undefined {
+  if (!resolve || typeof text !== "string") return undefined;
+  const prefixes = Object.keys(resolve).filter((prefix) => text.startsWith(prefix));
+  return prefixes.length > 0 ? resolve[prefixes.sort().at(-1)!] : undefined;
+}
+
+/** Whether a string is a reference to a secret, or has one filled in. Its type and content are then not known yet. */
+export function awaitsFetch(settings: Settings, { data, mark }: Piece): boolean {
+  return (
+    !!settings.resolve &&
+    (!!resolverFor(settings, data) || !!mark?.pieces?.some((piece) => awaitsFetch(settings, piece)))
+  );
 }

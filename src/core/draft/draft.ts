@@ -169,7 +169,12 @@ export class Draft {
     const made = this.build(data, { ...old, mark });
     const { unknown, literal } = old;
     if (unknown || literal) for (const part of made.all()) Object.assign(part, { unknown, literal });
-    return Object.assign(made, { written: old.written, variables: old.variables, copyOf: old.copyOf });
+    return Object.assign(made, {
+      written: old.written,
+      variables: old.variables,
+      copyOf: old.copyOf,
+      references: old.references,
+    });
   }
 
   /** Puts `made` in the place of `old`. An object merges with those of the layers below, as if the layer had had it. */

@@ -1,5 +1,6 @@
 import { isObject, nest, valueAt, walk, type Path, type Tree } from "../basics/tree";
 import { variableInFile, type Issue, type Origin } from "../issues/error";
+import type { StringType } from "../text/from-string";
 
 /** Where a key is in its file. */
 export interface Location {
@@ -48,6 +49,8 @@ export interface Layer extends Parsed {
   at?: Path;
   /** The variable that gave the value. */
   variable?: string;
+  /** The `__format` of a variable whose value has yet to be fetched. */
+  format?: StringType;
   /** A `.env` file stood in for the real variable. */
   fromDotenv?: boolean;
   /** The id of the profile whose file it is. */
@@ -64,6 +67,12 @@ export interface Layer extends Parsed {
   level?: number;
   /** It has no values, and stands for a value that `at` gets at run time: always, or if it is blank without one. */
   placeholder?: "always" | "if-blank";
+}
+
+/** A part of a string: plain text, or the value of a variable or key with its mark. */
+export interface Piece {
+  readonly data: unknown;
+  readonly mark?: Mark;
 }
 
 /** A key that has had a value, and that value. */
@@ -94,6 +103,8 @@ export class Mark {
   declare variable?: { readonly name: string; readonly text: string | undefined; readonly replacesSecret?: boolean };
   /** The user's code made it, in a way that cannot be seen, after reading these values. */
   declare inputs?: readonly (Holder & { readonly mark?: Mark })[];
+  /** The strings that references joined to make it. */
+  declare pieces?: readonly Piece[];
   madeFrom: readonly Mark[] = [];
   readonly holders: Holder[] = [];
   #children?: Map<string, Mark>;

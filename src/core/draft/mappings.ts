@@ -1,5 +1,5 @@
 import { pathId, prefixesOf, type Path } from "../basics/tree";
-import { originLabel } from "../issues/error";
+import { originLabel, type Issue, type Origin } from "../issues/error";
 import type { StringType } from "../text/from-string";
 import { originAt, type Layer } from "./layer";
 import { profileId, type Profiles } from "./profiles";
@@ -9,6 +9,8 @@ export interface Mapping {
   readonly path: Path;
   /** The first of these that is set gives the value. */
   readonly names: readonly string[];
+  /** Its old names, which still work. */
+  readonly was?: readonly string[];
   readonly format?: StringType;
   readonly required?: boolean | readonly string[];
   readonly secret?: boolean;
@@ -27,7 +29,7 @@ export class Mappings {
   #maxDepth = 0;
 
   add(mapping: Mapping): void {
-    const { path, names } = mapping;
+    const [{ path }, names] = [mapping, allNames(mapping)];
     this.all.push(mapping);
     this.#maxDepth = Math.max(this.#maxDepth, path.length);
     for (const id of [pathId(path), `in ${pathId(path.slice(0, -1))}`, ...names.map((name) => `$${name}`)])
@@ -72,4 +74,22 @@ export function isRequired({ required }: Mapping, { active, selection }: Profile
 
 export function setVariableHint({ names, layer, path, writtenAt = path }: Mapping, root: string): string {
   return `set the variable ${names.join(" or ")} (${originLabel(originAt(layer, writtenAt), root)})`;
+}
+
+/** A key's variables, and then their old names. */
+export function allNames({ names, was = [] }: Mapping): string[] {
+  return [...names, ...was];
+}
+
+/** The advice for a variable that is set under an old name. */
+export function oldVariableAdvice({ names, path }: Mapping, old: string, origin: Origin): Issue {
+  const message = `the variable ${old} is now called ${names[0]}`;
+  return {
+    code: "advice",
+    message,
+    path: path.join("."),
+    origin,
+    hint: `set ${names[0]} in its place`,
+    isOldName: true,
+  };
 }

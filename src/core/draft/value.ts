@@ -20,6 +20,8 @@ export class Value {
   declare variables?: readonly string[];
   /** The value that a `${self:...}` copied. */
   declare copyOf?: Value;
+  /** The references to secrets that were fetched for it, as they may be printed. */
+  declare references?: readonly string[];
   /** It only leads to the one key that a variable sets, so it merges into an array too. */
   declare isStep?: boolean;
 

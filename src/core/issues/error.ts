@@ -91,6 +91,8 @@ export interface Issue {
   readonly origin?: Origin;
   /** What to do about it. */
   readonly hint?: string;
+  /** @internal It is advice about an old name, which fails `check --strict`. */
+  readonly isOldName?: boolean;
 }
 
 /** What was being loaded, for an error's first line, and the directory that its paths are shown from. */

@@ -1,7 +1,7 @@
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../basics/limits";
 import { isContainer, isIndex, isObject, leavesOf, prefixesOf, type Path } from "../basics/tree";
 import { convertString, planConversion, replaceConverted, withConverted } from "../convert/convert";
-import type { Context } from "../draft/context";
+import { awaitsFetch, type Context } from "../draft/context";
 import { variableIn } from "../draft/environment";
 import { originAt, type Layer } from "../draft/layer";
 import type { Value } from "../draft/value";
@@ -33,7 +33,7 @@ function addSingleKey(context: Context, layer: Layer, at: Path): void {
   if (at.length > MAX_DEPTH) fail("limit", TOO_DEEP, { origin: originAt(layer, at) });
   const value = draft.valuesOf(layer);
   const converts = (settings.coerce || settings.schema) && layer.untyped && typeof value.data === "string";
-  const plan = converts && planConversion(context, value, draft.shape?.at(value.path));
+  const plan = converts && !awaitsFetch(settings, value) && planConversion(context, value, draft.shape?.at(value.path));
   const data =
     plan && plan.types.every((type) => /map|list|json|yaml|toml/.test(type)) && convertString(context, value, plan);
   if (isContainer(data)) return addSingleKey(context, withConverted(layer, data), at);
@@ -52,6 +52,11 @@ function hasPlace(context: Context, value: Value): boolean {
   );
   for (const [depth, key] of value.path.entries()) {
     let above = draft.at(value.path.slice(0, depth));
+    if (above && awaitsFetch(settings, above))
+      return reject(
+        `${above.path.join(".")} is a reference to a secret, so a part of it cannot be set`,
+        "set all of it",
+      );
     const isPlainString = typeof above?.data === "string" && !above.data.includes("${");
     if (isPlainString && (settings.coerce || settings.schema)) {
       const data = convertString(context, above!, {

@@ -1,7 +1,7 @@
 import { isBlank, valueAt } from "../basics/tree";
 import { isPasswordKey } from "../convert/key-type";
-import type { Context } from "../draft/context";
-import { isRequired, setVariableHint } from "../draft/mappings";
+import { awaitsFetch, resolverFor, type Context } from "../draft/context";
+import { allNames, isRequired, setVariableHint } from "../draft/mappings";
 import type { Value } from "../draft/value";
 import { isMarkedSecret, loadsAsSecret } from "../secrets/is-secret";
 import { hasReference } from "../text/references";
@@ -17,14 +17,14 @@ export function checkRequired({ draft, profiles, issues, root, settings, env }: 
       : [mapping];
     if (nearer.findLast(({ required }) => required !== undefined) !== mapping) continue;
     const [path, value] = [mapping.path.join("."), valueAt(draft.values, mapping.path)];
-    const isDecrypted = draft
+    const isProtected = draft
       .at(mapping.path)
       ?.all()
-      .some(({ mark }) => mark?.encrypted);
+      .some((part) => part.mark?.encrypted || awaitsFetch(settings, part));
     // The test profile's file may have won over a variable from `.env`.
-    const isSet = mapping.names.some((name) => env.fileOf(name) && env.get(name));
+    const isSet = allNames(mapping).some((name) => env.fileOf(name) && env.get(name));
     const isSupplied =
-      (isDecrypted || isSet || draft.history(mapping.path).some(({ layer }) => !layer.role)) &&
+      (isProtected || isSet || draft.history(mapping.path).some(({ layer }) => !layer.role)) &&
       value !== "" &&
       value !== null;
     if (isSupplied || (failed ??= issues.failedKeys()).has(path)) continue;
@@ -45,7 +45,12 @@ export function checkDefaultSecrets({ draft, issues, root, settings, env, profil
   function isPlainDefault({ data, path, layer, mark, expands }: Value): boolean {
     if (layer.role !== "defaults" || layer.origin.kind !== "file" || layer.secret || mark?.secret) return false;
     if (typeof data === "number") return isPasswordKey(draft, path);
-    return typeof data === "string" && data !== "" && !(expands && hasReference(data, settings.expand));
+    return (
+      typeof data === "string" &&
+      data !== "" &&
+      !resolverFor(settings, data) &&
+      !(expands && hasReference(data, settings.expand))
+    );
   }
 
   for (const mapping of draft.mappings.all) {

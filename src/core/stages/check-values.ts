@@ -2,7 +2,7 @@
 import { isContainer, isObject, leavesOf, valueAt } from "../basics/tree";
 import { referredTo } from "../convert/key-type";
 import type { Context } from "../draft/context";
-import { whereIs } from "../draft/layer";
+import { whereIs, type Piece } from "../draft/layer";
 import type { Value } from "../draft/value";
 
 /** How every value that SOPS encrypted starts. */
@@ -22,6 +22,9 @@ const CIPHERTEXTS = [
   },
 ];
 
+/** How a reference starts for 1Password, vals, Azure App Service, CloudFormation, Berglas and Keeper. */
+const SECRET_REFERENCE = /(?:op|ref\+[a-z\d]{1,30}|berglas|keeper):\/\/|@Microsoft\.KeyVault\(|\{\{resolve:/;
+
 /** Reports what expansion has left unusable. */
 export function checkValues(context: Context): void {
   const { draft, issues } = context;
@@ -29,7 +32,10 @@ export function checkValues(context: Context): void {
     const { data, mark, overrode } = value;
     // A `.env` value whose reference cannot be filled in has reached a key.
     if (mark?.problem && !value.variables) issues.error({ ...mark.problem, ...value.where });
-    if (typeof data === "string" && /ENC\[|encrypted:/.test(data) && !value.unknown) checkCiphertext(context, value);
+    if (typeof data === "string" && !value.unknown) {
+      if (/ENC\[|encrypted:/.test(data)) checkCiphertext(context, value);
+      if (SECRET_REFERENCE.test(data)) checkSecretReference(context, value);
+    }
     if (typeof overrode?.data === "string" && isObject(value.written)) checkKeyInReference(context, value);
   }
 }
@@ -44,6 +50,20 @@ function checkCiphertext({ env, issues }: Context, value: Value): void {
   const variable = variables.find((name) => kind.pattern.test(env.get(name) ?? ""));
   const message = variable ? `${kind.message} (from the variable ${variable})` : kind.message;
   issues.error({ code: "unavailable", message, ...value.where, hint: kind.hint });
+  value.unknown = true;
+}
+
+/** Nor must a reference to a secret, if nothing fetches it. */
+function checkSecretReference({ issues }: Context, value: Value): void {
+  const prefixIn = ({ data, mark }: Piece): string | undefined => {
+    const found = SECRET_REFERENCE.exec(String(data));
+    return found?.index === 0 ? found[0] : mark?.pieces?.map((piece) => piece.mark && prefixIn(piece)).find(Boolean);
+  };
+  const prefix = value.references ? undefined : prefixIn(value);
+  if (prefix === undefined) return;
+  const message = `the value is a reference to a secret, and nothing fetches one that starts with ${prefix}`;
+  const hint = `pass resolve: { "${prefix}": (reference) => ... }; for the command, also in the options module that package.json names`;
+  issues.error({ code: "unavailable", message, ...value.where, hint });
   value.unknown = true;
 }
 

@@ -85,8 +85,11 @@ export function expand(context: Context): void {
       found.map(({ mark }) => mark),
       [...variables].map((name) => env.markOf(name)),
     ].flat();
-    const text = evaluator.join(pieces.map((piece) => (typeof piece === "string" ? piece : textOf(piece))));
-    const made = draft.remake(value, text, Object.assign(new Mark(), { madeFrom }));
+    const texts = pieces.map((piece) =>
+      typeof piece === "string" ? { data: piece } : { data: textOf(piece), mark: piece.mark },
+    );
+    const mark = Object.assign(new Mark(), { madeFrom });
+    const made = draft.remake(value, evaluator.join(texts, mark), mark);
     // A variable that is all of a secret key is secret wherever else it is used.
     whole?.mark.holders.push(made);
     made.unknown ||= found.some(({ unknown }) => unknown);
@@ -144,7 +147,7 @@ export function expand(context: Context): void {
       if (part.path.length > MAX_DEPTH) fail("limit", TOO_DEEP);
       const source = original.at(part.path.slice(made.path.length)) ?? original;
       Object.assign(part, { copyOf: source, unknown: part.unknown || draft.isUnknown(source.path) });
-      if (typeof part.data === "string" && made.children) evaluator.join([part.data]);
+      if (typeof part.data === "string" && made.children) evaluator.join([{ data: part.data }]);
     }
     return made;
   }

@@ -106,9 +106,12 @@ export class Evaluator {
     }
   }
 
-  join(texts: readonly string[]): string {
-    for (const { length } of texts) this.#characters += length;
-    return this.#characters > MAX_BYTES ? fail("limit", "references make more than 4 MiB of strings") : texts.join("");
+  /** Joins strings, and notes them in the mark of the result. */
+  join(pieces: readonly { readonly data: string }[], mark: { pieces?: readonly unknown[] } = {}): string {
+    for (const { data } of pieces) this.#characters += data.length;
+    if (this.#characters > MAX_BYTES) fail("limit", "references make more than 4 MiB of strings");
+    mark.pieces = pieces.filter(({ data }) => data !== "");
+    return pieces.map(({ data }) => data).join("");
   }
 }
 

@@ -48,8 +48,9 @@ export function fillDotenvReferences({ env, settings }: Context, given: readonly
         const line = variableIn(env.real, name) === undefined ? lineFor(name, owner) : undefined;
         const data = line ? fill(line) : env.get(name);
         if (line?.mark.problem) throw new ConfigError([line.mark.problem]);
-        madeFrom.add(line?.mark ?? env.markOf(name));
-        return data === undefined ? undefined : { data };
+        const mark = line?.mark ?? env.markOf(name);
+        madeFrom.add(mark);
+        return data === undefined ? undefined : { data, mark };
       },
       missing(name, note) {
         // In a password, `${` may be no reference at all, and then the name is a piece of the secret.
@@ -62,9 +63,8 @@ export function fillDotenvReferences({ env, settings }: Context, given: readonly
     });
     owner.mark.madeFrom = [...owner.mark.madeFrom, ...madeFrom];
     owner.mark.unknown ||= owner.mark.madeFrom.some(({ unknown }) => unknown);
-    return evaluator.join(
-      pieces.map((piece) => (typeof piece === "string" ? piece.replaceAll("\0", "$") : piece.data)),
-    );
+    const texts = pieces.map((piece) => (typeof piece === "string" ? { data: piece.replaceAll("\0", "$") } : piece));
+    return evaluator.join(texts, owner.mark);
   }
 
   function fill(line: Line): string {

@@ -2,11 +2,11 @@
 import type { Path } from "../../core/basics/tree";
 import { conversionError, convertString, withConverted } from "../../core/convert/convert";
 import { holdsNoString } from "../../core/convert/key-type";
-import type { Context, ReadContext } from "../../core/draft/context";
+import { awaitsFetch, type Context, type ReadContext } from "../../core/draft/context";
 import type { Draft } from "../../core/draft/draft";
 import { ownVariable, type Env, type Environment } from "../../core/draft/environment";
 import { singleKeyLayer, type Layer } from "../../core/draft/layer";
-import { isRequired, type Mapping } from "../../core/draft/mappings";
+import { allNames, isRequired, oldVariableAdvice, type Mapping } from "../../core/draft/mappings";
 import { ConfigError } from "../../core/issues/error";
 import { loadsAsSecret } from "../../core/secrets/is-secret";
 import type { StringType } from "../../core/text/from-string";
@@ -31,7 +31,7 @@ function inOrder(env: Environment, names: readonly string[]): readonly string[] 
 function firstSet(context: ReadContext, mapping: Mapping): Layer | undefined {
   const { env, settings, profiles } = context;
   const { path, format } = mapping;
-  for (const name of inOrder(env, mapping.names)) {
+  for (const name of inOrder(env, allNames(mapping))) {
     const text = settings.asNodeConfig ? env.get(name) : ownVariable(env, name);
     let layer = env.get(`${name}_FILE`) ? secretFileLayer(context, name, path) : undefined;
     const needsValue =
@@ -39,13 +39,27 @@ function firstSet(context: ReadContext, mapping: Mapping): Layer | undefined {
     if (!layer && !needsValue && countsAsSet(context, text, path)) layer = variableLayer(context, name, path, text);
     if (!layer) continue;
     if (mapping.layer.fromBase) layer.fromBase = true;
+    adviseOfOldNames(context, mapping);
     return format && !layer.marks?.problem ? applyFormat(context, format, layer) : layer;
   }
   return undefined;
 }
 
+/** An old variable is no news while a new one is set alike, as during a roll-out. */
+function adviseOfOldNames({ env, issues, draft }: ReadContext, mapping: Mapping): void {
+  for (const old of mapping.was ?? []) {
+    for (const suffix of ["", "_FILE"]) {
+      const text = env.get(old + suffix);
+      const isRead = suffix ? takesFile(draft, old, mapping.path) : ownVariable(env, old);
+      if (text && isRead && !mapping.names.some((name) => env.get(name + suffix) === text))
+        issues.warn(oldVariableAdvice(mapping, old, env.originOf(old + suffix)));
+    }
+  }
+}
+
 export function applyFormat(context: ReadContext, format: StringType, layer: Layer): Layer | undefined {
   const given = context.draft.valuesOf(layer);
+  if (awaitsFetch(context.settings, given)) return { ...layer, format, untyped: false };
   const conversion = { text: given.data as string, types: [format] };
   try {
     const value = convertString(context, given, conversion);

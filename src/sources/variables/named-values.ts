@@ -4,8 +4,10 @@ import { holdsBoolean, referredTo } from "../../core/convert/key-type";
 import { reportMistake, type Context, type ReadContext } from "../../core/draft/context";
 import type { Environment } from "../../core/draft/environment";
 import { singleKeyLayer, whereIs, type Layer } from "../../core/draft/layer";
+import { allNames } from "../../core/draft/mappings";
 import { fail, type Issue } from "../../core/issues/error";
 import { ambiguity, KeyIndex, type KnownKey } from "../../core/keys/key-index";
+import { renaming } from "../../core/pipeline";
 import { isServiceAddress } from "../../core/text/from-string";
 import { countsAsSet, secretFileLayer, takesFile, variableLayer } from "./mapped-variables";
 
@@ -23,8 +25,12 @@ export interface NamedValue {
   whenUnknown?(name: string, place: (name: string) => Path): Layer | false | undefined;
 }
 
-export function knownKeys({ draft }: Context): KeyIndex {
-  return new KeyIndex(draft.values, draft.outline);
+/** The keys that a name may mean, old ones included. */
+export function knownKeys(context: Pick<Context, "draft" | "renames" | "settings">): KeyIndex {
+  return new KeyIndex(
+    context.renames.size > 0 ? renaming().withOldKeys(context) : context.draft.values,
+    context.draft.outline,
+  );
 }
 
 /** Gives each value the known key that its name spells, or else a new key. */
@@ -118,8 +124,8 @@ export function underProfile(layer: Layer, profile: string): Layer {
 export function readPrefixedVariables(context: ReadContext, given: string): Layer[] {
   const prefix = context.env.idOf(given);
   const mapped = new Set(
-    context.draft.mappings.all.flatMap(({ names }) =>
-      names.flatMap((name) => [name, `${name}_FILE`].map((one) => context.env.idOf(one))),
+    context.draft.mappings.all.flatMap((mapping) =>
+      allNames(mapping).flatMap((name) => [name, `${name}_FILE`].map((one) => context.env.idOf(one))),
     ),
   );
 
@@ -162,6 +168,8 @@ function isServiceLink(env: Environment, variable: string, prefix: string): bool
 export function readFlags(context: ReadContext, args: readonly string[]): Layer[] {
   const words = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   const index = knownKeys(context);
+  const isBoolean = (path: Path): boolean =>
+    holdsBoolean(context, context.renames.size > 0 ? renaming().newPathOf(context, path) : path);
   const layers: Layer[] = [];
   for (let position = 0; position < words.length; position++) {
     const [, flag, attached] = /^(--[^=]+)(?:=(.*))?$/s.exec(words[position]!) ?? [];
@@ -169,15 +177,13 @@ export function readFlags(context: ReadContext, args: readonly string[]): Layer[
     const origin = { kind: "argv", name: flag } as const;
     const direct = index.match(flag.slice("--".length));
     const negated = direct.length === 0 && flag.startsWith("--no-") && attached === undefined;
-    const keys = negated
-      ? index.match(flag.slice("--no-".length)).filter((key) => holdsBoolean(context, key.path))
-      : direct;
+    const keys = negated ? index.match(flag.slice("--no-".length)).filter((key) => isBoolean(key.path)) : direct;
     // A flag that is meant for another parser must not become an entry of a record at the top level.
     const inNewEntry =
       keys.length === 0 && flag.includes(".") ? index.matchInNewEntry(flag.slice("--".length), String) : undefined;
     const path = inNewEntry ?? singleKey(context, flag, keys, "a dot");
     if (!path) continue;
-    const value = attached ?? (holdsBoolean(context, path) ? !negated : words[++position]);
+    const value = attached ?? (isBoolean(path) ? !negated : words[++position]);
     if (value !== undefined) layers.push(singleKeyLayer(origin, path, value));
     else context.issues.error({ code: "bad-value", message: "the flag needs a value", path: path.join("."), origin });
   }

@@ -11,7 +11,7 @@ import { booleanWord, type StringType } from "../../core/text/from-string";
 const VARIABLE = /^(?:\$\{([\w.-]+)\}|\$?(\w[\w.-]*))$/;
 const FORMAT_NAMES = ["string", "number", "integer", "boolean", "list", "json", "yaml", "toml"];
 const FORMAT_ALIASES: Record<string, string | undefined> = { yml: "yaml", json5: "json", jsonc: "json" };
-const FIELDS = ["__name", "__format", "__required", "__secret", "__description"];
+const FIELDS = ["__name", "__was", "__format", "__required", "__secret", "__description"];
 
 /** How convict and others name a variable, where env-vars.yml needs `__name`. */
 const FOREIGN_FIELDS = ["env", "name", "_env", "_name", "_name_", "__name__"];
@@ -109,6 +109,7 @@ function findMistake(leaf: Tree, { asNodeConfig }: Settings): [message: string, 
     return [`a mapping has no field ${unknown}`, choicesHint(unknown, FIELDS)];
   if (format !== undefined && !FORMAT_NAMES.includes(format as string))
     return ["__format names no format", choicesHint(String(format), FORMAT_NAMES)];
+  if (leaf.__was !== undefined && !leaf.__name) return ["__was has no new name beside it", "add __name"];
   if (![leaf.__required ?? false].flat().every((item) => typeof item === "string" || item === !!leaf.__required))
     return ["__required has the wrong type", "write true, false, or an array of profiles"];
   const isFlag = typeof (flag(leaf.__secret) ?? false) === "boolean";
@@ -120,11 +121,14 @@ function readFields(leaf: Tree, settings: Settings): Omit<Mapping, "path" | "lay
   const format = formatOf(leaf);
   const required = typeof flag(needed) === "string" ? [needed] : flag(needed);
   // `__secret` or `__description` alone needs no variable.
-  const marksOnly = name === undefined && format === undefined && required === undefined;
+  const marksOnly = name === undefined && leaf.__was === undefined && format === undefined && required === undefined;
   const read = readNames(marksOnly ? [] : name, settings);
+  const was = readNames(leaf.__was ?? [], settings);
   if (typeof read === "string") return read;
+  if (typeof was === "string") return was;
   return {
     names: read.names,
+    was: was.names,
     format: format as StringType | undefined,
     required: (required ?? undefined) as Mapping["required"],
     secret: (flag(secret) ?? undefined) as boolean | undefined,

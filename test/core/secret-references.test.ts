@@ -1,0 +1,154 @@
+import { inspect } from "node:util";
+import { explain, loadConfigAsync, redact } from "confold";
+import { watchConfig } from "confold/watch";
+import { z } from "zod";
+import { errorsOf, everythingIn, failure, service } from "../support/app";
+
+const STORE = {
+  "kv://login": "quince-jam",
+  "kv://user": "ann",
+  "kv://port": "6432",
+  "kv://hosts": "a,b",
+  "kv://json": '{ "host": "far" }',
+  "kv://chain": "kv://login",
+  "kv://name": "login",
+  "kv://text": "${HOME} @int:1",
+  "kv://team/login": "damson-jam",
+};
+
+function load(files, env = {}, options = {}, more = {}) {
+  const asked = [];
+  const resolve = { "kv://": (reference) => (asked.push(reference), STORE[reference]) };
+  return { config: service(files, more).load(env, { resolve, ...options }), asked };
+}
+
+test.each([
+  ["a file", "a: kv://login", {}, "quince-jam"],
+  ["an array", "a: [plain, kv://login]", {}, ["plain", "quince-jam"]],
+  ["a variable", "a: x", { A: "kv://login" }, "quince-jam"],
+  ["a variable over a number", "a: 1", { A: "kv://port" }, 6432],
+  ["a variable over an array", "a: [x]", { A: "kv://hosts" }, ["a", "b"]],
+  ["a variable over an object", "a: { host: near, port: 1 }", { A: "kv://json" }, { host: "far", port: 1 }],
+  ["a variable inside a longer string", "a: pg://u:${B}@h", { B: "kv://login" }, "pg://u:quince-jam@h"],
+  ["two keys that are joined", "u: kv://user\np: kv://login\na: ${self:u}:${self:p}", {}, "ann:quince-jam"],
+  ["a reference that a variable completes", "a: kv://${B}", { B: "login" }, "quince-jam"],
+  ["a reference that a variable starts", "a: ${B}/login", { B: "kv://team" }, "damson-jam"],
+  ["a reference that a fetched value completes", "n: kv://name\na: kv://${self:n}", {}, "quince-jam"],
+  ["a copy of an object", "o: { p: kv://login }\na: ${self:o}", {}, { p: "quince-jam" }],
+])("a reference in %s is fetched and hidden", (_, yaml, env, expected) => {
+  const { config } = load({ "default.yml": yaml, "env-vars.yml": "a: A" }, env);
+  expect(config.a).toEqual(expected);
+  expect(inspect(config)).not.toMatch(/quince|damson|6432|far/);
+});
+
+test("a line of .env can use the reference of another line", () => {
+  const dotenv = { ".env": "PART=kv://login\nA=/in/${PART}" };
+  const { config } = load({ "default.yml": "", "env-vars.yml": "a: A" }, {}, { dotenv: true }, dotenv);
+  expect([config.a, redact(config).a]).toEqual(["/in/quince-jam", "[redacted]"]);
+});
+
+test("a fetched string is not fetched, expanded or read as a tag", () => {
+  const { config } = load({ "default.yml": "a: kv://chain\nb: kv://text\nc: ${self:a}" }, {}, { coerce: true });
+  expect(config).toEqual({ a: "kv://login", b: "${HOME} @int:1", c: "kv://login" });
+});
+
+test("__format converts the fetched string", () => {
+  const map = "a: { __name: A, __format: number }\nb: { __name: B, __format: string }";
+  const { config } = load({ "default.yml": "b: 1", "env-vars.yml": map }, { A: "kv://port", B: "kv://port" });
+  expect(config).toEqual({ a: 6432, b: "6432" });
+});
+
+test("a variable over a reference takes the type of the default, and the reference is not fetched", () => {
+  const files = { "default.yml": "a: 1", "production.yml": "a: kv://port", "env-vars.yml": "a: A" };
+  expect(load(files, { ENV: "production", A: "2" })).toEqual({ config: { a: 2 }, asked: [] });
+});
+
+test("each reference is fetched once, also if the stages run twice", () => {
+  const files = { "default.yml": "a: kv://login\nb: kv://login\nc: d", "env-vars.yml": "c: C" };
+  const schema = z.object({ a: z.string(), b: z.string(), c: z.string().min(1) });
+  expect(load(files, { C: "" }, { schema }).asked).toEqual(["kv://login"]);
+});
+
+test("the longest prefix decides", () => {
+  const resolve = { "kv://team/": () => "team", "kv://": () => "any" };
+  expect(load({ "default.yml": "a: kv://team/a\nb: kv://b" }, {}, { resolve }).config).toEqual({ a: "team", b: "any" });
+});
+
+test("a reference supplies a required secret in production", () => {
+  const files = {
+    "default.yml": "a: kv://login",
+    "env-vars.yml": "a: { __name: A, __secret: true, __required: true }",
+  };
+  expect(load(files, { ENV: "production" }).config.a).toBe("quince-jam");
+});
+
+test("explain gives the reference and its place", () => {
+  const { config } = load({ "default.yml": "\na: kv://login" });
+  expect(explain(config, "a")).toMatchObject({ value: "[redacted]", references: ["kv://login"], origin: { line: 2 } });
+});
+
+describe("errors", () => {
+  test("all failures come together, each with its place", () => {
+    const resolve = {
+      "kv://": (reference) =>
+        ({ "kv://b": undefined, "kv://c": {} })[reference] ?? (reference === "kv://a" ? JSON.x() : null),
+    };
+    const files = { "default.yml": "a: kv://a\nb: kv://b\nc: kv://c" };
+    expect(errorsOf(() => load(files, {}, { resolve }))).toEqual([
+      "unavailable default.yml:1",
+      "missing default.yml:2",
+      "bad-option default.yml:3",
+    ]);
+  });
+
+  test("the error for a password's key still shows the reference", () => {
+    expect(failure(() => load({ "default.yml": "password: kv://absent" })).message).toContain("kv://absent");
+  });
+
+  test.each([
+    ["a fetched value", "p: kv://login\na: kv://${self:p}", {}],
+    ["a secret variable", "a: kv://${API_TOKEN}", { API_TOKEN: "quince-jam" }],
+  ])("a reference that was built from %s does not show it", (_, yaml, env) => {
+    expect(everythingIn(failure(() => load({ "default.yml": yaml }, env)))).not.toContain("quince");
+  });
+
+  test("a key cannot be set inside a reference", () => {
+    const files = { "default.yml": "a: kv://json", "env-vars.yml": "a: { host: HOST }" };
+    expect(errorsOf(() => load(files, { HOST: "b" }))).toEqual(["bad-value HOST"]);
+  });
+
+  test("a function that never answers is given up after 30 s", async () => {
+    jest.useFakeTimers();
+    const { module } = service({ "default.yml": "a: kv://a" });
+    const loading = loadConfigAsync(module, { env: {}, resolve: { "kv://": () => new Promise(() => {}) } }).catch(
+      (error) => error,
+    );
+    await jest.advanceTimersByTimeAsync(30_000);
+    jest.useRealTimers();
+    expect(await loading).toMatchObject({ code: "unavailable", message: expect.stringContaining("30 s") });
+  });
+
+  test.each([
+    ["a: op://prod/db/password", {}],
+    ["a: ref+vault://secret/db#/password", {}],
+    ["a: pg://u:${B}@h", { B: "op://prod/db/password" }],
+  ])("%s fails if nothing fetches it", (yaml, env) => {
+    expect(errorsOf(() => service({ "default.yml": yaml }).load(env))).toEqual(["unavailable default.yml:1"]);
+  });
+
+  test("a text that only mentions a reference loads", () => {
+    expect(service({ "default.yml": "a: see op://docs\nb: shop://cart" }).load()).toEqual({
+      a: "see op://docs",
+      b: "shop://cart",
+    });
+  });
+});
+
+test("a watcher fetches again at each load", async () => {
+  let count = 0;
+  const { module } = service({ "default.yml": "a: kv://a" });
+  const watcher = await watchConfig(module, { env: {}, resolve: { "kv://": async () => `v${++count}` } });
+  const before = count;
+  expect(await watcher.reload()).toEqual({ a: `v${before + 1}` });
+  await watcher.close();
+});
