@@ -74,7 +74,7 @@ export function diskListing(context: ReadContext, dir: string): Listing {
     isVisible(name) &&
     (layerStem(name, formats) !== undefined || /^conf\.d$|\.(?:[cm]?js|ts|hjson|coffee|cson|xml)$/.test(name));
   return {
-    names: listNames(dir, context.observer, mayBeLayer) ?? [],
+    names: context.platform.namesIn?.(dir) ?? listNames(dir, context.observer, mayBeLayer) ?? [],
     stemOf: (name) => layerStem(name, formats),
     pathOf: (name) => join(dir, name),
     read: (name) => readFileLayer(context, join(dir, name), detectFormat(name, formats)!.format),

@@ -1,8 +1,10 @@
 // Checks the profiles of one package. The advice here is only given by `check`, since it would slow a start.
-import { join } from "node:path";
-import { leavesOf } from "../../core/basics/tree";
+import { basename, join } from "node:path";
+import { groupBy, leavesOf } from "../../core/basics/tree";
 import { isPasswordKey } from "../../core/convert/key-type";
+import type { Job } from "../../core/draft/context";
 import { whereIs } from "../../core/draft/layer";
+import { profileId } from "../../core/draft/profiles";
 import type { Issue } from "../../core/issues/error";
 import { closestAmong } from "../../core/issues/suggestions";
 import { variableName } from "../../core/keys/key-index";
@@ -10,7 +12,8 @@ import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { DECIMAL } from "../../core/text/numbers";
 import { repeatedJsonKeys } from "../../formats/json";
-import { readText, statOf } from "../../io/disk";
+import { listNames, readText, statOf } from "../../io/disk";
+import { DROP_INS } from "../../layouts/confold";
 import { isNamedForSops } from "../../sources/files/read-file";
 import { committedJob } from "../committed";
 import { allProfiles, liveJob, withSettings } from "../load";
@@ -44,9 +47,11 @@ export async function checkPackage(
   const findings = advice.map((issue): Finding => ({ profile: "default", severity: "warning", ...issue }));
   const checksAll = !live && only === undefined;
   if (checksAll) printSkippedFiles(project);
-  for (const name of checksAll ? await allProfiles(project) : [only]) {
+  const names = checksAll ? await allProfiles(project) : [];
+  const load = checksAll ? profileLoader(names) : tryLoad;
+  for (const name of checksAll ? names : [only]) {
     const job = live ? liveJob(project, name) : committedJob(project, name!);
-    const result = await tryLoad(withSettings(job, { findUnknownKeys: true, pathsFrom }));
+    const result = await load(withSettings(job, { findUnknownKeys: true, pathsFrom }));
     const profile = job.selection.names.join(",");
     profiles.set(profile, result.profiles.active);
     // Under the package's own `strict` the warnings are among the errors, as they would be for the service.
@@ -54,6 +59,37 @@ export async function checkPackage(
     for (const issue of warningsOf(result)) findings.push({ profile, severity: "warning", ...issue });
   }
   return { profiles, findings };
+}
+
+/**
+ * A load looks at every name in the directory, so loading all profiles would take quadratic time. This lists each
+ * directory once, and hides the files of other profiles from a load, unless `$extends` or `__required` names them.
+ */
+function profileLoader(profiles: readonly string[]): (job: Job) => Promise<Result> {
+  const ownerOf = (name: string): string => profileId(name.split(".")[0]!);
+  const owners = new Set(profiles.map(ownerOf));
+  const groupOf = (name: string): string => (owners.has(ownerOf(name)) ? ownerOf(name) : "default");
+  const [directories, shared] = [new Map<string, Map<string, string[]>>(), new Set(["default"])];
+
+  function namesIn(dir: string, profile: string): string[] {
+    if (basename(dir) === DROP_INS) return listNames(dir) ?? [];
+    if (!directories.has(dir))
+      directories.set(dir, new Map(groupBy(listNames(dir) ?? [], groupOf).map((names) => [groupOf(names[0]!), names])));
+    return [...new Set(shared).add(groupOf(profile))].flatMap((group) => directories.get(dir)!.get(group) ?? []).sort();
+  }
+
+  return async (job) => {
+    const profile = job.selection.names[0]!;
+    const platform = { ...job.platform, namesIn: (dir: string) => namesIn(dir, profile) };
+    const quick = profile === "default" ? undefined : await tryLoad({ ...job, platform });
+    if (quick && !quick.errors.some(({ path }) => path === "$extends")) return quick;
+    const whole = await tryLoad(job);
+    const required = whole.draft.mappings.all.flatMap(({ required }) =>
+      Array.isArray(required) ? (required as string[]) : [],
+    );
+    for (const name of [...whole.profiles.active.slice(0, -1), ...required]) shared.add(groupOf(name));
+    return whole;
+  };
 }
 
 /** The warnings of a load, and those that only `check` gives. */

@@ -82,7 +82,8 @@ function possibleValues(load: Result): unknown {
   for (const { path, data, unknown, layer, mark, variables } of draft.root.all()) {
     if (settings.envPrefix && !isObject(data)) mayBe(path, sampleOf(load, { path }));
     if (unknown && layer.hasComputedValues && mark?.inputs) mayBe(path, UNKNOWN);
-    else if (variables) mayBe(path, sampleOf(load, { path }, true));
+    // A reference that is filled in only at run time is no value of the key.
+    else if (variables) mayBe(path, sampleOf(load, { path }, true), unknown);
   }
   return values;
 }

@@ -103,6 +103,8 @@ export interface Platform {
   readonly computeValues?: Stage;
   /** Takes the place of `run(input)` where some values are only placeholders. */
   runSchema?(context: Context, input: Tree, run: RunSchema): Task<Verdict>;
+  /** Takes the place of listing a config directory on disk. */
+  namesIn?(dir: string): string[];
   /** Where a warning goes when no `onWarning` is given. */
   warn(warning: Issue): void;
 }
