@@ -1,7 +1,14 @@
 import { basename, resolve } from "node:path";
 import type { Task } from "../core/basics/task";
 import { copy, pathId, prefixesOf, valueAt, type Path, type Tree } from "../core/basics/tree";
-import type { Context, Job, Platform, ReadContext, RunSchema } from "../core/draft/context";
+import {
+  NOT_FETCHED,
+  type Context,
+  type Job,
+  type Platform,
+  type ReadContext,
+  type RunSchema,
+} from "../core/draft/context";
 import type { Draft } from "../core/draft/draft";
 import { Environment } from "../core/draft/environment";
 import type { Layer, Mark } from "../core/draft/layer";
@@ -12,6 +19,7 @@ import { messageScrubber, secretsOf } from "../core/secrets/scrub";
 import type { Listing } from "../layouts/layout";
 import { packageInputs } from "../load/inputs";
 import { createJob, type Inputs } from "../load/job";
+import type { Options } from "../load/options";
 import { computeValues } from "../node-config/layout/compute-values";
 import { readWithPlaceholders } from "../sources/encrypted/read-sops";
 import { nodePlatform } from "../sources/node-platform";
@@ -39,7 +47,7 @@ export function committedInputs({ location, options }: Project, profile: string)
   };
   const inputs = packageInputs(
     location,
-    { ...options, profile, env: {}, dotenv: false, sources: [], argv: false },
+    { ...options, profile, env: {}, dotenv: false, sources: [], argv: false, resolve: fetchingNothing(options) },
     platform,
   );
   const isReadBySource = (name: string): boolean =>
@@ -50,6 +58,11 @@ export function committedInputs({ location, options }: Project, profile: string)
     env: new Environment({}, () => true),
     list: (context) => inputs.list!(context).map((listing) => without(isLeftOut, listing)),
   };
+}
+
+/** The references to secrets stay as they are, and count as known only when the service runs. */
+export function fetchingNothing({ resolve: given }: Options): Options["resolve"] {
+  return given && Object.fromEntries(Object.keys(given).map((prefix) => [prefix, () => NOT_FETCHED as never]));
 }
 
 function without(isLeftOut: (name: string) => boolean, listing: Listing): Listing {
@@ -152,8 +165,8 @@ function* attempt(task: Task<Verdict>): Task<{ verdict: Verdict } | { thrown: un
   }
 }
 
-function isPlaceholder({ variables, mark }: Value): boolean {
-  return !!(variables || mark?.unknown || mark?.inputs);
+function isPlaceholder({ variables, references, mark }: Value): boolean {
+  return !!(variables || references || mark?.unknown || mark?.inputs);
 }
 
 function withOpaqueValues(draft: Draft, paths: readonly Path[]): Tree {

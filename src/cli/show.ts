@@ -124,10 +124,11 @@ export async function explain(key: string, flags: ViewFlags & { readonly json?: 
 }
 
 function explanationAt(result: Result, path: Path, reveal: boolean): string {
-  const { value, origin, overridden } = explainPath(result, path, reveal);
+  const { value, origin, overridden, references = [] } = explainPath(result, path, reveal);
   const head = hanging("", `${printable(dottedKey(path))} = ${inline(asData(value))}`).replaceAll("\n", "\n    ");
   const lines = [
     `set ${describeOrigin(origin, result.root)}`,
+    ...references.map((reference) => `from ${reference}`),
     ...overridden.map(
       (lower) => `over ${inline(asData(lower.value))}, set ${describeOrigin(lower.origin, result.root)}`,
     ),

@@ -152,3 +152,43 @@ test("a watcher fetches again at each load", async () => {
   expect(await watcher.reload()).toEqual({ a: `v${before + 1}` });
   await watcher.close();
 });
+
+describe("the command", () => {
+  const { cli } = service(
+    {
+      "default.yml": "name: app\nport: 1\npassword: kv://password",
+      "production.yml": "port: kv://port\nname: /in/${self:password}",
+    },
+    {
+      "package.json": '{ "confold": { "options": "./options.mjs" } }',
+      "options.mjs": 'export const options = { resolve: { "kv://": async () => (console.error("FETCHED"), "6432") } };',
+    },
+  );
+
+  test.each([
+    "check --strict",
+    "diff",
+    "generate types",
+    "generate schema",
+    "generate dotenv",
+    "generate module",
+    "generate public name",
+  ])("%s fetches nothing", (command) => expect(cli(command.split(" "))).toMatchObject({ status: 0, stderr: "" }));
+
+  test("generate types gives a reference the type of the value below", () => {
+    expect(cli(["generate", "types"]).stdout).toContain("readonly port: number;");
+  });
+
+  test.each(["port", "name"])("generate public refuses %s, which would be fetched", (key) => {
+    expect(cli(["generate", "public", key, "--profile", "production"])).toMatchObject({ status: 1, stdout: "" });
+  });
+
+  test("explain fetches, and names the reference", () => {
+    const { stdout, stderr } = cli(["explain", "port", "--profile", "production"]);
+    expect([stderr.includes("FETCHED"), stdout.includes("kv://port"), stdout.includes("6432")]).toEqual([
+      true,
+      true,
+      false,
+    ]);
+  });
+});

@@ -2,9 +2,8 @@
 import { basename, posix } from "node:path";
 import type { ReadContext } from "../../core/draft/context";
 import type { Layer } from "../../core/draft/layer";
-import { fail, readingFrom } from "../../core/issues/error";
-import { SOPS_MARK } from "../../core/stages/check-values";
-import { detectFormat, layerStem, parseDocument } from "../../formats/formats";
+import { fail } from "../../core/issues/error";
+import { detectFormat, layerStem } from "../../formats/formats";
 import { statOf } from "../../io/disk";
 import { upwards } from "../../io/paths";
 import type { Listing } from "../../layouts/layout";
@@ -101,18 +100,8 @@ function listingOf(context: ReadContext, mount: Mount, dir: string): Listing {
     const file = mount.files!.get(pathOf(name));
     const hint = "Kubernetes mounts an empty directory if the volume has no file for the subPath";
     if (!file) return fail("unreadable", `${pathOf(name)} is a directory, not a file`, { origin: mount.origin, hint });
-    const origin = { kind: "file", name: pathOf(name) } as const;
-    const [text, { format }] = [file.text!, detectFormat(name, formats)!];
-    return readingFrom(origin, () => {
-      const opened =
-        text.includes(SOPS_MARK) && context.platform.openEncryptedFile(context, { name: origin.name, text, format });
-      return {
-        origin,
-        expands: true,
-        ...(opened || parseDocument(text, format, context.settings)),
-        secret: file.secret,
-      };
-    });
+    const layer = readFileLayer(context, pathOf(name), detectFormat(name, formats)!.format, { text: file.text! });
+    return { ...layer, secret: layer.secret || file.secret };
   }
 
   return {

@@ -1,10 +1,11 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { isContainer, valueAt, walk } from "../../core/basics/tree";
-import type { Draft } from "../../core/draft/draft";
+import { resolverFor } from "../../core/draft/context";
 import { originAt } from "../../core/draft/layer";
 import { ConfigError, Issues, type Issue } from "../../core/issues/error";
 import { dottedKey } from "../../core/masking/credentials";
 import { tryLoad } from "../../core/pipeline";
+import type { Result } from "../../core/result";
 import { redactAt } from "../../core/secrets/redact";
 import {
   FORMAT_VERSION,
@@ -46,7 +47,7 @@ export async function generateModule(project: Project, out?: string, flags?: { r
     const dir = isOwnAbsolute ? "config" : relative(inputs.root, listing.pathOf("")).replaceAll(sep, "/") || ".";
     return { dir, files: [...embed(listing), ...dropIns] };
   });
-  if (!flags?.reveal) refuseSecrets(result.draft, directories);
+  if (!flags?.reveal) refuseSecrets(result, directories);
   if (options.dotenv) printWarning("the package sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
   const kept = Object.entries(options).filter(
     ([name]) => name in PACKAGE_RULES && name !== "dir" && name !== "extends",
@@ -63,14 +64,16 @@ export function moduleText(kind: string, out: string | undefined, value: unknown
 }
 
 /** A module is easily bundled for a browser, or published. */
-function refuseSecrets(draft: Draft, directories: readonly EmbeddedDirectory[]): void {
+function refuseSecrets({ draft, settings }: Result, directories: readonly EmbeddedDirectory[]): void {
   const issues: Issue[] = [];
   const message = "the module would hold this secret";
   for (const { dir, files } of directories) {
     for (const [name, file] of files) {
       if (!file || VARIABLE_MAP_NAMES.includes(layerStem(name)?.toLowerCase() ?? "")) continue;
       const layer = unpackLayer(file, `${dir}/${name}`);
-      const values = mapLeaves(layer.values, withoutReferences);
+      const values = mapLeaves({ ...layer.values, $renamed: null }, (value) =>
+        resolverFor(settings, value) ? null : withoutReferences(value),
+      );
       const shown = redactAt(draft, values, []);
       walk(values, (value, path) => {
         if (isContainer(value) || (value === valueAt(shown, path) && !(value && layer.marks?.at(path).secret))) return;

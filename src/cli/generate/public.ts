@@ -11,7 +11,7 @@ import type { Schema } from "../../core/schema/standard-schema";
 import { canBeMarkedPublic } from "../../core/secrets/is-secret";
 import { readWithPlaceholders } from "../../sources/encrypted/read-sops";
 import { nodePlatform } from "../../sources/node-platform";
-import { marksBehind, runSchemaOnPlaceholders } from "../committed";
+import { fetchingNothing, marksBehind, runSchemaOnPlaceholders } from "../committed";
 import { holdsSecretAt, pathFor } from "../keys";
 import { asData } from "../literals";
 import { checkProfileNames, liveJob, withSettings } from "../load";
@@ -31,7 +31,10 @@ export async function generatePublic(
   { keys, profile }: PublicChoice,
 ): Promise<string> {
   if (profile !== undefined) await checkProfileNames(project, [profile]);
-  const result = await loadForKeys(liveJob(project, profile), keys);
+  const result = await loadForKeys(
+    withSettings(liveJob(project, profile), { resolve: fetchingNothing(project.options) }),
+    keys,
+  );
   const paths = keys.map((key) => pathFor(result, key));
   refuseSecrets(result, paths);
   const end = /\.(?:[cm]?ts|tsx)$/.test(out ?? "") ? " as const;" : ";";
@@ -145,7 +148,11 @@ function requireKnown({ draft, errors, root }: Result, paths: readonly Path[], t
       ...where,
       hint: "for age, set SOPS_AGE_KEY to the secret key, or SOPS_AGE_KEY_FILE to a file that holds it",
     }));
-  const issues = [...errors.filter(isNeeded), ...encrypted];
+  const message = "the value is fetched from a manager of secrets, and a public module must have none";
+  const fetched = values
+    .filter(({ references }) => references)
+    .map(({ where }): Issue => ({ code: "invalid", message, ...where }));
+  const issues = [...errors.filter(isNeeded), ...encrypted, ...fetched];
   if (issues.length > 0) throw new ConfigError(issues, { title, root });
 }
 

@@ -55,6 +55,7 @@ export async function generateSchema(project: Project): Promise<string> {
     const patterns = [
       settings.expand && "\\$\\{",
       settings.readsTags && "^@",
+      ...Object.keys(settings.resolve ?? {}).map((prefix) => `^${prefix.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")}`),
       settings.coerce && types.includes("boolean") && BOOLEAN_WORDS,
     ].filter(Boolean);
     // A section stays a plain object, since tools look for its keys in `properties`.
@@ -101,6 +102,7 @@ function unionOf(members: readonly Tree[]): Tree {
 }
 
 const DIRECTIVES = {
+  $renamed: { description: "Old keys, and their new names.", type: "object" },
   $schema: { type: "string" },
   $extends: {
     description: "The profiles that this one extends.",

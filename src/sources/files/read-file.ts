@@ -28,6 +28,8 @@ export interface Preprocessor {
 
 export interface ReadOptions extends Pick<ParseOptions, "interpolation"> {
   readonly templates?: Preprocessor;
+  /** The content of a file that is not on this disk. */
+  readonly text?: string;
 }
 
 /** Every file that holds a document is read here. */
@@ -43,7 +45,7 @@ export function readFileLayer(
   const parse = (text: string): Parsed =>
     parseDocument(text, format, { interpolation, inProfiles: !!sections, asNodeConfig: settings.asNodeConfig });
   return readingFrom(origin, () => {
-    const text = readText(file, context.observer);
+    const text = options.text ?? readText(file, context.observer);
     const opened =
       text.includes(SOPS_MARK) && context.platform.openEncryptedFile(context, { name: file, text, format });
     const parsed = opened || (templates ? templates.read(context, basename(file), text, parse) : parse(text));
