@@ -1,5 +1,6 @@
 // Generated documents must load as what the real `sops decrypt` prints for them.
 import { text } from "confold/sources";
+import { copy } from "../../src/core/basics/tree";
 import { loadSources } from "../support/app";
 import { cases, random, seed } from "../support/random";
 import { describeWithSops, newKey, withKey } from "./sops";
@@ -58,13 +59,14 @@ describeWithSops("beside the real sops", () => {
     const name = `config/production.${format}`;
     encrypt(name, source, rule);
     const printed = sops("decrypt", name);
-    const expected = loadSources([text(printed, format)], { expand: false });
-    expect(open({}, { expand: false })).toEqual(expected);
+    // A copy is not redacted, so a failure shows the values.
+    const expected = copy(loadSources([text(printed, format)], { expand: false }));
+    expect(copy(open({}, { expand: false }))).toEqual(expected);
 
     // Only the program can run a command for the key.
     write("key.txt", key.secret);
     const command = `cat ${at("key.txt")}`;
     const env = { SOPS_AGE_KEY: newKey().secret, SOPS_AGE_KEY_CMD: command, PATH: process.env.PATH };
-    expect(open(env, { expand: false })).toEqual(expected);
+    expect(copy(open(env, { expand: false }))).toEqual(expected);
   });
 });
