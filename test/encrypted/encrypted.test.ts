@@ -144,6 +144,17 @@ describeWithSops("decrypted values", () => {
     expect(open()).toEqual({ a: 1 });
   });
 
+  test.each([
+    ["spaces at the ends of lines, and a line of spaces", (written) => written.replaceAll("\n", "  \n \n")],
+    ["CR line ends", (written) => written.replaceAll("\n", "\r")],
+    ["its time written with an offset", (written) => written.replace(/(lastmodified=.*)Z/, "$1.000+00:00")],
+  ])("a .env file with %s still loads", (_, change) => {
+    const { encrypt, read, write, at, key } = withKey();
+    encrypt("a.env", "A=x\n");
+    write("a.env", change(read("a.env")));
+    expect(loadSources([file(at("a.env"))], { env: { SOPS_AGE_KEY: key.secret } })).toEqual({ a: "x" });
+  });
+
   test("the example runs with a key of its own", () => {
     const { root, encrypt, node, key } = withKey();
     fs.cpSync(path.join(projectRoot, "config-examples/encrypted"), root, { recursive: true });

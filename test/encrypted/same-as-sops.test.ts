@@ -5,7 +5,7 @@ import { loadSources } from "../support/app";
 import { cases, random, seed } from "../support/random";
 import { describeWithSops, newKey, withKey } from "./sops";
 
-const KEYS = ["a", "b", "10", "2", "Pass", "pass", "x_unencrypted", "x_enc", "a:b", "é", "two words", "sops_x", "true"];
+const KEYS = ["a", "b", "10", "2", "Part", "part", "x_unencrypted", "x_enc", "a:b", "é", "two words", "sops_x", "true"];
 const STRINGS = [
   "",
   "x",
@@ -28,7 +28,7 @@ const RULES = [
   { mac_only_encrypted: true },
   { encrypted_suffix: "_enc" },
   { encrypted_regex: "^(a|10)$" },
-  { encrypted_regex: "(?i)^pass", mac_only_encrypted: true },
+  { encrypted_regex: "(?i)^part", mac_only_encrypted: true },
   { unencrypted_regex: "^[ab]$|\\d" },
 ];
 

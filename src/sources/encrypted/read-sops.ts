@@ -15,7 +15,7 @@ import type { FileText, Format } from "../../core/draft/context";
 import { Mark, type Assignment, type Location, type Parsed } from "../../core/draft/layer";
 import { fail } from "../../core/issues/error";
 import { isWindowsPath, parseDotenv } from "../../formats/dotenv";
-import { parseAny, parseDocument, type FormatName } from "../../formats/formats";
+import { normalizeText, parseAny, parseDocument, type FormatName } from "../../formats/formats";
 import { repeatedJsonKeys } from "../../formats/json";
 import { failAt } from "../../formats/positions";
 import { resolveAliases } from "../../formats/yaml/values";
@@ -138,14 +138,14 @@ function readDotenv(text: string, decrypt: Decrypt): Parsed | undefined {
   const leaves: Leaf[] = [];
   const places = new Map<string, Location>();
   let strayLine: Location | undefined;
-  for (const [index, line] of text.split(/\r?\n/).entries()) {
-    if (line === "" || line.startsWith("#")) continue;
+  for (const [index, line] of normalizeText(text).split("\n").entries()) {
+    if (line.trim() === "" || line.startsWith("#")) continue;
     const sign = line.indexOf("=");
     const [key, value] = [line.slice(0, sign), line.slice(sign + 1).replaceAll("\\n", "\n")];
     const [name, place] = [key.trim().replace(/^export\s+/, ""), { line: index + 1, column: 1 }];
     if (sign === -1) strayLine ??= place;
-    else if (key.startsWith("sops_")) addFlatKey(metadata, key.slice("sops_".length), value);
-    else leaves.push({ path: [name], keys: [key], value, ciphertext: parseCiphertext(value) });
+    else if (key.startsWith("sops_")) addFlatKey(metadata, key.slice("sops_".length), value.trimEnd());
+    else leaves.push({ path: [name], keys: [key], value, ciphertext: parseCiphertext(value.trimEnd()) });
     places.set(name, place);
   }
   if (!isMetadata(metadata)) return undefined;

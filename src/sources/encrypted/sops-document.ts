@@ -98,7 +98,9 @@ export function decryptValues(
     if (!isComment(leaf)) hash.update(bytes!);
     values.set(leaf, decrypted);
   }
-  const mac = decrypt(parseCiphertext(metadata.mac), dataKey, String(metadata.lastmodified));
+  // A formatter may have written the same time in another way, which SOPS accepts.
+  const time = String(metadata.lastmodified).replace(/(?:\.\d+)?(?:Z|[-+]00:00)$/, "Z");
+  const mac = decrypt(parseCiphertext(metadata.mac), dataKey, time);
   return mac?.toString() === hash.digest("hex").toUpperCase() ? values : undefined;
 }
 
