@@ -64,6 +64,21 @@ async function analyse(entry) {
   return { modules: modules.map((file) => path.resolve(file)), names: Object.values(metafile.outputs)[0].exports };
 }
 
+/** Builds CommonJS with plain exports. esbuild's own are getters, which are slower to make and cannot be mocked. */
+async function bundleExports(name, files, options) {
+  const exported = await Promise.all(files.map(async (file) => (await analyse(file)).names));
+  const contents = [
+    ...files.map((file, index) => `import { ${exported[index]} } from ${JSON.stringify(file)};`),
+    ...exported.flat().map((each) => `exports.${each} = ${each};`),
+  ];
+  await bundle(name, {
+    stdin: { contents: contents.join("\n"), resolveDir: "." },
+    banner: { js: '"use strict";' },
+    ...options,
+  });
+  return exported.flat();
+}
+
 /** Bundlers get NAME.mjs. Node gets NAME.node.mjs, since it would scan a CommonJS file that it imports for exports. */
 function writeModules(name, names) {
   // A file tracer, such as that of Next.js, may pick either, and does not follow createRequire.
@@ -84,20 +99,17 @@ fs.rmSync("dist", { recursive: true, force: true });
 // These two stand alone: confold/embedded imports nothing, and `z` must be the zod that the application imports.
 const { embedded, zod, ...entries } = ENTRIES;
 for (const [name, file] of Object.entries({ embedded, zod })) {
-  await bundle(`${name}.cjs`, { entryPoints: [source(file)], plugins: [] });
+  await bundleExports(`${name}.cjs`, [source(file)], { plugins: [] });
   await bundle(`${name}.mjs`, { entryPoints: [source(file)], plugins: [], format: "esm" });
 }
 
-const main = await analyse(source("index"));
-const contents = main.modules.map((file) => `export * from ${JSON.stringify(file)};`).join("\n");
-const banner = { js: `/*! Includes parts of ${COPIED.join(" and ")}: see THIRD-PARTY-LICENSES. */` };
-await bundle("core.cjs", { stdin: { contents, resolveDir: "." }, banner });
-coreModules = main.modules.filter((file) => file !== source("index"));
+const core = (await analyse(source("index"))).modules.filter((file) => file !== source("index"));
+const notice = `/*! Includes parts of ${COPIED.join(" and ")}: see THIRD-PARTY-LICENSES. */`;
+await bundleExports("core.cjs", core, { footer: { js: notice } });
+coreModules = core;
 
-for (const [name, file] of Object.entries(entries)) {
-  await bundle(`${name}.cjs`, { entryPoints: [source(file)] });
-  writeModules(name, (await analyse(source(file))).names);
-}
+for (const [name, file] of Object.entries(entries))
+  writeModules(name, await bundleExports(`${name}.cjs`, [source(file)]));
 await bundle("cli.cjs", { entryPoints: [source("cli/main")], banner: { js: "#!/usr/bin/env node" } });
 for (const [file, name] of lateFiles) await bundle(name, { entryPoints: [file] });
 write(

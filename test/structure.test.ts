@@ -37,15 +37,6 @@ test.each(["references make more than", "has no option", "a merge conflict has n
   },
 );
 
-test("no two modules export a value under the same name, since core.cjs exports them side by side", () => {
-  const names = filesIn("src", /^(?!cli).*\.ts$/).flatMap((file) => [
-    ...new Set(fs.readFileSync(file, "utf8").match(/(?<=^export (?:async )?(?:function\*?|const|class) )\w+/gm)),
-  ]);
-  const core = require(path.join(projectRoot, "dist/core.cjs"));
-  const repeated = names.filter((name, index) => names.indexOf(name) !== index);
-  expect(repeated.filter((name) => !(name in core))).toEqual([]);
-});
-
 test("the build is smaller than 1 MB", () => {
   expect(filesIn("dist", /\.\w+$/).reduce((sum, file) => sum + fs.statSync(file).size, 0)).toBeLessThan(1_000_000);
 });

@@ -96,3 +96,10 @@ test("a warning goes to the process, with its code", () => {
   );
   expect(stderr).toMatch(/\[unknown-profile\] ConfigWarning: .*canary/);
 });
+
+test("getConfig can be wrapped, and the other entries still load", () => {
+  const program = `const confold = require("confold");
+    confold.getConfig = () => "wrapped";
+    console.log(require("confold").getConfig(), typeof require("confold/sources").file, typeof require("confold/zod").port);`;
+  expect(service({ "default.yml": "" }).node(["-e", program]).stdout).toBe("wrapped function function\n");
+});

@@ -125,11 +125,11 @@ export function copy<T>(value: T): T {
   return result as T;
 }
 
-/** How many values a tree holds, objects and arrays included. */
+/** How many values are in an object or array, at any depth. */
 export function countValues(tree: unknown): number {
-  let count = 1;
-  if (isContainer(tree))
-    for (const child of childrenOf(tree)) count += typeof child === "object" ? countValues(child) : 1;
+  if (typeof tree !== "object" || !isContainer(tree)) return 0;
+  let count = 0;
+  for (const child of childrenOf(tree)) count += typeof child === "object" ? 1 + countValues(child) : 1;
   return count;
 }
 

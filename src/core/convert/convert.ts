@@ -53,9 +53,15 @@ function mayStartWithAnything(draft: Draft, value: Value): boolean {
   return isSecret(draft, isOwnTag ? { ...value, mark: undefined } : value, "loading");
 }
 
+/** Whether a string stands for a value of any type: it is from a place that has only strings, or from a reference. */
+export function isUntyped({ layer, variables, copyOf }: Value): boolean {
+  return !!(layer.untyped || variables || copyOf);
+}
+
 /** The value whose type `coerce` gives to an untyped string. A copy that a reference made goes by its source's key. */
-function valueToImitate(context: Context, { layer, path, variables, copyOf }: Value): unknown {
-  if (!layer.untyped && !variables && !copyOf) return undefined;
+function valueToImitate(context: Context, value: Value): unknown {
+  const { layer, path, copyOf } = value;
+  if (!isUntyped(value)) return undefined;
   const parent = path.slice(0, -1);
   const own =
     typedValueAt(context, path, layer) ??

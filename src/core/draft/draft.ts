@@ -45,6 +45,7 @@ export class Draft {
   rawValues?: RawValue[];
   /** What has been found out about secrecy since the last change. */
   readonly verdicts = new Map<object, Record<string, boolean>>();
+  readonly #fileSizes = new Map<unknown, number>();
   readonly #placeholders = new Set<string>();
   readonly totals = { bytesRead: 0, valuesRead: 0, valuesMerged: 0 };
 
@@ -195,12 +196,14 @@ export class Draft {
 
   /** Holds the load to its limit for values. */
   count(data: unknown): void {
-    if ((this.totals.valuesMerged += countValues(data) - 1) > MAX_VALUES) failForSize(TOO_MANY_VALUES);
+    if ((this.totals.valuesMerged += this.#fileSizes.get(data) ?? countValues(data)) > MAX_VALUES)
+      failForSize(TOO_MANY_VALUES);
   }
 
   /** A source reads all its files before any is merged, so they are counted as they are read too. */
   countFile(text: string, values: Tree): void {
-    if ((this.totals.valuesRead += countValues(values) - 1) > MAX_VALUES) failForSize(TOO_MANY_VALUES);
+    this.#fileSizes.set(values, countValues(values));
+    if ((this.totals.valuesRead += this.#fileSizes.get(values)!) > MAX_VALUES) failForSize(TOO_MANY_VALUES);
     if ((this.totals.bytesRead += text.length) > MAX_TOTAL_BYTES)
       failForSize("the files are larger than 32 MiB in all");
   }

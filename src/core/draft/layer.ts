@@ -90,21 +90,21 @@ export interface Holder {
  */
 export class Mark {
   /** It is secret for a reason that no name shows. */
-  declare secret?: boolean;
+  secret?: boolean;
   /** It is encrypted in its file. */
-  declare encrypted?: boolean;
+  encrypted?: boolean;
   /** What the file has in its place, if it was not decrypted. At the top of a layer: what hides the layer's keys. */
-  declare ciphertext?: string;
+  ciphertext?: string;
   /** It is a placeholder for a value that was not decrypted, or has a reference that was not filled in. */
-  declare unknown?: boolean;
+  unknown?: boolean;
   /** Why that reference cannot be filled in. It is an error if the value reaches a key. */
-  declare problem?: Issue;
+  problem?: Issue;
   /** It is a variable's value. That may override one which is encrypted in a `.env` file. */
-  declare variable?: { readonly name: string; readonly text: string | undefined; readonly replacesSecret?: boolean };
+  variable?: { readonly name: string; readonly text: string | undefined; readonly replacesSecret?: boolean };
   /** The user's code made it, in a way that cannot be seen, after reading these values. */
-  declare inputs?: readonly (Holder & { readonly mark?: Mark })[];
+  inputs?: readonly (Holder & { readonly mark?: Mark })[];
   /** The strings that references joined to make it. */
-  declare pieces?: readonly Piece[];
+  pieces?: readonly Piece[];
   madeFrom: readonly Mark[] = [];
   readonly holders: Holder[] = [];
   #children?: Map<string, Mark>;

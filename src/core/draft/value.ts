@@ -7,23 +7,23 @@ import { Mark, originAt, type Layer } from "./layer";
 export class Value {
   /** The plain value as it is now. That of a container is kept in step with `children`. */
   data: unknown;
-  declare children?: Map<string, Value>;
+  children?: Map<string, Value>;
   /** The value that it replaced. */
-  declare overrode?: Value;
+  overrode?: Value;
   /** The objects of later layers that were merged into this one. */
-  declare merged?: Value[];
+  merged?: Value[];
   /** It is only known when the service runs, so nothing should convert or check it. */
-  declare unknown?: boolean;
+  unknown?: boolean;
   /** A `${` in it is no reference, or has been filled in already. */
-  declare literal?: boolean;
+  literal?: boolean;
   /** References made it, and asked for these variables. */
-  declare variables?: readonly string[];
+  variables?: readonly string[];
   /** The value that a `${self:...}` copied. */
-  declare copyOf?: Value;
+  copyOf?: Value;
   /** The references to secrets that were fetched for it, as they may be printed. */
-  declare references?: readonly string[];
+  references?: readonly string[];
   /** It only leads to the one key that a variable sets, so it merges into an array too. */
-  declare isStep?: boolean;
+  isStep?: boolean;
 
   /** The children of a container are left to the caller. */
   constructor(

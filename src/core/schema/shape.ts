@@ -29,7 +29,7 @@ export function shapeOfJsonSchema(root: JsonSchema): Shape {
 /** What a schema takes at one path: a list of alternatives, with references and intersections worked out. */
 export class Shape {
   /** On the root: its types can be relied on to convert strings. */
-  declare readonly isExact?: boolean;
+  readonly isExact?: boolean;
   /** It takes anything, or does not say. */
   readonly isOpen: boolean;
   readonly kinds: readonly Kind[];

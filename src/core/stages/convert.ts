@@ -1,4 +1,11 @@
-import { conversionError, convertString, filledInHint, planConversion, replaceConverted } from "../convert/convert";
+import {
+  conversionError,
+  convertString,
+  filledInHint,
+  isUntyped,
+  planConversion,
+  replaceConverted,
+} from "../convert/convert";
 import { asWritten, isEmptyVariable } from "../convert/key-type";
 import type { Context } from "../draft/context";
 import { fileOf, type Layer } from "../draft/layer";
@@ -25,7 +32,8 @@ export function convert(context: Context): readonly Layer[] {
 
   function convertOne(value: Value, text: string, shape: Shape | undefined): void {
     const { layer, path } = value;
-    if (draft.isUnknown(path)) return;
+    const keepsType = !draft.outline && !context.settings.readsTags && !isUntyped(value);
+    if (keepsType || draft.isUnknown(path)) return;
     if (shape?.rejectsEmptyString && isEmptyVariable(value)) return void unset.push(layer);
     const conversion = planConversion(context, value, shape);
     if (!conversion) {
