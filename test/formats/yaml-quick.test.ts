@@ -142,6 +142,9 @@ test.each([
   ["a: '1e6'", false],
   ["1.10: true", false],
   ["a: True", true],
+  ["a: #fff", true],
+  ["a:\n  - #fff\n  - !!str x", true],
+  ["a: # note", false],
   ["a: [1.0\n  b]", false],
 ])("hasOddSpellings of %j is %s", (text, expected) => expect(parseYaml(text).hasOddSpellings).toBe(expected));
 

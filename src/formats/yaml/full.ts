@@ -17,7 +17,7 @@ import type { Path, Tree } from "../../core/basics/tree";
 import { fail, type ErrorCode } from "../../core/issues/error";
 import { maskCredentials } from "../../core/masking/credentials";
 import { errorAt, locator, type Position } from "../positions";
-import { Alias, MERGE_KEY, plainScalar, type WrittenYaml } from "./values";
+import { Alias, MERGE_KEY, plainScalar, WORD_AS_COMMENT, type WrittenYaml } from "./values";
 
 const QUOTE_IT = "if the value is a string, put it in quotes";
 const NO_ANCHOR = "the value starts with *, and this file has no anchor of that name";
@@ -56,7 +56,8 @@ export function readFullYaml(text: string): WrittenYaml {
     fail("limit", "a file that needs the full YAML parser may have 512 KiB at most", { hint });
   }
   const top: Position = { offset: 0 };
-  const document: WrittenYaml = { values: {}, hasAliases: false, locate: locator(text, top) };
+  const hasOddSpellings = WORD_AS_COMMENT.test(text);
+  const document: WrittenYaml = { values: {}, hasAliases: false, hasOddSpellings, locate: locator(text, top) };
   /** No path leads to a key, so an anchor on one is kept as its string. */
   const anchors = new Map<string, Alias | string>();
 

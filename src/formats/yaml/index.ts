@@ -27,7 +27,7 @@ export function finishYaml(text: string, written: WrittenYaml, keepsMergeKeys?: 
     values,
     marks,
     unquoted: true,
-    hasOddSpellings: written.hasOddSpellings || /[:-] +#[\w-]/.test(text),
+    hasOddSpellings: written.hasOddSpellings,
     locate(path) {
       const place = locate!(path);
       return place && { ...place, written: spelling(valueAt(values, path), place) };

@@ -7,7 +7,7 @@
 // the pattern leaves whole, such as an alias or a flow collection, is read character by character.
 import { MAX_DEPTH } from "../../core/basics/limits";
 import type { Path, Tree } from "../../core/basics/tree";
-import type { Location } from "../../core/draft/layer";
+import type { Location, Parsed } from "../../core/draft/layer";
 import { locator, type Position } from "../positions";
 import {
   decline,
@@ -21,7 +21,7 @@ import {
   skipSpaces,
   type Cursor,
 } from "./scanner";
-import { Alias, MERGE_KEY, plainScalar, type WrittenYaml } from "./values";
+import { Alias, MERGE_KEY, plainScalar, WORD_AS_COMMENT, type WrittenYaml } from "./values";
 
 /** Tabs, control characters, and every space and line end but the plain ones. */
 // eslint-disable-next-line no-control-regex
@@ -48,15 +48,18 @@ interface Block {
   readonly isList: boolean;
   /** The column of its keys or dashes. A flow collection has that of the block around it. */
   readonly indent: number;
-  readonly path: Path;
+  readonly depth: number;
   readonly parent?: Block;
+  /** Its key or index in `parent`. */
+  readonly name?: Name;
   /** Only the second pass has it. */
   readonly position?: Position;
 }
 
 type Name = string | number;
 
-interface Reader extends Cursor, WrittenYaml {
+interface Reader extends Cursor, Parsed {
+  readonly withAliases: Set<Tree>;
   readonly anchors: Map<string, Alias>;
 }
 
@@ -64,15 +67,10 @@ interface Reader extends Cursor, WrittenYaml {
 export function readQuickYaml(text: string): WrittenYaml | undefined {
   try {
     if (UNUSUAL.test(text)) return undefined;
-    const { values, hasAliases, hasOddSpellings } = readLines(text);
-    // Few loads ask for a position, so a second pass finds them.
-    const top: Position = { offset: 0 };
-    const find = locator(text, top);
-    const locate = (path: Path): Location | undefined => {
-      if (!top.children) readLines(text, Object.assign(top, { children: new Map() }));
-      return find(path);
-    };
-    return { values, hasAliases, hasOddSpellings, locate };
+    const { values, withAliases, hasOddSpellings } = readLines(text);
+    let find: Parsed["locate"];
+    const locate = (path: Path): Location | undefined => (find ??= findPositions(text))(path);
+    return { values, withAliases, hasAliases: withAliases.size > 0, hasOddSpellings, locate };
   } catch (error) {
     // A RangeError is a pattern that ran out of stack on a very long line.
     if (error === DECLINED || error instanceof RangeError) return undefined;
@@ -80,9 +78,23 @@ export function readQuickYaml(text: string): WrittenYaml | undefined {
   }
 }
 
+/** Few loads ask for a position, so a second pass finds them. */
+function findPositions(text: string): (path: Path) => Location | undefined {
+  const top: Position = { offset: 0 };
+  readLines(text, top);
+  return locator(text, top);
+}
+
 function readLines(text: string, top?: Position): Reader {
   const lines = new RegExp(LINE, "y");
-  const reader: Reader = { text, at: 0, values: {}, anchors: new Map(), hasAliases: false, hasOddSpellings: false };
+  const reader: Reader = {
+    text,
+    at: 0,
+    values: {},
+    anchors: new Map(),
+    withAliases: new Set(),
+    hasOddSpellings: false,
+  };
   let block: Block | undefined;
   let hasMarker = false;
   /** The latest line with a key or a dash, and its key or index. */
@@ -107,7 +119,7 @@ function readLines(text: string, top?: Position): Reader {
         continue;
       }
       // No line can belong to the block of a file that holds `{}`.
-      block = { values: reader.values as Tree, isList: false, indent: isEntry ? indent : -1, path: [], position: top };
+      block = { values: reader.values, isList: false, indent: isEntry ? indent : -1, depth: 1, position: top };
       if (!isEntry && /^\{ *\}(?: +#.*| *)$/.test(rest ?? "")) continue;
     }
     if (!isEntry || (indent > block.indent && !isAwaiting)) {
@@ -130,7 +142,7 @@ function readLines(text: string, top?: Position): Reader {
     const { values } = block;
     if (key === undefined) name = values.length as number;
     else if (key[0] === '"' || key[0] === "'") name = key.slice(1, -1);
-    else name = key === "<<" || key[0] === "!" ? mergeKey(reader) : key;
+    else name = key === "<<" || key[0] === "!" ? noted(reader, block, MERGE_KEY) : key;
     if (name === "__proto__" || Object.hasOwn(values, name)) decline();
     if (top) record(block, name, start + (dash?.length ?? 0), line[4]);
     previous = line;
@@ -140,7 +152,8 @@ function readLines(text: string, top?: Position): Reader {
     else if (!rest) {
       values[name] = null;
       isAwaiting = true;
-    } else if (top || block.path.length + 1 >= MAX_DEPTH || !(values[name] = readWordList(rest, reader))) {
+      if (line[0].includes(" #") && WORD_AS_COMMENT.test(line[0])) reader.hasOddSpellings = true;
+    } else if (top || block.depth >= MAX_DEPTH || !(values[name] = readWordList(rest, reader))) {
       isAwaiting = !readValue(reader, block, name, line);
       lines.lastIndex = reader.at;
     }
@@ -163,15 +176,20 @@ function record({ position, isList }: Block, name: Name, offset: number, written
 }
 
 function open(parent: Block, name: Name, isList: boolean, indent: number, offset: number): Block {
-  const path = [...parent.path, `${name}`];
-  if (path.length >= MAX_DEPTH) decline();
+  if (parent.depth >= MAX_DEPTH) decline();
   const values = (parent.values[name] = isList ? [] : {}) as Tree;
-  return { values, isList, indent, path, parent, position: parent.position && record(parent, name, offset) };
+  const position = parent.position && record(parent, name, offset);
+  return { values, isList, indent, depth: parent.depth + 1, parent, name, position };
 }
 
-function mergeKey(reader: Reader): string {
-  reader.hasAliases = true;
-  return MERGE_KEY;
+function pathOf(block: Block, name: Name): Path {
+  return [...(block.parent ? pathOf(block.parent, block.name!) : []), `${name}`];
+}
+
+/** Notes that `block` has this alias, or the key `<<`. */
+function noted<T>(reader: Reader, block: Block, found: T): T {
+  for (let above: Block | undefined = block; above; above = above.parent) reader.withAliases.add(above.values);
+  return found;
 }
 
 function unquote(quoted: string): string {
@@ -182,12 +200,13 @@ function unquote(quoted: string): string {
 /** The usual `[a, b]`. A pattern for it would take longer to compile than the loop takes to run. */
 function readWordList(written: string, reader: Reader): unknown[] | undefined {
   if (written[0] !== "[" || !written.endsWith("]")) return undefined;
-  const words = written.length === 2 ? [] : written.slice(1, -1).split(", ");
-  for (const word of words) {
+  const words: unknown[] = written.length === 2 ? [] : written.slice(1, -1).split(", ");
+  for (const word of words as string[]) {
     for (let index = 0; index < (word.length || 1); index++)
       if (!WORD_CHARACTERS.includes(word[index] ?? " ")) return undefined;
   }
-  return words.map((word) => plainScalar(word, reader));
+  for (let index = 0; index < words.length; index++) words[index] = plainScalar(words[index] as string, reader);
+  return words;
 }
 
 /** Reads a value that `LINE` left whole. Gives false if the line has only an anchor, so that a block may follow. */
@@ -224,7 +243,7 @@ function startValue(reader: Reader, block: Block, name: Name, line: RegExpExecAr
 
 function readAnchor(reader: Reader, block: Block, name: Name): boolean {
   if (skipSpaces(reader) !== "&") return false;
-  reader.anchors.set(readAnchorName(reader), new Alias([...block.path, `${name}`]));
+  reader.anchors.set(readAnchorName(reader), new Alias(pathOf(block, name)));
   return (" \n".includes(reader.text[reader.at]!) && !"*&".includes(skipSpaces(reader)!)) || decline();
 }
 
@@ -235,10 +254,9 @@ function readNode(reader: Reader, block: Block, name: Name, isInFlow: boolean): 
   if (first === "[" || first === "{")
     return readFlow(reader, open(block, name, first === "[", block.indent, start), isInFlow);
   let plain: string | undefined;
-  if (first === "*") block.values[name] = reader.anchors.get(readAnchorName(reader)) ?? decline();
+  if (first === "*") block.values[name] = noted(reader, block, reader.anchors.get(readAnchorName(reader)) ?? decline());
   else if (first === '"' || first === "'") block.values[name] = readQuoted(reader, block.indent);
   else block.values[name] = plainScalar((plain = readPlain(reader, block.indent, isInFlow)), reader);
-  reader.hasAliases ||= first === "*";
   record(block, name, start, plain);
 }
 
@@ -261,7 +279,7 @@ function readFlowKey(reader: Reader, block: Block): string {
   const { text, at: start } = reader;
   // No line is indented far enough to go on with a key.
   const key = "\"'".includes(text[start]!) ? readQuoted(reader, Infinity) : readPlain(reader, Infinity, true);
-  const name = key === "<<" && text[start] === "<" ? mergeKey(reader) : key;
+  const name = key === "<<" && text[start] === "<" ? noted(reader, block, MERGE_KEY) : key;
   if (name === "__proto__" || Object.hasOwn(block.values, name)) decline();
   if (skipSpaces(reader) !== ":" || !" \n".includes(text[++reader.at]!)) decline();
   nextInFlow(reader, block.indent);

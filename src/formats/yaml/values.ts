@@ -28,7 +28,12 @@ export class Alias {
 export interface WrittenYaml extends Parsed<unknown> {
   /** Whether it has either. */
   hasAliases: boolean;
+  /** The objects and arrays that have either, at any depth. If the reader knows them, no others are searched. */
+  readonly withAliases?: ReadonlySet<unknown>;
 }
+
+/** In `colour: #fff`, YAML takes the value for a comment. */
+export const WORD_AS_COMMENT = /[:-] +#[\w-]/;
 
 /** What an unquoted YAML value means: the types of YAML 1.2's core schema, but for what a number would damage. */
 export function plainScalar(text: string, document?: Pick<Parsed, "hasOddSpellings">): unknown {
@@ -36,15 +41,16 @@ export function plainScalar(text: string, document?: Pick<Parsed, "hasOddSpellin
   if (text === "" || text === "~" || text === "null" || text === "Null" || text === "NULL") return null;
   const isBoolean = text === "True" || text === "TRUE" || text === "False" || text === "FALSE";
   // No number starts with a letter.
-  const value = isBoolean ? text[0] === "T" : text.charCodeAt(0) > 57 ? text : plainNumber(text);
+  if (!isBoolean && text.charCodeAt(0) > 57) return text;
+  // A short number that is written the way JavaScript writes it needs no closer look.
+  const number = Number(text);
+  if (text.length < 16 && Number.isFinite(number) && String(number) === text) return number;
+  const value = isBoolean ? text[0] === "T" : unusualNumber(text, number);
   if (document && String(value) !== text) document.hasOddSpellings = true;
   return value;
 }
 
-function plainNumber(text: string): number | string {
-  // A short number that is written the way JavaScript writes it needs no closer look.
-  const number = Number(text);
-  if (text.length < 16 && Number.isFinite(number) && String(number) === text) return number;
+function unusualNumber(text: string, number: number): number | string {
   // `10.0.0.1`, `/path` and `30s` need no pattern either. `.inf`, `-.inf` and `.nan` go on.
   if (Number.isNaN(number) && text[0] !== "." && text[1] !== ".") return text;
   if (/^[-+]?\.(?:inf|Inf|INF)$/.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
@@ -57,8 +63,8 @@ function plainNumber(text: string): number | string {
 const TEXT_PER_VALUE = 256;
 
 /** Replaces each alias with a copy, and merges each `<<`. A copy has the position and the mark of its original. */
-export function resolveAliases(written: Parsed<unknown>, keepsMergeKeys = false): Parsed<unknown> {
-  const { values: tree, marks = new Mark() } = written;
+export function resolveAliases(written: Omit<WrittenYaml, "hasAliases">, keepsMergeKeys = false): Parsed<unknown> {
+  const { values: tree, withAliases, marks = new Mark() } = written;
   const resolved = new Map<unknown, Tree>();
   /** Where each key that `<<` brought in is written. */
   const mergedKeys = new Map<string, Path>();
@@ -72,6 +78,7 @@ export function resolveAliases(written: Parsed<unknown>, keepsMergeKeys = false)
 
   function resolve(node: unknown, path: Path): unknown {
     if (!isContainer(node)) return anchorOf(node) ? resolveAlias(path, anchorOf(node)!) : node;
+    if (withAliases && !withAliases.has(node)) return node;
     if (resolved.has(node)) return resolved.get(node);
     const result = (Array.isArray(node) ? [] : {}) as Tree;
     for (const key of Object.keys(node)) {
