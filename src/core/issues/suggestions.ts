@@ -1,5 +1,6 @@
 import { MAX_CANDIDATES } from "../basics/limits";
 import { childOf, isContainer, type Path, type Tree } from "../basics/tree";
+import { redactKey } from "../masking/credentials";
 
 interface Letter {
   readonly next: Map<string, Letter>;
@@ -95,7 +96,7 @@ export function closestPath(tree: unknown, path: Path): string | undefined {
 }
 
 export function didYouMean(near: string | undefined): string | undefined {
-  return near === undefined ? undefined : `did you mean ${near}?`;
+  return near === undefined ? undefined : `did you mean ${redactKey(near)}?`;
 }
 
 /** A hint for a key that is not known at `path`, where `near` is the closest of those that are. */
