@@ -6,7 +6,7 @@ import { setVariableHint } from "../core/draft/mappings";
 import { fail } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
 import { variableName } from "../core/keys/key-index";
-import { dottedKey, redactKey } from "../core/masking/credentials";
+import { dottedKey } from "../core/masking/credentials";
 import type { Result } from "../core/result";
 import { redactAt } from "../core/secrets/redact";
 
@@ -21,7 +21,7 @@ export function pathFor({ config, draft, profiles, root }: Result, key: string):
   const bySetter = draft.mappings.all.find(({ names }) => names.includes(key))?.path.join(".");
   const elsewhere = leafPaths(config).find((other) => other.at(-1) === key.split(".").at(-1));
   const meant = bySetter ?? closestPath(config, key.split(".")) ?? elsewhere?.join(".");
-  return fail("missing", `there is no key ${key}`, { hint: didYouMean(meant && redactKey(meant)) });
+  return fail("missing", `there is no key ${key}`, { hint: didYouMean(meant) });
 }
 
 /** The variables that can set a key, the strongest first. */

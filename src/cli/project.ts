@@ -110,9 +110,9 @@ const OTHER_TOOLS_FILE = [
   "^(?:package|package-lock|[jt]sconfig(?:\\..+)?)\\.json$",
 ].join("|");
 
-/** The words that the names of profiles, and of node-config's own files, usually have. */
-const PROFILE_WORD =
-  /(?:^|[._-])(?:default|local|environment|dev|development|test|testing|ci|qa|uat|stage|staging|(?:pre)?prod|production)\d*[._-]/i;
+/** node-config's own files, and the usual profiles. */
+const USUAL_NAME =
+  /^(?:(?:default|local)(?:-.*)?|custom-environment-variables|dev|development|test|ci|qa|uat|stag(?:e|ing)|prod|production)\.[^.]+$/i;
 const IMPORT = /\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\n]+)["'`]/g;
 const USED_BY_SETTINGS = /^(?:\.|config\/|(?:node:)?(?:fs|os|path|url)$)/;
 const EXPORTS_SETTINGS = /(?:module\.exports\s*=|export\s*=|export\s+default)\s*(?:\(?\s*\{|(?:config|settings)\b)/;
@@ -137,7 +137,7 @@ export function skippedFiles(project: Project): string[] {
     (/\.(?:[cm]?js|ts|json)$/.test(name) && imported.has(`./${withoutExtension(name)}`)) ||
     (code.has(name) && !isSettings(code.get(name)!));
   return names.filter(
-    (name) => new RegExp(OTHER_TOOLS_FILE, "i").test(name) || (!PROFILE_WORD.test(name) && isHelper(name)),
+    (name) => new RegExp(OTHER_TOOLS_FILE, "i").test(name) || (!USUAL_NAME.test(name) && isHelper(name)),
   );
 }
 

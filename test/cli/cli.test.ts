@@ -148,3 +148,35 @@ test("a missing schema module has the hint to copy it into the image", () => {
   const { cli } = service({ "default.yml": "" }, { "package.json": '{ "confold": { "schema": "src/schema.ts" } }' });
   expect(cli(["check", "--live"]).stderr).toContain("copy this file and the files that it imports into the image");
 });
+
+describe("with passwords in keys", () => {
+  const { cli } = service(
+    {
+      "default.yml": 'db: { password:hunter1 }\npools:\n  "pg://u:hunter2@h/d": { size: 1, name: "${NAME:-a}" }\n',
+      "qa.yml": 'pools:\n  "pg://u:hunter2@h/d": { size: 2 }\n  "pg://u:hunter3@h/d": { size: 3 }\n',
+    },
+    { "package.json": '{ "confold": { "envPrefix": "APP" } }' },
+  );
+
+  test.each([
+    "show --origins",
+    "show size",
+    "explain db",
+    "explain pools --json",
+    "diff",
+    "check",
+    ...["types", "schema", "dotenv", "docs", "module", "public pools"].map((kind) => `generate ${kind}`),
+  ])("%s prints none of them", (command) => {
+    const { stdout, stderr } = cli(command.split(" "));
+    expect(stdout + stderr).toContain("[redacted]");
+    expect(stdout + stderr).not.toMatch(/hunter/i);
+  });
+
+  test("show gives the origin of a value under such a key", () => {
+    expect(cli(["show", "--origins"]).stdout).toMatch(/size: 1 +# config\/default.yml:3:27/);
+  });
+
+  test("diff keeps the rows of keys that differ only in a password", () => {
+    expect(Object.values(json(cli(["diff", "--json"])))).toEqual([{ default: 1, qa: 2 }, { qa: 3 }]);
+  });
+});

@@ -37,3 +37,8 @@ test("among many profiles, diff hides in all of them what one of them marks as s
   const { hosts } = JSON.parse(service(files).cli(["diff", "--json"]).stdout);
   expect(hosts.p11).toEqual([{ name: "n11", value: "[redacted]" }]);
 });
+
+test("generate module takes a file with more than half of the values that a load may have", () => {
+  const files = { "default.json": JSON.stringify({ list: times(120_000, () => 1) }) };
+  expect(withHeap(512, files, ["generate", "module", "--out", "made.mjs"]).stderr).toBe("wrote made.mjs\n");
+});

@@ -118,6 +118,17 @@ describe("generate public", () => {
     expect(cli(["generate", "public", "a"])).toMatchObject({ status: 1, stderr: expect.stringContaining("UNSET") });
   });
 
+  test.each(["${self:db.host:-localhost}", "${self:db}", "${self:via}"])(
+    "%s is refused while the variable behind it is not set",
+    (reference) => {
+      const { cli } = service({
+        "default.yml": `a: "${reference}"\nvia: "\${self:db}"\ndb: { port: 1 }`,
+        "env-vars.yml": "db: { host: { __name: DB_HOST, __required: true } }",
+      });
+      expect(cli(["generate", "public", "a"])).toMatchObject({ status: 1, stderr: expect.stringContaining("DB_HOST") });
+    },
+  );
+
   test("a key with __secret: false is not refused, and the hint offers that mark only where it works", () => {
     const key = ["AI", "za", "Qu1nceJam".repeat(4)].join("");
     const { stderr } = service({

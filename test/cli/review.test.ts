@@ -127,6 +127,20 @@ describe("diff --base", () => {
     );
   });
 
+  test("lists a string that refers to an encrypted value which has changed", () => {
+    const file = (data) => `pin: ENC[AES256_GCM,data:${data},iv:AAAA,tag:AAAA,type:str]\nsops:\n  mac: x\n`;
+    const plain = 'login: "ann ${self:pin}"\ncopy: ${self:pin}\nhost: a';
+    const repo = committed(service({ "default.yml": plain, "default.sops.yml": file("AAAA") }));
+    repo.write("config/default.sops.yml", file("BBBB"));
+    expect(repo.changes()).toEqual({ default: { login: HIDDEN, copy: HIDDEN, pin: HIDDEN } });
+  });
+
+  test("hides a value that has moved to a secret key", () => {
+    const repo = committed(service({ "default.yml": "word: quince" }));
+    repo.write("config/default.yml", "password: quince");
+    expect(repo.changes().default.word).toEqual({ before: "[redacted]" });
+  });
+
   test("keeps values as text in Markdown", () => {
     const repo = committed(service({ "default.json": "{}" }));
     repo.write("config/default.json", JSON.stringify({ "a|b": "`x` | <b>\n@team" }));

@@ -51,3 +51,36 @@ test.each([
   expect(issuesWith({})).toMatchObject([{ code: "advice", hint: `copy it to ${copy}` }]);
   expect(issuesWith({ [`config/${copy}`]: "{}" })).toEqual([]);
 });
+
+describe("a file with an unusual name", () => {
+  const profilesWith = (files) => {
+    const made = app({ ...manifest, "config/default.json": '{ "n": 1 }', ...files });
+    return /\((.*)\)/.exec(made.cli(["check"]).stdout)[1];
+  };
+
+  test.each([
+    ["is a script", 'console.log("seeding"); process.exit(3);'],
+    ["exports a function", "module.exports = (name) => process.env[name].trim();"],
+    ["exports named functions", "exports.toInt = (text) => Number(text);"],
+    ["loads a library", 'const pg = require("pg"); module.exports = { pool: new pg.Pool() };'],
+    ["reads the configuration", 'import config from "config"; export default { n: config.get("n") };'],
+  ])("is no profile if it %s", (_, code) => {
+    expect(profilesWith({ "config/database.js": code, "config/test-helpers.js": code })).toBe("default");
+  });
+
+  test.each(["shared.js", "shared.json"])("is no profile if a file beside it imports it, as %s", (name) => {
+    const production = 'module.exports = require("./shared");';
+    const shared = name.endsWith(".js") ? "module.exports = { n: 2 };" : '{ "n": 2 }';
+    expect(profilesWith({ [`config/${name}`]: shared, "config/production.js": production })).toBe(
+      "default, production",
+    );
+  });
+
+  test("is a profile if it exports settings, and so is the usual profile that it imports", () => {
+    const files = {
+      "config/frankfurt.js": 'module.exports = { ...require("./production"), n: 3 };',
+      "config/production.js": "module.exports = { n: 2 };",
+    };
+    expect(profilesWith(files)).toBe("default, frankfurt, production");
+  });
+});

@@ -3,6 +3,7 @@ import { relative } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { groupBy, isObject, pathId, valueAt, type Path } from "../../core/basics/tree";
 import type { Draft } from "../../core/draft/draft";
+import type { Mark } from "../../core/draft/layer";
 import { dottedKey, redactKey } from "../../core/masking/credentials";
 import { REDACTED } from "../../core/masking/names";
 import type { Result } from "../../core/result";
@@ -33,24 +34,34 @@ export function compare(
     return mapLeaves(config, (leaf) => (typeof leaf === "string" ? restorePaths(leaf) : leaf));
   });
   const paths = inTreeOrder(configs.flatMap(leafPaths));
-  // A key is named by a JSON array if another would read the same with dots.
-  const rivals = new Set(
-    groupBy(paths, (path) => path.join("."))
-      .filter(({ length }) => length > 1)
-      .flat(),
-  );
-  return paths.flatMap((path) => {
+  const names = distinctNames(paths);
+  return paths.flatMap((path, index) => {
     const values = configs.map((config) => valueAt(config, path));
     const states = loads.map((load, column) => [values[column], load && ciphertextsAt(load.draft, path)]);
     // The keys of an object have rows of their own.
     if (values.every(isObject) || states.every((state) => isDeepStrictEqual(state, states[0]))) return [];
-    return { key: rivals.has(path) ? JSON.stringify(path.map(redactKey)) : dottedKey(path), path, values };
+    return { key: names[index]!, path, values };
   });
+}
+
+/** Dotted keys. Those that would read the same are JSON arrays, and are numbered if they differ only in a secret. */
+function distinctNames(paths: readonly Path[]): string[] {
+  const names = paths.map(dottedKey);
+  for (const rivals of groupBy([...names.keys()], (index) => names[index]!).filter(({ length }) => length > 1)) {
+    const arrays = rivals.map((index) => JSON.stringify(paths[index]!.map(redactKey)));
+    const needsNumbers = new Set(arrays).size < arrays.length;
+    rivals.forEach((index, rank) => (names[index] = needsNumbers ? `${names[index]} (${rank + 1})` : arrays[rank]!));
+  }
+  return names;
 }
 
 /** SOPS keeps the ciphertext of a value that has not changed, so a change shows with no key. */
 function ciphertextsAt(draft: Draft, path: Path): string[] {
-  return marksBehind(draft, path).flatMap(({ ciphertext }) => ciphertext ?? []);
+  const leaves = draft.root.at(path)?.leaves() ?? [];
+  // A `merge` function gets every value, so only the placeholders that it has put here count.
+  const isHere = ({ holders }: Mark): boolean =>
+    leaves.some(({ unknown, data }) => unknown || data === holders[0]?.data);
+  return marksBehind(draft, path).flatMap((mark) => (mark.ciphertext && isHere(mark) ? mark.ciphertext : []));
 }
 
 /** A row for each file whose keys are encrypted too, and that has changed. */

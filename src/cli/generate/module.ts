@@ -1,9 +1,10 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { isContainer, valueAt, walk } from "../../core/basics/tree";
 import { resolverFor } from "../../core/draft/context";
+import { Draft } from "../../core/draft/draft";
 import { originAt } from "../../core/draft/layer";
 import { ConfigError, Issues, type Issue } from "../../core/issues/error";
-import { dottedKey } from "../../core/masking/credentials";
+import { dottedKey, redactKey } from "../../core/masking/credentials";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { redactAt } from "../../core/secrets/redact";
@@ -30,7 +31,8 @@ export async function generateModule(project: Project, out?: string, flags?: { r
   const inputs = committedInputs(project, "default");
   // Only the `__secret` marks are wanted from this load, so it need not succeed.
   const result = await tryLoad(committedJob(project, "default"));
-  const listings = inputs.list!({ ...result, issues: new Issues() });
+  // With that load's draft, its files would count twice toward the limits.
+  const listings = inputs.list!({ ...result, draft: new Draft(), issues: new Issues() });
   const options = withPackageOptions(project.options, project.location.options);
   const skipped = new Set(skippedFiles(project));
   const embed = (listing: Listing, prefix = ""): EmbeddedDirectory["files"] =>
@@ -76,8 +78,11 @@ function refuseSecrets({ draft, settings }: Result, directories: readonly Embedd
       );
       const shown = redactAt(draft, values, []);
       walk(values, (value, path) => {
-        if (isContainer(value) || (value === valueAt(shown, path) && !(value && layer.marks?.at(path).secret))) return;
-        issues.push({ code: "invalid", message, path: dottedKey(path), origin: originAt(layer, path) });
+        const isHidden =
+          !isContainer(value) &&
+          (value !== valueAt(shown, path.map(redactKey)) || (value && layer.marks?.at(path).secret));
+        if (isHidden || redactKey(path.at(-1)!) !== path.at(-1))
+          issues.push({ code: "invalid", message, path: dottedKey(path), origin: originAt(layer, path) });
       });
     }
   }

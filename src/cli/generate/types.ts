@@ -57,9 +57,11 @@ function objectType(option: JsonSchema, root: JsonSchema, typeOf: TypeOf): strin
   const required = new Set(option.required);
   // A record whose keys are an enum has just those keys.
   const named = propertyNames?.enum?.map((key) => [String(key), rest ?? true] as const);
-  const lines = (named ?? Object.entries(properties)).flatMap(([key, child]) => {
+  // Keys that differ only in a secret have one name.
+  const fields = new Map((named ?? Object.entries(properties)).map((field) => [redactKey(field[0]), field]));
+  const lines = [...fields].flatMap(([name, [key, child]]) => {
     const description = alternatives(child, root).find((one) => one.description)?.description;
-    const field = `readonly ${propertyName(redactKey(key))}${required.has(key) ? "" : "?"}: ${typeOf(child)};`;
+    const field = `readonly ${propertyName(name)}${required.has(key) ? "" : "?"}: ${typeOf(child)};`;
     return description ? [docComment(description), field] : field;
   });
   if (rest && !named) lines.push(`readonly [key: string]: ${lines.length > 0 ? "unknown" : typeOf(rest)};`);
