@@ -36,26 +36,25 @@ export function surveyKeys(loads: readonly Result[]): KeyFacts[] {
   const inFiles = loads.flatMap((load) => leafPaths(load.draft.values));
   const paths = [...inFiles, ...draft.mappings.all.map(({ path }) => path), ...schemaLeaves(shape)];
   const unused = new Set(loads.flatMap(unusedBaseKeys).map(pathId));
-  const isUsed = (path: Path): boolean =>
-    path.length > 0 && !prefixesOf(path).some((prefix) => unused.has(pathId(prefix)));
-  return inTreeOrder(paths)
-    .filter(isUsed)
-    .map((path) => {
-      const mapping = nearestMapping(draft.mappings.at(path));
-      const options = shape?.at(path).options ?? [];
-      const fromFile = committedValue(draft, path);
-      const value = fromFile === undefined ? options.find((option) => "default" in option)?.default : fromFile;
-      const secret = isSecretAt(draft, path, value ?? "");
-      const defaultValue = asData(
-        secret ? redactWith((_, leaf) => (leaf ?? null) !== null, value, path) : redactAt(draft, value, path),
-      );
-      const lacking = loads.filter((other) => shape && lacksRequiredKey(shape, other.draft.values, path));
-      const lackingIn = lacking.map((other) => other.profiles.selection.names[0]!);
-      const required = lacking.length === loads.length || mapping?.required || lackingIn;
-      const description = mapping?.description ?? options.find((option) => option.description)?.description;
-      const variables = isObject(value) && !mapping ? [] : variablesAt(loads[0]!, path);
-      return { path, defaultValue, secret, variables, mapping, required, description };
-    });
+  const isUnused = (path: Path): boolean =>
+    unused.size > 0 && prefixesOf(path).some((prefix) => unused.has(pathId(prefix)));
+  const listed = inTreeOrder(paths).filter((path) => path.length > 0 && !isUnused(path));
+  return listed.map((path) => {
+    const mapping = nearestMapping(draft.mappings.at(path));
+    const options = shape?.at(path).options ?? [];
+    const fromFile = committedValue(draft, path);
+    const value = fromFile === undefined ? options.find((option) => "default" in option)?.default : fromFile;
+    const secret = isSecretAt(draft, path, value ?? "");
+    const defaultValue = asData(
+      secret ? redactWith((_, leaf) => (leaf ?? null) !== null, value, path) : redactAt(draft, value, path),
+    );
+    const lacking = loads.filter((other) => shape && lacksRequiredKey(shape, other.draft.values, path));
+    const lackingIn = lacking.map((other) => other.profiles.selection.names[0]!);
+    const required = lacking.length === loads.length || mapping?.required || lackingIn;
+    const description = mapping?.description ?? options.find((option) => option.description)?.description;
+    const variables = isObject(value) && !mapping ? [] : variablesAt(loads[0]!, path);
+    return { path, defaultValue, secret, variables, mapping, required, description };
+  });
 }
 
 /** A `path()` is given as it was written, since the absolute path differs from one checkout to the next. */
