@@ -1,11 +1,15 @@
 // How the command loads a package: through the same job and pipeline as getConfig.
+import { basename } from "node:path";
 import { MAX_TOTAL_BYTES, MAX_VALUES } from "../core/basics/limits";
+import { groupBy } from "../core/basics/tree";
 import type { Job, Settings } from "../core/draft/context";
 import { profileId } from "../core/draft/profiles";
 import { fail, warningText, type Issue } from "../core/issues/error";
 import { closestProfile, didYouMean } from "../core/issues/suggestions";
 import { loadAsync, tryLoad } from "../core/pipeline";
 import { errorOf, type Result } from "../core/result";
+import { listNames } from "../io/disk";
+import { DROP_INS } from "../layouts/confold";
 import { packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";
 import { nodePlatform } from "../sources/node-platform";
@@ -33,8 +37,8 @@ export function withSettings(job: Job, settings: Settings): Job {
 }
 
 /** Warnings are for `check` to report, and so is a key that the schema needs and only other profiles have. */
-export async function loadCommitted(project: Project, profile: string): Promise<Result> {
-  const result = await tryLoad(withSettings(committedJob(project, profile), { strict: false }));
+export async function loadCommitted(project: Project, profile: string, load = tryLoad): Promise<Result> {
+  const result = await load(withSettings(committedJob(project, profile), { strict: false }));
   if (result.errors.some(({ code, origin }) => code !== "missing" || origin)) throw errorOf(result);
   return result;
 }
@@ -43,8 +47,10 @@ export async function loadCommitted(project: Project, profile: string): Promise<
 export async function loadEach(project: Project, profiles?: readonly string[]): Promise<Result[]> {
   const loads: Result[] = [];
   let [values, bytes] = [0, 0];
-  for (const profile of profiles ?? (await allProfiles(project))) {
-    const result = await loadCommitted(project, profile);
+  profiles ??= await allProfiles(project);
+  const load = profileLoader(profiles);
+  for (const profile of profiles) {
+    const result = await loadCommitted(project, profile, load);
     loads.push(result);
     values += result.draft.totals.valuesMerged;
     bytes += result.draft.totals.bytesRead;
@@ -54,6 +60,39 @@ export async function loadEach(project: Project, profiles?: readonly string[]): 
       });
   }
   return loads;
+}
+
+/**
+ * A load looks at every name in the directory, so loading all profiles would take quadratic time. This lists each
+ * directory once, and hides the files of other profiles from a load, unless `$extends` or `__required` names them.
+ */
+export function profileLoader(profiles: readonly string[]): (job: Job) => Promise<Result> {
+  const ownerOf = (name: string): string => profileId(name.split(".")[0]!);
+  const owners = new Set(profiles.map(ownerOf));
+  const groupOf = (name: string): string => (owners.has(ownerOf(name)) ? ownerOf(name) : "default");
+  const [directories, shared] = [new Map<string, Map<string, string[]>>(), new Set(["default"])];
+
+  function namesIn(dir: string, selected: readonly string[]): string[] {
+    if (basename(dir) === DROP_INS) return listNames(dir) ?? [];
+    if (!directories.has(dir))
+      directories.set(dir, new Map(groupBy(listNames(dir) ?? [], groupOf).map((names) => [groupOf(names[0]!), names])));
+    return [...new Set([...shared, ...selected.map(groupOf)])]
+      .flatMap((group) => directories.get(dir)!.get(group) ?? [])
+      .sort();
+  }
+
+  return async (job) => {
+    const { names } = job.selection;
+    const platform = { ...job.platform, namesIn: (dir: string) => namesIn(dir, names) };
+    const quick = names[0] === "default" ? undefined : await tryLoad({ ...job, platform });
+    if (quick && !quick.errors.some(({ path }) => path === "$extends")) return quick;
+    const whole = await tryLoad(job);
+    const required = whole.draft.mappings.all.flatMap(({ required }) =>
+      Array.isArray(required) ? (required as string[]) : [],
+    );
+    for (const name of [...whole.profiles.active.slice(0, -1), ...required]) shared.add(groupOf(name));
+    return whole;
+  };
 }
 
 /** `default`, and then the profiles that have files which are not skipped. They are known even if `default` cannot be loaded. */
