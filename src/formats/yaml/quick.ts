@@ -5,7 +5,7 @@
 // This code runs once, cold. So one pattern takes each line apart, and one loop does the rest: a pattern is compiled
 // at once, while many small functions spend the start being interpreted and then optimised. Only a value that
 // the pattern leaves whole, such as an alias or a flow collection, is read character by character.
-import { MAX_DEPTH } from "../../core/basics/limits";
+import { MAX_DEPTH, MAX_VALUES } from "../../core/basics/limits";
 import type { Path, Tree } from "../../core/basics/tree";
 import type { Location, Parsed } from "../../core/draft/layer";
 import { locator, type Position } from "../positions";
@@ -52,6 +52,8 @@ interface Block {
   readonly parent?: Block;
   /** Its key or index in `parent`. */
   readonly name?: Name;
+  /** It is worked out when an anchor first needs it. */
+  path?: Path;
   /** Only the second pass has it. */
   readonly position?: Position;
 }
@@ -183,7 +185,7 @@ function open(parent: Block, name: Name, isList: boolean, indent: number, offset
 }
 
 function pathOf(block: Block, name: Name): Path {
-  return [...(block.parent ? pathOf(block.parent, block.name!) : []), `${name}`];
+  return (block.path ??= block.parent ? pathOf(block.parent, block.name!) : []).concat(`${name}`);
 }
 
 /** Notes that `block` has this alias, or the key `<<`. */
@@ -243,6 +245,7 @@ function startValue(reader: Reader, block: Block, name: Name, line: RegExpExecAr
 
 function readAnchor(reader: Reader, block: Block, name: Name): boolean {
   if (skipSpaces(reader) !== "&") return false;
+  if (reader.anchors.size > MAX_VALUES) decline();
   reader.anchors.set(readAnchorName(reader), new Alias(pathOf(block, name)));
   return (" \n".includes(reader.text[reader.at]!) && !"*&".includes(skipSpaces(reader)!)) || decline();
 }
