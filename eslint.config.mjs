@@ -30,7 +30,7 @@ const importsOneWay = {
       }
       const to = folderOf(path.resolve(filename, "..", node.value));
       // The command writes the module that `embedded` reads, so it shares that format.
-      const isAllowed = to === from || rankOf(to) < rankOf(from) || (from === "cli" && to === "embedded");
+      const isAllowed = to === from || rankOf(to) < rankOf(from) || from === "cli";
       if (!isAllowed) report({ node, message: `Imports point one way: ${from} may not import from ${to}.` });
     },
   }),

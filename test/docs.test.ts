@@ -2,6 +2,7 @@
 // - one that names a file, in a first-line comment or as `file=` after its language, is written there;
 // - in a `console` block, each `$` line is run and must print what follows it;
 // - every block of TypeScript or JavaScript is compiled.
+import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { app, projectRoot } from "./support/app";
@@ -24,10 +25,13 @@ const blocksOf = (page) =>
 /** The commands of a `console` block. Each `session` is the command's line and the output that the page shows. */
 const commandsOf = ({ language, text }) =>
   (language === "console" ? text.split(/^\$ /m).slice(1) : []).map((session) => {
-    const [line, variables, program, args] = /^((?:\w+=\S+ )*)(node|npx confold) (.*)\n/.exec(session)!;
+    const [line, variables, program, args] = /^((?:\w+=\S+ )*)(node|npx confold|npm) (.*)\n/.exec(session)!;
     const env = Object.fromEntries([...variables.matchAll(/(\w+)=(\S+)/g)].map(([, name, value]) => [name, value]));
-    const run = ({ node, cli }) => (program === "node" ? node : cli)(args.split(" "), env);
-    return { session, line, run, out: /--out (\S+)/.exec(args)?.[1] };
+    const run = ({ node, cli, root }) =>
+      program === "npm"
+        ? spawnSync("npm", args.split(" "), { cwd: root, encoding: "utf8" })
+        : (program === "node" ? node : cli)(args.split(" "), env);
+    return { session, line, run, writes: /--out|--types|pkg set/.test(args) };
   });
 const pagesWithOutput = pages.filter((page) => blocksOf(page).some(({ language }) => language === "console"));
 
@@ -63,7 +67,7 @@ test("the examples compile", () => {
   });
   const code: string[] = [];
   for (const page of pages) {
-    const example = app();
+    const example = app({ "package.json": '{ "type": "module" }' });
     for (const [index, block] of blocksOf(page).entries()) {
       const { language, text, file } = block;
       if (file) example.write(file, text);
@@ -73,10 +77,9 @@ test("the examples compile", () => {
         code.push(name);
       }
       // An example may import a file that a command generates.
-      for (const { run, out } of commandsOf(block)) {
-        if (!out) continue;
+      for (const { run } of commandsOf(block).filter(({ writes }) => writes)) {
         run(example);
-        everything.write(`${page}/${out}`, fs.readFileSync(example.at(out), "utf8"));
+        fs.cpSync(example.root, everything.at(page), { recursive: true });
       }
     }
   }

@@ -1,27 +1,25 @@
-import { mkdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { fail, printable } from "../core/issues/error";
 import { layerStem } from "../formats/formats";
-import { statOf } from "../io/disk";
+import { generateDeclarations, watchDeclarations } from "./generate/declarations";
 import { generateDocs, generateDotenv } from "./generate/docs";
 import { generateModule } from "./generate/module";
-import { generatePublic, type PublicChoice } from "./generate/public";
+import { generatePublic } from "./generate/public";
 import { generateSchema } from "./generate/schema";
+import type { GenerateFlags } from "./generate/survey";
 import { generateTypes } from "./generate/types";
 import { openProject, printSkippedFiles, type Project } from "./project";
 import { printError, printWarning, UsageError, writeOutput } from "./terminal";
+import { Changes, currentText, refuseToReplace } from "./write";
 
-interface GenerateFlags {
-  readonly out?: string;
+interface Flags extends GenerateFlags {
   readonly check?: boolean;
   readonly force?: boolean;
-  readonly profile?: string;
-  readonly reveal?: boolean;
+  readonly watch?: boolean;
 }
 
-type Generator = (project: Project, out: string | undefined, choice: PublicChoice & GenerateFlags) => Promise<string>;
-
-export const GENERATORS: Record<string, Generator> = {
+/** Those that give one text. */
+const GENERATORS: Record<string, (project: Project, flags: GenerateFlags) => Promise<string>> = {
   types: generateTypes,
   schema: generateSchema,
   dotenv: generateDotenv,
@@ -30,55 +28,42 @@ export const GENERATORS: Record<string, Generator> = {
   public: generatePublic,
 };
 
-export async function generate(
-  kind: string,
-  keys: readonly string[],
-  { out, check, force, profile, reveal }: GenerateFlags,
-): Promise<void> {
+export const KINDS = ["declarations", ...Object.keys(GENERATORS)];
+
+/** The flags that only some kinds take. */
+const TAKEN_BY: Record<string, readonly string[]> = {
+  profile: ["public"],
+  reveal: ["module"],
+  comments: ["types", "docs", "schema", "dotenv"],
+  strict: ["schema"],
+  watch: ["declarations"],
+  out: Object.keys(GENERATORS),
+};
+
+export async function generate(kind: string, keys: readonly string[], flags: Flags): Promise<void> {
+  const { out, check, force, watch, ...choices } = flags;
   if (kind === "public" && keys.length === 0) throw new UsageError("generate public needs the keys to write");
-  if (kind !== "public" && (keys.length > 0 || profile !== undefined))
-    throw new UsageError("only generate public takes keys and --profile");
-  if (reveal && kind !== "module") throw new UsageError("only generate module takes --reveal");
+  if (kind !== "public" && keys.length > 0) throw new UsageError("only generate public takes keys");
+  const stray = Object.keys(flags).find((flag) => TAKEN_BY[flag]?.includes(kind) === false);
+  if (stray) throw new UsageError(`only generate ${TAKEN_BY[stray]!.join(", ")} takes --${stray}`);
   if (out === "") throw new UsageError("--out needs a file");
-  if (check && out === undefined) throw new UsageError("--check needs --out FILE, the file to compare with");
   if (force && out === undefined) throw new UsageError("--force needs --out FILE, the file to replace");
+  if (kind === "declarations") return (watch ? watchDeclarations : generateDeclarations)(await openProject(), check);
+  if (check && out === undefined) throw new UsageError("--check needs --out FILE, the file to compare with");
   const project = await openProject();
   if (kind !== "public") printSkippedFiles(project);
-  const text = await GENERATORS[kind]!(project, out && resolve(out), { keys, profile, reveal });
+  const text = await GENERATORS[kind]!(project, { ...choices, keys, out: out && resolve(out) });
   if (out === undefined) return void (await writeOutput(text));
 
-  // A checkout on Windows may have changed the line ends.
-  const old = statOf(out)?.isFile() ? readFileSync(out, "utf8").replaceAll("\r\n", "\n") : "";
-  if (!check && !force && !mayReplace(old)) {
-    const hint = "write to another file, or pass --force to replace this one";
-    fail("invalid", `${out} has content that confold did not write, so it was not replaced`, { hint });
-  }
+  if (!check && !force) refuseToReplace(out, "write to another file, or pass --force to replace this one");
   if (dirname(resolve(out)) === project.location.dir && layerStem(basename(out)) !== undefined)
     printWarning(`${printable(out)} is in the config directory, so it counts as a profile; write it somewhere else`);
-  if (old === text) return printError(`${printable(out)} is up to date`);
-  const call = [kind, ...keys, profile && `--profile ${profile}`, reveal && "--reveal"].filter(Boolean).join(" ");
-  if (check) fail("invalid", `${out} is out of date`, { hint: `run: confold generate ${call} --out ${out}` });
-  writeWhole(out, text);
+  if (currentText(out) === text) return printError(`${printable(out)} is up to date`);
+  const words = Object.entries(choices).map(([flag, value]) =>
+    value === true ? `--${flag}` : `--${flag} ${value as string}`,
+  );
+  const hint = `run: confold generate ${[kind, ...keys, ...words].join(" ")} --out ${out}`;
+  if (check) fail("invalid", `${out} is out of date`, { hint });
+  await Changes.make((changes) => changes.write(out, text));
   printError(`wrote ${printable(out)}`);
-}
-
-/** A generated file starts with a notice. So does a `.env` that was copied from the example, but that one has values. */
-function mayReplace(text: string): boolean {
-  const kind = /^\W*(?:comment\W*)?Generated by `confold generate (\w+)`/.exec(text)?.[1];
-  return kind === "dotenv" ? !/^[^#=\n]+=.*\S/m.test(text) : kind !== undefined || text.trim() === "";
-}
-
-/** Writes beside the file and renames, so that it is the old one or the new one, and never half. */
-function writeWhole(out: string, text: string): void {
-  const existing = statOf(out);
-  if (existing && !existing.isFile()) throw new UsageError(`--out must name a file, and ${out} is something else`);
-  const file = existing ? realpathSync(out) : out;
-  const temporary = `${file}.${process.pid}.tmp`;
-  mkdirSync(dirname(file), { recursive: true });
-  try {
-    writeFileSync(temporary, text, { mode: existing?.mode, flush: true });
-    renameSync(temporary, file);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
 }

@@ -5,8 +5,9 @@ import { statOf } from "../io/disk";
 import { check } from "./check/index";
 import { diff } from "./diff/index";
 import { exec } from "./exec";
-import { generate, GENERATORS } from "./generate";
+import { generate, KINDS } from "./generate";
 import { init, initNodeConfig } from "./init";
+import { initTypes } from "./init-types";
 import { explain, show } from "./show";
 import { hanging, printError, UsageError, writeOutput } from "./terminal";
 
@@ -108,18 +109,21 @@ function createProgram(): Command {
     .action(exec);
   program
     .command("generate")
-    .description("write types, a JSON Schema, a .env.example, docs or a module")
-    .addArgument(oneOf("generator", new Argument("<what>", "what to write"), Object.keys(GENERATORS)))
+    .description("renew the files of #config, or write types, a JSON Schema, a .env.example, docs or a module")
+    .addArgument(oneOf("generator", new Argument("<what>", "what to write"), KINDS))
     .argument("[key...]", "with public: the keys that a browser may have")
     .option("--profile <name>", "with public: use this profile")
     .option("--reveal", "with module: write secrets too")
+    .option("--comments", "with types, docs, schema or dotenv: describe each key by its comment")
+    .option("--strict", "with schema: reject unknown keys")
+    .addOption(new Option("--watch", "with declarations: renew them after each change").conflicts("check"))
     .option("--out <file>", "write to this file instead of standard output")
     .option("--force", "with --out: replace a file that confold did not write")
     .option("--check", "write nothing, and exit 1 if the file is out of date")
     .addHelpText(
       "after",
       examples(
-        "generate types --out src/config-types.ts",
+        "generate declarations --watch",
         "generate dotenv --out .env.example --check",
         "generate public web --out src/public.ts",
       ),
@@ -128,9 +132,12 @@ function createProgram(): Command {
   program
     .command("init")
     .description("write a starter config directory")
-    .option("--node-config", "write a local package that replaces node-config")
-    .addHelpText("after", examples("init", "-C services/api init", "init --node-config"))
-    .action(({ nodeConfig }: { nodeConfig?: boolean }) => (nodeConfig ? initNodeConfig() : init()));
+    .option("--types", 'set up import { config } from "#config", with types from the config files')
+    .addOption(new Option("--node-config", "write a local package that replaces node-config").conflicts("types"))
+    .addHelpText("after", examples("init --types", "-C services/api init", "init --node-config"))
+    .action(({ types, nodeConfig }: Record<string, boolean>) =>
+      (types ? initTypes : nodeConfig ? initNodeConfig : init)(),
+    );
   return program;
 }
 

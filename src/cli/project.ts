@@ -17,8 +17,14 @@ export interface Project {
   readonly location: ConfigLocation;
   /** What the modules that package.json names as `options` and `schema` export. */
   readonly options: Options;
-  /** Where a generated type can import the schema from: a file, and the names that lead to it there. */
-  readonly schemaImport?: { readonly file: string; readonly names: string };
+  readonly modules: readonly NamedModule[];
+}
+
+export interface NamedModule {
+  readonly name: "options" | "schema";
+  readonly file: string;
+  /** The name itself, or "default". */
+  readonly exported: string;
 }
 
 type Exports = Record<string, unknown>;
@@ -26,28 +32,27 @@ type Exports = Record<string, unknown>;
 export async function openProject(dir = process.cwd()): Promise<Project> {
   const found = locate(dir);
   let options: Options = {};
-  let schemaImport: Project["schemaImport"];
+  const modules: NamedModule[] = [];
   if (found.optionsFile !== undefined) {
     const file = resolve(found.root, found.optionsFile);
-    const [name, exported] = await importNamed(
+    const [exported, value] = await importNamed(
       file,
       "options",
       "options object",
       (value) => isObject(value) && !("default" in value),
     );
-    readingFrom({ kind: "file", name: file }, () => checkOptions("the options module", exported, OPTION_RULES));
-    [options, schemaImport] = [exported as Options, { file, names: `${name}.schema` }];
+    readingFrom({ kind: "file", name: file }, () => checkOptions("the options module", value, OPTION_RULES));
+    options = value as Options;
+    modules.push({ name: "options", file, exported });
   }
   if (found.schemaFile !== undefined && !options.schema) {
     const file = resolve(found.root, found.schemaFile);
-    const [names, schema] = await importNamed(file, "schema", "Standard Schema", OPTION_RULES.schema[1]);
-    [options, schemaImport] = [
-      { ...options, schema: schema as Schema },
-      { file, names },
-    ];
+    const [exported, schema] = await importNamed(file, "schema", "Standard Schema", OPTION_RULES.schema[1]);
+    options = { ...options, schema: schema as Schema };
+    modules.push({ name: "schema", file, exported });
   }
   // The options may name another directory.
-  return { location: found.optionsFile === undefined ? found : locate(dir, options), options, schemaImport };
+  return { location: found.optionsFile === undefined ? found : locate(dir, options), options, modules };
 }
 
 export function layoutOf({ options, location }: Project): Layout {

@@ -90,6 +90,7 @@ const SCENARIOS = {
     "",
     { confold: ZOD + withOptions("schema"), "by hand": ZOD + BY_HAND, "zod alone": `${ZOD} const config = undefined;` },
   ],
+  typed: ["", { confold: PROGRAMS.confold, typed: `const { config } = await import("#config");` }],
   // The quick reader leaves a tag to the yaml package.
   tagged: ["first: !!str 1\n", LOADERS],
 };
@@ -107,6 +108,8 @@ export function coldStart(scenario, keys, runs) {
   execFileSync(process.execPath, [path.join(projectRoot, "dist/cli.cjs"), "-C", root, "init", "--node-config"]);
   // The other programs use confold's own layout, so package.json must not set node-config's.
   fs.writeFileSync(path.join(root, "package.json"), '{ "name": "app" }');
+  if (bodies.typed)
+    execFileSync(process.execPath, [path.join(projectRoot, "dist/cli.cjs"), "-C", root, "init", "--types"]);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   let expected;
   // The libraries take turns, so that a busy moment of the machine falls on all of them.

@@ -42,7 +42,7 @@ function growthRows() {
   const rows = [
     ["keys in one object", "keys", 10_000, (size) => yaml(lines(size, (n) => `key${n}: value ${n}`))],
     ["keys in many objects", "keys", 10_000, (size) => yaml(nested(size))],
-    ["keys through the `yaml` package", "keys", 10_000, (size) => yaml(`first: !!str 1\n${nested(size)}`)],
+    ["keys through the `yaml` package", "keys", 2000, (size) => yaml(`first: !!str 1\n${nested(size)}`)],
     [
       "files in conf.d",
       "files",
@@ -135,6 +135,7 @@ const validation = (library) => {
   ];
 };
 const reloads = scenario("reloads");
+const { typed, confold: untyped } = coldStart("typed", 50, 41);
 
 const figures = `Measured on ${os.availableParallelism()} cores of ${os.cpus()[0].model} with ${os.type()} and Node ${process.versions.node}, against convict ${versionOf("convict")} and node-config ${versionOf("config")} (both with js-yaml ${versionOf("js-yaml")}) and c12 ${versionOf("c12")}.
 
@@ -182,6 +183,7 @@ ${table(
   ["what", "figure"],
   [
     ["a cached `getConfig(import.meta.url)`", `${scenario("cachedCall").nanoseconds.toFixed(0)} ns`],
+    ["a start through `#config` ÷ a plain one, at 50 keys", (typed.ms / untyped.ms).toFixed(2)],
     ["`check --workspaces` on 200 packages with a base and three profiles", workspaceFigure()],
     validation("zod"),
     validation("valibot"),

@@ -1,10 +1,8 @@
 // Checks the profiles of one package. The advice here is only given by `check`, since it would slow a start.
-import { basename, join } from "node:path";
-import { groupBy, leavesOf } from "../../core/basics/tree";
+import { join } from "node:path";
+import { leavesOf } from "../../core/basics/tree";
 import { isPasswordKey } from "../../core/convert/key-type";
-import type { Job } from "../../core/draft/context";
 import { whereIs } from "../../core/draft/layer";
-import { profileId } from "../../core/draft/profiles";
 import type { Issue } from "../../core/issues/error";
 import { closestAmong } from "../../core/issues/suggestions";
 import { variableName } from "../../core/keys/key-index";
@@ -12,11 +10,11 @@ import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { DECIMAL } from "../../core/text/numbers";
 import { repeatedJsonKeys } from "../../formats/json";
-import { listNames, readText, statOf } from "../../io/disk";
-import { DROP_INS } from "../../layouts/confold";
+import { readText, statOf } from "../../io/disk";
 import { isNamedForSops } from "../../sources/files/read-file";
 import { committedJob } from "../committed";
-import { allProfiles, liveJob, withSettings } from "../load";
+import { checkDeclarations } from "../generate/declarations";
+import { allProfiles, liveJob, profileLoader, withSettings } from "../load";
 import { EXAMPLE, fileNames, layoutOf, printSkippedFiles, type Project } from "../project";
 
 /** One problem of one profile. In a workspace it also names the package. */
@@ -58,38 +56,10 @@ export async function checkPackage(
     for (const issue of withNearVariables(result)) findings.push({ profile, severity: "error", ...issue });
     for (const issue of warningsOf(result)) findings.push({ profile, severity: "warning", ...issue });
   }
+  const stale =
+    checksAll && !findings.some(({ severity }) => severity === "error") && (await checkDeclarations(project));
+  if (stale) findings.push({ profile: "default", severity: stale.code === "advice" ? "warning" : "error", ...stale });
   return { profiles, findings };
-}
-
-/**
- * A load looks at every name in the directory, so loading all profiles would take quadratic time. This lists each
- * directory once, and hides the files of other profiles from a load, unless `$extends` or `__required` names them.
- */
-function profileLoader(profiles: readonly string[]): (job: Job) => Promise<Result> {
-  const ownerOf = (name: string): string => profileId(name.split(".")[0]!);
-  const owners = new Set(profiles.map(ownerOf));
-  const groupOf = (name: string): string => (owners.has(ownerOf(name)) ? ownerOf(name) : "default");
-  const [directories, shared] = [new Map<string, Map<string, string[]>>(), new Set(["default"])];
-
-  function namesIn(dir: string, profile: string): string[] {
-    if (basename(dir) === DROP_INS) return listNames(dir) ?? [];
-    if (!directories.has(dir))
-      directories.set(dir, new Map(groupBy(listNames(dir) ?? [], groupOf).map((names) => [groupOf(names[0]!), names])));
-    return [...new Set(shared).add(groupOf(profile))].flatMap((group) => directories.get(dir)!.get(group) ?? []).sort();
-  }
-
-  return async (job) => {
-    const profile = job.selection.names[0]!;
-    const platform = { ...job.platform, namesIn: (dir: string) => namesIn(dir, profile) };
-    const quick = profile === "default" ? undefined : await tryLoad({ ...job, platform });
-    if (quick && !quick.errors.some(({ path }) => path === "$extends")) return quick;
-    const whole = await tryLoad(job);
-    const required = whole.draft.mappings.all.flatMap(({ required }) =>
-      Array.isArray(required) ? (required as string[]) : [],
-    );
-    for (const name of [...whole.profiles.active.slice(0, -1), ...required]) shared.add(groupOf(name));
-    return whole;
-  };
 }
 
 /** The warnings of a load, and those that only `check` gives. */

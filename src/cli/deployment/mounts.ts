@@ -43,14 +43,16 @@ export function withMounts(inputs: Inputs, mounts: readonly Mount[], dir: string
 
     const stemsIn = ({ names }: Listing): string[] => names.map((name) => name.replace(/(?:\.sops)?\.\w+$/, ""));
     const { origin } = known.findLast(({ path }) => path === dir) ?? {};
+    const hint = "mount single files with subPath; if the image has its config directory elsewhere, pass --config-dir";
     for (const stem of new Set(["default", variableMap, ...context.profiles.selection.names])) {
       if (!stemsIn(image).includes(stem) || stemsIn(mounted).includes(stem)) continue;
       const message = `the mount at ${dir} hides ${image.names[stemsIn(image).indexOf(stem)]}`;
-      const hint =
-        "mount single files with subPath; if the image has its config directory elsewhere, pass --config-dir";
+
       if (stem === "default") fail("no-config", message, { origin, hint });
       context.issues.warn({ code: "ignored-file", message, origin, hint });
     }
+    if (image.names.includes("typed") && !mounted.names.includes("typed") && statOf(image.pathOf("typed/config.cjs")))
+      fail("no-config", `the mount at ${dir} hides typed/, so #config cannot be imported`, { origin, hint });
     return [...listings.slice(0, -1), mounted];
   }
 

@@ -9,10 +9,10 @@ import { inlineCell, quoted } from "../literals";
 import { loadEach } from "../load";
 import type { Project } from "../project";
 import { markdownTable } from "../table";
-import { notice, surveyKeys, type KeyFacts } from "./survey";
+import { notice, surveyKeys, type GenerateFlags, type KeyFacts } from "./survey";
 
-export async function generateDocs(project: Project): Promise<string> {
-  const rows = surveyKeys(await loadEach(project)).map((facts) => {
+export async function generateDocs(project: Project, { comments }: GenerateFlags): Promise<string> {
+  const rows = surveyKeys(await loadEach(project), comments).map((facts) => {
     const { path, defaultValue, variables, description = "" } = facts;
     const shown = defaultValue === undefined ? "" : code(inlineCell(defaultValue));
     const words = prose(`${description} ${requirement(facts)}`);
@@ -41,9 +41,9 @@ function requirement({ required }: KeyFacts): string {
 }
 
 /** A `.env.example`. Only what every profile requires is uncommented, since an empty variable would override a file's string. */
-export async function generateDotenv(project: Project): Promise<string> {
+export async function generateDotenv(project: Project, { comments }: GenerateFlags): Promise<string> {
   const loads = await loadEach(project);
-  const mapped = surveyKeys(loads).filter(({ variables }) => variables.length > 0);
+  const mapped = surveyKeys(loads, comments).filter(({ variables }) => variables.length > 0);
   const entries = groupBy(mapped, ({ variables }) => variables[0]!).map((keys) => {
     const name = keys[0]!.variables[0]!;
     const assignment = keys.some(({ required }) => required === true)

@@ -24,10 +24,10 @@ import { committedInputs, committedJob } from "../committed";
 import { javaScript, mapLeaves } from "../literals";
 import { skippedFiles, type Project } from "../project";
 import { printWarning } from "../terminal";
-import { notice } from "./survey";
+import { notice, type GenerateFlags } from "./survey";
 
 /** The module that `loadEmbedded` reads: the parsed directories, and the settings that are plain data. */
-export async function generateModule(project: Project, out?: string, flags?: { reveal?: boolean }): Promise<string> {
+export async function generateModule(project: Project, { out, reveal }: GenerateFlags): Promise<string> {
   const inputs = committedInputs(project, "default");
   // Only the `__secret` marks are wanted from this load, so it need not succeed.
   const result = await tryLoad(committedJob(project, "default"));
@@ -49,7 +49,7 @@ export async function generateModule(project: Project, out?: string, flags?: { r
     const dir = isOwnAbsolute ? "config" : relative(inputs.root, listing.pathOf("")).replaceAll(sep, "/") || ".";
     return { dir, files: [...embed(listing), ...dropIns] };
   });
-  if (!flags?.reveal) refuseSecrets(result, directories);
+  if (!reveal) refuseSecrets(result, directories);
   if (options.dotenv) printWarning("the package sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
   const kept = Object.entries(options).filter(
     ([name]) => name in PACKAGE_RULES && name !== "dir" && name !== "extends",

@@ -18,18 +18,10 @@ import { checkProfileNames, liveJob, withSettings } from "../load";
 import type { Project } from "../project";
 import { printWarning } from "../terminal";
 import { moduleText } from "./module";
-
-export interface PublicChoice {
-  readonly keys: readonly string[];
-  readonly profile?: string;
-}
+import type { GenerateFlags } from "./survey";
 
 /** A module for a browser. It imports nothing, and has only the chosen keys. */
-export async function generatePublic(
-  project: Project,
-  out: string | undefined,
-  { keys, profile }: PublicChoice,
-): Promise<string> {
+export async function generatePublic(project: Project, { out, keys = [], profile }: GenerateFlags): Promise<string> {
   if (profile !== undefined) await checkProfileNames(project, [profile]);
   const result = await loadForKeys(
     withSettings(liveJob(project, profile), { resolve: fetchingNothing(project.options) }),

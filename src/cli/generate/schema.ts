@@ -1,12 +1,16 @@
-import { childOf, pathId, type Path, type Tree } from "../../core/basics/tree";
+import { childOf, isObject, nest, pathId, valueAt, type Path, type Tree } from "../../core/basics/tree";
+import { merge } from "../../core/draft/value";
+import { closestKeyOf } from "../../core/issues/suggestions";
 import { redactKey } from "../../core/masking/credentials";
+import type { Result } from "../../core/result";
 import { alternatives, typesOf, type JsonSchema } from "../../core/schema/json-schema";
 import { Shape } from "../../core/schema/shape";
 import { toJson } from "../literals";
 import { loadEach } from "../load";
 import type { Project } from "../project";
+import { definitionFinder } from "./comments";
 import { sampleOfFormat, schemaOfValues } from "./infer-schema";
-import { inputJsonSchema, notice, surveyKeys } from "./survey";
+import { inputJsonSchema, notice, surveyKeys, type GenerateFlags } from "./survey";
 
 /**
  * The keywords that hold for a value in any one file. `required` and the like hold only for the merged files, and a
@@ -18,35 +22,45 @@ const KEPT = "const enum minimum maximum exclusiveMinimum exclusiveMaximum multi
 interface Place {
   readonly path: Path;
   readonly seen?: JsonSchema;
+  /** What the defaults have there. */
+  readonly declared?: unknown;
   readonly ancestors: readonly unknown[];
+}
+
+export async function generateSchema(project: Project, flags: GenerateFlags): Promise<string> {
+  return editorSchema(await loadEach(project), flags, "schema");
 }
 
 /**
  * A JSON Schema for editors, under which each file of the directory is valid on its own. It keeps to the keywords
  * that all drafts since 7 share.
  */
-export async function generateSchema(project: Project): Promise<string> {
-  const loads = await loadEach(project);
-  const { settings } = loads[0]!;
+export function editorSchema(loads: readonly Result[], { comments, strict }: GenerateFlags, kind: string): string {
+  const { settings, draft: defaults } = loads[0]!;
+  const find = comments ? definitionFinder(loads) : undefined;
   const inFiles = schemaOfValues(loads.flatMap(({ draft }) => draft.layers.map(({ values }) => values)));
   const facts = new Map(surveyKeys(loads).map((key) => [pathId(key.path), key]));
-  const root = (project.options.schema && inputJsonSchema(project.options.schema)) ?? {};
+  const root = (settings.schema && inputJsonSchema(settings.schema)) ?? {};
+  const mapped = defaults.mappings.all.map(({ path }) => nest(path, null)).reduce(merge, {});
 
   function describe(schema: JsonSchema | boolean, place: Place): Tree {
     const { path, seen } = place;
     const { mapping, description: written } = facts.get(pathId(path)) ?? {};
     const options = alternatives(schema, root);
-    const description = written ?? options.find((option) => option.description)?.description;
+    const description = written ?? options.find((option) => option.description)?.description ?? find?.(path)?.comment;
     const isOpen = options.length === 0 || new Shape(options, root).isOpen;
-    const declared = isOpen ? [] : options.flatMap((option) => typesOf(option).map((type) => ({ ...option, type })));
-    const covered = declared.map(({ type }) => type.replace("integer", "number"));
+    const typed = isOpen ? [] : options.flatMap((option) => typesOf(option).map((type) => ({ ...option, type })));
+    const covered = typed.map(({ type }) => type.replace("integer", "number"));
     // The files have loaded, so what they hold beyond the schema is converted, dropped or supplied by a variable.
     const supplied = isOpen && mapping?.format ? schemaOfValues([sampleOfFormat(mapping.format)]) : undefined;
     const samples = [seen, supplied].filter((sample) => sample !== undefined);
     const extra = samples.flatMap(typesOf).filter((type) => !covered.includes(type));
     // A getter or deferred value may give anything, and so may a variable in JSON.
     if (samples.some(({ type }) => !type) || (isOpen && extra.every((type) => type === "null"))) return { description };
-    const members = [...declared, ...extra.map((type) => ({ type }))].map((option) => describeOption(option, place));
+    const known = strict && !settings.ignoreCase ? knownKeys(options, place) : undefined;
+    const members = [...typed, ...extra.map((type) => ({ type }))].map((option) =>
+      describeOption(option, place, known),
+    );
     if (mapping && !isOpen) members.push(mapping.required ? { type: "string" } : { const: "" }, { type: "null" });
     const types = [...covered, ...extra];
     if (types.includes("array")) members.push({ type: "object", propertyNames: { pattern: "^\\d+$" } });
@@ -64,28 +78,58 @@ export async function generateSchema(project: Project): Promise<string> {
     return { description, ...unionOf(members) };
   }
 
-  function describeOption(option: JsonSchema, { path, seen, ancestors }: Place): Tree {
+  /** The only keys that an object may have, or nothing if it may have any. */
+  function knownKeys(options: readonly JsonSchema[], { path, seen, declared }: Place): string[] | undefined {
+    if (settings.schema) {
+      const objects = options.filter((option) => option.type === undefined || typesOf(option).includes("object"));
+      const isClosed = objects.every((one) => one.properties && !one.additionalProperties && !one.patternProperties);
+      return isClosed && objects.length > 0 ? objects.flatMap(({ properties }) => Object.keys(properties!)) : undefined;
+    }
+    if (!hasKeys(declared === undefined ? seen?.properties : declared)) return undefined;
+    // A key that only a profile has is known too, unless it looks like a typo, as it does to `check`.
+    const isTypo = (key: string): boolean =>
+      isObject(declared) && childOf(declared, key) === undefined && closestKeyOf(declared)(key) !== undefined;
+    return [
+      ...Object.keys(seen?.properties ?? {}).filter((key) => !isTypo(key)),
+      ...Object.keys(valueAt(mapped, path) ?? {}),
+    ];
+  }
+
+  function describeOption(option: JsonSchema, { path, seen, declared, ancestors }: Place, known?: string[]): Tree {
     const { type } = option;
     const identity = option.properties ?? option.items ?? option.additionalProperties;
     const kept = Object.fromEntries(Object.entries(option).filter(([keyword]) => KEPT.includes(keyword)));
     // A recursive schema is cut off where it repeats.
     if (identity && ancestors.includes(identity)) return { type };
+    // Beneath an array, `null` or `{}`, the defaults do not say which keys there are.
+    const below = (key: string): unknown =>
+      type === "object" && (declared === undefined || hasKeys(declared)) ? childOf(declared, key) : {};
     const inner = (schema: JsonSchema | boolean, key: string, child?: unknown): Tree =>
-      describe(schema, { path: [...path, key], seen: child as JsonSchema, ancestors: [...ancestors, identity] });
+      describe(schema, {
+        path: [...path, key],
+        seen: child as JsonSchema,
+        declared: below(key),
+        ancestors: [...ancestors, identity],
+      });
     if (type === "array")
       return { type, ...kept, items: option.prefixItems ? {} : inner(option.items ?? true, "0", seen?.items) };
     if (type !== "object") return { type, ...kept };
     const rest = option.additionalProperties || option.additionalProperties !== false || !!settings.ignoreCase;
-    const entries = Object.keys({ ...option.properties, ...seen?.properties }).map((key) => {
+    const entries = (known ?? Object.keys({ ...option.properties, ...seen?.properties })).map((key) => {
       const schema = (childOf(option.properties, key) as JsonSchema | undefined) ?? rest;
       return [redactKey(key), inner(schema, key, childOf(seen?.properties, key))];
     });
     const properties = { ...Object.fromEntries(entries), ...(path.length === 0 && DIRECTIVES) };
+    // `server.port: 443` sets a nested key.
+    if (known) return { type, properties, patternProperties: { "\\.": {} }, additionalProperties: false };
     return { type, properties, additionalProperties: typeof rest === "boolean" ? rest && undefined : inner(rest, "*") };
   }
 
-  return `${toJson({ $comment: notice("schema"), ...describe(root, { path: [], seen: inFiles, ancestors: [] }) })}\n`;
+  const whole = describe(root, { path: [], seen: inFiles, declared: defaults.values, ancestors: [] });
+  return `${toJson({ $comment: notice(kind), ...whole })}\n`;
 }
+
+const hasKeys = (value: unknown): boolean => isObject(value) && Object.keys(value).length > 0;
 
 const BOOLEAN_WORDS = "^([Tt]rue|TRUE|[Ff]alse|FALSE|[Yy]es|YES|[Nn]o|NO|[Oo]n|ON|[Oo]ff|OFF)$";
 

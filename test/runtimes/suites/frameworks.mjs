@@ -24,7 +24,7 @@ async function build(page, heading, moreFiles = {}) {
 }
 
 function node(args, env = {}) {
-  return run(process.execPath, args, { cwd: home, env: { ENV: "production", ...env } });
+  return run(process.execPath, args, { cwd: home, env: { ENV: "production", ...SECRET_ENV, ...env } });
 }
 
 function textOfAllFiles(dir) {
@@ -151,7 +151,7 @@ function vite() {
       ...filesUnder(FRAMEWORKS, "Vite"),
       "src/main.js": `import { loadEmbedded } from "confold/embedded";
         import embedded from "../embedded.js";
-        console.log(loadEmbedded(embedded, { profile: import.meta.env.MODE }).apiUrl);
+        console.log(loadEmbedded(embedded, { profile: import.meta.env.MODE, env: { DB_PASSWORD: "x" } }).apiUrl);
         try { loadEmbedded(embedded); } catch (error) { console.log(error.code); }`,
       "vite.config.js": "export default { build: { modulePreload: false } };",
     });
@@ -183,14 +183,15 @@ function servers() {
     await assert.rejects(node([main]), /ended with 1[^]*production\.yml:1/);
   });
 
-  test("pino: the log has the configuration and no secret", async () => {
-    const { stdout } = await node([path.join(await build(FRAMEWORKS, "pino"), "main.mjs")], SECRET_ENV);
-    const [starting, connecting] = stdout.split("\n", 2).map((line) => JSON.parse(line));
-    const db = { host: "db.internal", password: "[redacted]" };
-    assert.deepEqual(starting.config, { apiUrl: API_URL, db });
-    assert.deepEqual(connecting.db, db);
-    assert.doesNotMatch(stdout, SECRETS);
-  });
+  for (const logger of ["pino", "winston"])
+    test(`${logger}: the log has the configuration and no secret`, async () => {
+      const { stdout } = await node([path.join(await build(FRAMEWORKS, logger), "main.mjs")]);
+      const [starting, connecting] = stdout.split("\n", 2).map((line) => JSON.parse(line));
+      const db = { host: "db.internal", password: "[redacted]" };
+      assert.deepEqual(starting.config, { apiUrl: API_URL, db });
+      assert.deepEqual(connecting.db, db);
+      assert.doesNotMatch(stdout, SECRETS);
+    });
 }
 
 export function frameworks() {

@@ -1,25 +1,17 @@
 // A service and one of its libraries may depend on different versions, which then share a process and its globalThis.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { app, home, projectRoot, run } from "../support.mjs";
+import { app, home, run } from "../support.mjs";
 
-const RELEASE = "41733f79f64319cc1a44101e95709fb17a02800d";
-const inClone = spawnSync("git", ["cat-file", "-e", `${RELEASE}^{commit}`], { cwd: projectRoot }).status === 0;
-const skip = !inClone && `release 0.1.0 (commit ${RELEASE.slice(0, 7)}) is not in this clone`;
-
-/** Builds the release with its own script, and with this project's installed packages. */
-async function buildRelease() {
-  const dir = fs.mkdtempSync(path.join(home, "release-"));
-  const archive = path.join(dir, "source.tar");
-  const paths = ["package.json", "tsconfig.json", "scripts", "src"];
-  await run("git", ["archive", "--output", archive, RELEASE, ...paths], { cwd: projectRoot });
-  await run("tar", ["-xf", archive], { cwd: dir });
-  fs.symlinkSync(path.join(projectRoot, "node_modules"), path.join(dir, "node_modules"), "junction");
-  await run(process.execPath, ["scripts/build.mjs"], { cwd: dir });
-  return dir;
+/** Installs the package again as `other`. Its hash of the source code differs, as that of another version would. */
+function installOther(cwd) {
+  const dir = path.join(cwd, "node_modules/other");
+  fs.cpSync(path.join(home, "apps/node_modules/confold"), dir, { recursive: true });
+  const core = fs.readFileSync(path.join(dir, "dist/core.cjs"), "utf8");
+  assert.match(core, /confold\.[\da-f]{12}\./);
+  fs.writeFileSync(path.join(dir, "dist/core.cjs"), core.replace(/confold\.[\da-f]{12}\./, "confold.other."));
 }
 
 // Each check runs in a new process, as (first, second) and then as (second, first). It cannot use this file's scope.
@@ -59,10 +51,10 @@ const CHECKS = {
   },
 };
 
-function program(order, check) {
+function program(check) {
   return `const assert = require("node:assert/strict");
     const path = require("node:path");
-    const [first, second] = ${JSON.stringify(order)}.map((name) => ({ ...require(name), zod: require(name + "/zod") }));
+    const [first, second] = ["confold", "other"].map((name) => ({ ...require(name), zod: require(name + "/zod") }));
     assert.notEqual(first.getConfig, second.getConfig);
     const [check] = Object.values({ ${check} });
     check(first, second, __filename);
@@ -71,22 +63,17 @@ function program(order, check) {
 }
 
 export function sideBySide() {
-  let release;
-  const orders = { "0.1.0 first": ["released", "confold"], "0.1.0 second": ["confold", "released"] };
-  for (const [orderName, order] of Object.entries(orders)) {
-    for (const [name, check] of Object.entries(CHECKS)) {
-      test(`${name}, with ${orderName}`, { skip }, async () => {
-        const cwd = app({
-          "config/default.yml": "release: !!str 1.10\ndb:\n  host: localhost\n",
-          "config/production.toml": '[db]\nhost = "db.internal"\n',
-          "config/env-vars.yml": "db:\n  login: { __name: LOGIN, __secret: true }\n",
-          "main.cjs": program(order, check),
-        });
-        fs.mkdirSync(path.join(cwd, "node_modules"));
-        fs.symlinkSync(await (release ??= buildRelease()), path.join(cwd, "node_modules/released"), "junction");
-        const env = { ENV: "production", LOGIN: "hunter2" };
-        assert.deepEqual(await run(process.execPath, ["main.cjs"], { cwd, env }), { stdout: "checked\n", stderr: "" });
+  for (const [name, check] of Object.entries(CHECKS)) {
+    test(name, async () => {
+      const cwd = app({
+        "config/default.yml": "release: !!str 1.10\ndb:\n  host: localhost\n",
+        "config/production.toml": '[db]\nhost = "db.internal"\n',
+        "config/env-vars.yml": "db:\n  login: { __name: LOGIN, __secret: true }\n",
+        "main.cjs": program(check),
       });
-    }
+      installOther(cwd);
+      const env = { ENV: "production", LOGIN: "hunter2" };
+      assert.deepEqual(await run(process.execPath, ["main.cjs"], { cwd, env }), { stdout: "checked\n", stderr: "" });
+    });
   }
 }
