@@ -4,7 +4,7 @@ import { delimiter, dirname, isAbsolute, join } from "node:path";
 import { MAX_DEPTH } from "../core/basics/limits";
 import type { Platform, ReadContext } from "../core/draft/context";
 import { Environment, type Env } from "../core/draft/environment";
-import { checkArgument, checkOptions } from "../core/issues/boundary";
+import { checkArgument, checkOptions, orUndefined } from "../core/issues/boundary";
 import { fail, readingFrom } from "../core/issues/error";
 import { detectFormat, layerStem } from "../formats/formats";
 import { isVisible, listNames, statOf } from "../io/disk";
@@ -130,22 +130,14 @@ function findPackage({ env, observer }: ReadContext, name: string, from: string)
     : (require.resolve.paths(`${name}/`) ?? []).map((dir) => join(dir, name));
   const found =
     candidates.find((dir) => (observer?.touch(dir), statOf(dir)?.isDirectory())) ??
-    (isPath ? undefined : resolved(require, name));
+    // Yarn's Plug'n'Play has no node_modules.
+    (isPath ? undefined : orUndefined(() => dirname(require.resolve(`${name}/package.json`))));
   if (found !== undefined) return realpathSync(found);
   return isPath
     ? fail("no-config", `the base ${name} does not exist: there is no directory ${candidates[0]}`, {
         hint: `a path in "extends" counts from ${from}`,
       })
     : fail("no-config", `the base ${name} is not installed for ${from}`, { hint: `npm install ${name}` });
-}
-
-/** Yarn's Plug'n'Play has no node_modules. */
-function resolved(require: NodeJS.Require, name: string): string | undefined {
-  try {
-    return dirname(require.resolve(`${name}/package.json`));
-  } catch {
-    return undefined;
-  }
 }
 
 /** A base's other settings are for the base itself, and may belong to another version of confold. */

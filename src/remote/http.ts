@@ -4,6 +4,7 @@ import type { Socket } from "node:net";
 import type { PeerCertificate } from "node:tls";
 import { MAX_BYTES } from "../core/basics/limits";
 import { valueAt } from "../core/basics/tree";
+import { orUndefined } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { REDACTED } from "../core/masking/names";
 import { readStrictJson } from "../core/text/json";
@@ -145,12 +146,8 @@ export function reasonIn(body: unknown): string {
 
 /** Gives `undefined` if the text is not JSON. */
 export function parseJson(text: string): unknown {
-  try {
-    // The second parser lets `checkedCopy` report an unsafe key or a broken limit.
-    return readStrictJson(text) ?? JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+  // The second parser lets `checkedCopy` report an unsafe key or a broken limit.
+  return orUndefined(() => readStrictJson(text) ?? JSON.parse(text));
 }
 
 function sendOnce({ url, signal, headers, body, tls, idleMs, isWatch }: Request): Promise<IncomingMessage> {

@@ -1,6 +1,7 @@
 // Watches directories, never files: a file's watch dies with an editor's rename or a swapped link.
 import { readlinkSync, watch, type FSWatcher } from "node:fs";
 import { basename, dirname, isAbsolute, join, parse, sep } from "node:path";
+import { orUndefined } from "../core/issues/boundary";
 
 type Accepts = (name: string) => boolean;
 
@@ -35,7 +36,7 @@ export class PathWatcher {
     const name = basename(path);
     this.#watch(parent, (changed) => changed === name);
     const entry = join(parent, name);
-    const target = links < MAX_LINKS ? linkTarget(entry) : undefined;
+    const target = links < MAX_LINKS ? orUndefined(() => readlinkSync(entry)) : undefined;
     const real =
       target === undefined ? entry : this.#follow(isAbsolute(target) ? target : parent + sep + target, links + 1);
     this.#followed.set(path, real);
@@ -59,13 +60,5 @@ export class PathWatcher {
       const { code = "" } = error as NodeJS.ErrnoException;
       if (!["ENOENT", "ENOTDIR", "ELOOP", "EACCES", "EPERM"].includes(code)) this.failure = code;
     }
-  }
-}
-
-function linkTarget(path: string): string | undefined {
-  try {
-    return readlinkSync(path);
-  } catch {
-    return undefined;
   }
 }

@@ -1,6 +1,7 @@
 // Holds back a change whose writer may not be done with it.
 import { statSync } from "node:fs";
 import { leavesOf, pathId, valueAt, type Tree } from "../core/basics/tree";
+import { orUndefined } from "../core/issues/boundary";
 import type { Issue } from "../core/issues/error";
 import { PathWatcher } from "./path-watcher";
 
@@ -123,9 +124,5 @@ function signOfWriting(text: string, former: string | undefined): string | undef
 }
 
 function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
+  return orUndefined(() => statSync(path).isFile()) ?? false;
 }

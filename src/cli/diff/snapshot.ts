@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, isAbsolute, join, parse, relative, sep } from "node:path";
+import { orUndefined } from "../../core/issues/boundary";
 import { upwards } from "../../io/paths";
 import { readManifest } from "../../load/package";
 import { extract, ignoredPaths, type Revision } from "./git";
@@ -126,21 +127,13 @@ function isFree(path: string): boolean {
   );
 }
 
+// Most of what surrounds a package is of no concern to it, and may be unreadable or vanish at any time.
 function isDirectory(path: string): boolean {
   return orUndefined(() => fs.statSync(path).isDirectory()) ?? false;
 }
 
 function namesIn(dir: string): string[] {
   return orUndefined(() => fs.readdirSync(dir)) ?? [];
-}
-
-/** Most of what surrounds a package is of no concern to it, and may be unreadable or vanish at any time. */
-function orUndefined<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

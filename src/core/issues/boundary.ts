@@ -35,6 +35,15 @@ export function describeError(thrown: unknown, scrub: (message: string) => strin
   return isUnsafe ? String(name ?? "an exception") : scrub(message.split("\n")[0]!);
 }
 
+/** For a question to the system or a library, where any failure means that there is no answer. */
+export function orUndefined<T>(ask: () => T): T | undefined {
+  try {
+    return ask();
+  } catch {
+    return undefined;
+  }
+}
+
 /** What an option must be, in words and as a test. */
 export type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
 

@@ -1,5 +1,6 @@
 import { MAX_DEPTH } from "../basics/limits";
 import { childOf, isIndex, valueAt } from "../basics/tree";
+import { orUndefined } from "../issues/boundary";
 import type { Schema } from "./standard-schema";
 
 /** The part of JSON Schema that describes types, and two keywords of our own. */
@@ -33,11 +34,7 @@ export function toJsonSchema(schema: Schema, side: "input" | "output", options?:
   // Without these, zod, arktype and valibot give up the whole schema for one part that JSON does not have.
   const fallback = ({ base }: { base: unknown }): unknown => base;
   const libraryOptions = { unrepresentable: "any", fallback, errorMode: "ignore", ...options };
-  try {
-    return jsonSchema?.[side]?.({ target: "draft-2020-12", libraryOptions });
-  } catch {
-    return undefined;
-  }
+  return orUndefined(() => jsonSchema?.[side]?.({ target: "draft-2020-12", libraryOptions }));
 }
 
 export function choicesOf(option: JsonSchema): readonly unknown[] | undefined {

@@ -4,7 +4,7 @@ import type { Context } from "../../core/draft/context";
 import type { Draft } from "../../core/draft/draft";
 import { Mark } from "../../core/draft/layer";
 import { merge, type Value } from "../../core/draft/value";
-import { checkedCopy } from "../../core/issues/boundary";
+import { checkedCopy, orUndefined } from "../../core/issues/boundary";
 import { copyWithComputed, copyWithGetters, isComputed, isGetter, type ComputedValue } from "./computed-value";
 import { getPath } from "./object-helpers";
 import { Runs, type AsyncValues, type Run } from "./runs";
@@ -134,11 +134,7 @@ export function computeValues(context: Context, asyncValues: AsyncValues = "wait
 
 /** What the later stages see of a raw value. They could not walk an object that contains itself. */
 function standInFor(value: unknown): unknown {
-  try {
-    return isContainer(value) ? checkedCopy(value) : value;
-  } catch {
-    return {};
-  }
+  return isContainer(value) ? (orUndefined(() => checkedCopy(value)) ?? {}) : value;
 }
 
 /** The merged values as one getter or deferred function sees them. What it changes in them, only it sees. */

@@ -2,6 +2,7 @@
 import { createDecipheriv, createHash } from "node:crypto";
 import { isBlank, type Path, type Tree } from "../../core/basics/tree";
 import type { Location } from "../../core/draft/layer";
+import { orUndefined } from "../../core/issues/boundary";
 import { fail } from "../../core/issues/error";
 import { exactNumber } from "../../core/text/numbers";
 import { MERGE_KEY } from "../../formats/yaml/values";
@@ -138,11 +139,7 @@ export function encryptionRule(metadata: Tree): ((keys: Path) => boolean) | unde
 function portablePattern(written: string): RegExp | undefined {
   // The flag is often written after the anchor.
   const source = written.replace(/^(\^?)\(\?i\)/, "$1");
-  try {
-    return PORTABLE.test(source) ? new RegExp(source, source === written ? "u" : "iu") : undefined;
-  } catch {
-    return undefined;
-  }
+  return orUndefined(() => (PORTABLE.test(source) ? new RegExp(source, source === written ? "u" : "iu") : undefined));
 }
 
 export const RESTORE_HINT = "restore the file from version control, and make the change with `sops edit`";

@@ -4,6 +4,7 @@ import { basename } from "node:path";
 import { findDotted, valueAt } from "../../core/basics/tree";
 import type { Format, ReadContext } from "../../core/draft/context";
 import { originAt, sectionOf, singleKeyLayer, type Layer, type Parsed } from "../../core/draft/layer";
+import { orUndefined } from "../../core/issues/boundary";
 import { fail, readingFrom, type Origin } from "../../core/issues/error";
 import { choicesHint, closestPath, didYouMean } from "../../core/issues/suggestions";
 import { SOPS_MARK } from "../../core/stages/check-values";
@@ -134,16 +135,8 @@ export function checkExists(context: ReadContext, path: string, what: "file" | "
   if (what === "directory" && stats && !stats.isDirectory()) {
     fail("unreadable", "this is not a directory", { origin: { kind: "file", name: path } });
   }
-  if (stats || (what === "file" && isLink(path))) return true;
+  if (stats || (what === "file" && orUndefined(() => lstatSync(path).isSymbolicLink()))) return true;
   return optional
     ? false
     : fail("no-config", `there is no ${what} ${path}`, { hint: "create it, or pass optional: true" });
-}
-
-function isLink(path: string): boolean {
-  try {
-    return lstatSync(path).isSymbolicLink();
-  } catch {
-    return false;
-  }
 }
