@@ -9,8 +9,8 @@ import type { Schema } from "../core/schema/standard-schema";
 import { isVisible, listNames, statOf } from "../io/disk";
 import type { Layout } from "../layouts/layout";
 import { layoutNamed } from "../load/job";
-import { locate, type ConfigLocation } from "../load/locate";
 import { OPTION_RULES, type Options } from "../load/options";
+import { locate, type ConfigLocation } from "../load/package";
 import { hanging, printError } from "./terminal";
 
 export interface Project {

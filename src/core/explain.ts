@@ -5,8 +5,7 @@ import { atBoundary } from "./issues/boundary";
 import { asWarning, fail, type Issue, type Origin } from "./issues/error";
 import { dottedKey } from "./masking/credentials";
 import { resultOf, type Result } from "./result";
-import { redactAt, redactData, redactWritten, type Redacted } from "./secrets/redact";
-import { logScrubber } from "./secrets/scrub";
+import { logScrubber, redactAt, redactData, redactWritten, type Redacted } from "./secrets/redact";
 
 /**
  * A key: dotted, or as an array when a dot could be misread.

@@ -1,18 +1,17 @@
 import { runTask, type Task } from "./basics/task";
 import type { Context, Job, ReadContext, Stage } from "./draft/context";
 import { Draft } from "./draft/draft";
+import type { Profiles } from "./draft/environment";
 import type { Layer } from "./draft/layer";
 import { Mappings } from "./draft/mappings";
-import type { Profiles } from "./draft/profiles";
 import { ConfigError, Issues } from "./issues/error";
-import { createSpeller } from "./keys/spelling";
+import { createSpeller } from "./keys/key-index";
 import { addLayer } from "./merging/add-layer";
 import { createResult, reportIssues, type Result } from "./result";
-import { describeThrown } from "./secrets/scrub";
+import { describeThrown } from "./secrets/redact";
 import { checkMappings, checkUndeclaredKeys } from "./stages/check-keys";
 import { checkProfiles } from "./stages/check-profiles";
-import { checkDefaultSecrets, checkRequired } from "./stages/check-required";
-import { checkFalseStrings, checkValues } from "./stages/check-values";
+import { checkDefaultSecrets, checkFalseStrings, checkRequired, checkValues } from "./stages/check-values";
 import { convert } from "./stages/convert";
 import { expand } from "./stages/expand";
 

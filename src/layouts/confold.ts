@@ -1,12 +1,11 @@
 import { MAX_PROFILE_CHAIN } from "../core/basics/limits";
 import type { Context, ReadContext } from "../core/draft/context";
+import { canonicalProfile, profileId, selectProfiles, type Profiles } from "../core/draft/environment";
 import { whereIs, type Layer } from "../core/draft/layer";
-import { canonicalProfile, profileId, selectProfiles, type Profiles } from "../core/draft/profiles";
-import { fail } from "../core/issues/error";
+import { fail, type Issue } from "../core/issues/error";
 import { closestProfile, didYouMean } from "../core/issues/suggestions";
 import { singleFile } from "../formats/formats";
 import type { DirectoryContent, Layout, Listing } from "./layout";
-import { unreadFiles } from "./unread-files";
 
 export const VARIABLE_MAP_NAMES = ["env-vars", "custom-environment-variables"];
 
@@ -71,12 +70,12 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
   return { layers: defaults.concat(layers, dropIns), variableMaps: read(VARIABLE_MAP_NAMES[0]!), unread };
 }
 
-export function isProfile(id: string): boolean {
+function isProfile(id: string): boolean {
   return id !== "default" && !id.endsWith(".local") && !id.endsWith(SOPS) && !VARIABLE_MAP_NAMES.includes(id);
 }
 
 /** A directory's files by the id of their layer, such as `production.local`. It also notes the available profiles. */
-export function filesByLayer({ available }: Profiles, listing: Listing): Map<string, string[]> {
+function filesByLayer({ available }: Profiles, listing: Listing): Map<string, string[]> {
   const files = new Map<string, string[]>();
   for (const name of listing.names) {
     const whole = listing.stemOf(name);
@@ -111,12 +110,12 @@ function readInOrder(dropIns: Listing): Layer[] {
   return names.map((name) => ({ ...dropIns.read(name), role: "committed" }));
 }
 
-export function namesBases(layer: Layer): boolean {
+function namesBases(layer: Layer): boolean {
   return Object.hasOwn(layer.values, "$extends");
 }
 
 /** Takes `$extends` out of a layer that has it, and gives the profiles that it names. */
-export function takeBases(layer: Layer): string[] {
+function takeBases(layer: Layer): string[] {
   const { $extends: written, ...values } = layer.values;
   layer.values = values;
   const names: unknown[] = layer.untyped ? String(written).split(",") : [written].flat();
@@ -125,7 +124,7 @@ export function takeBases(layer: Layer): string[] {
 }
 
 /** `chain` leads from the selected profile to the base that `extending` names. */
-export function checkBase({ available }: Profiles, chain: readonly string[], extending: Layer, hasFile: boolean): void {
+function checkBase({ available }: Profiles, chain: readonly string[], extending: Layer, hasFile: boolean): void {
   const [name, where] = [chain.at(-1)!, () => whereIs(extending, ["$extends"])];
   if (chain.slice(0, -1).map(profileId).includes(profileId(name))) {
     fail("cycle", `profiles extend each other: ${chain.join(" -> ")}`, where());
@@ -138,8 +137,63 @@ export function checkBase({ available }: Profiles, chain: readonly string[], ext
 }
 
 /** Takes `$extends` out of a layer that is no profile's, and warns that it does nothing there. */
-export function ignoreBases({ issues }: Context, layer: Layer): void {
+function ignoreBases({ issues }: Context, layer: Layer): void {
   if (takeBases(layer).length === 0) return;
   const message = "only a profile's file can extend another";
   issues.warn({ code: "surprising-value", message, ...whereIs(layer, ["$extends"]) });
+}
+
+/** Typos for `env-vars`. */
+const MISNAMED_MAP = /^env(?:[_. ]?vars|[-_. ]?var(?:iables)?)$/;
+/** `production.enc.yml` looks like a part of production, but it is a profile of its own. */
+const COMPANION = /^(.+?)(\.local)?\.(?:enc|encrypted|secrets?)$/;
+const BACKUP_OR_EXAMPLE =
+  /~$|[._-](?:bak|backup|old|orig|rej|save|sw[op]|tmp|dpkg|ucf|rpm\w+|disabled|example|sample|template|tmpl|tpl|dist|md|d\.[cm]?ts|map|\d+)\b/i;
+const USE_LAYOUT = 'if this is a node-config directory, set layout: "node-config"';
+
+/** Gives an error for each file of a config directory that someone expects to be read. */
+function unreadFiles({ profiles, issues }: Context, { names, stemOf, pathOf }: Listing): Issue[] {
+  const inEffect = ["default", ...profiles.active.map(profileId)];
+  const errors: Issue[] = [];
+  const issueFor = (name: string, reason: string, hint: string): Issue => ({
+    code: "ignored-file",
+    message: `a file is not read: ${reason}`,
+    origin: { kind: "file", name: pathOf(name) },
+    hint,
+  });
+
+  function checkUnknownFormat(name: string): void {
+    for (let dot = name.indexOf("."); dot > 0; dot = name.indexOf(".", dot + 1)) {
+      const [id, extension] = [profileId(name.slice(0, dot)), name.slice(dot)];
+      if (!inEffect.includes(id) || BACKUP_OR_EXAMPLE.test(extension)) continue;
+      if (/^\.(?:[cm]?js|ts)$/i.test(extension)) {
+        errors.push(issueFor(name, "code is not run", `write its values in ${id}.yml; or, ${USE_LAYOUT}`));
+      } else if (id !== "default" && !profiles.found.has(id)) {
+        const reason = `its format is not known here, and the profile ${id} has no other`;
+        errors.push(issueFor(name, reason, `name it ${id}.yml, or read it with file()`));
+      }
+      // This error says more than one about an unknown profile would.
+      profiles.found.add(id);
+    }
+  }
+
+  function checkStem(name: string, stem: string): void {
+    const [, owner, local = ""] = (stem.includes(".") && COMPANION.exec(stem)) || [];
+    if (owner !== undefined && inEffect.includes(profileId(owner))) {
+      const hint = `name it ${owner}${local}.sops.yml if it is encrypted, and else ${owner}.local.yml; or read it with file()`;
+      errors.push(issueFor(name, `with this name it is a profile of its own, and no part of ${owner}`, hint));
+    } else if (stem.startsWith("env") && MISNAMED_MAP.test(stem)) {
+      errors.push(issueFor(name, "with this name it is a profile, so it maps no variables", "name it env-vars.yml"));
+    } else if (stem === "local" && names.some((other) => stemOf(other) === "custom-environment-variables")) {
+      // It may well be meant as a profile, so this is only a warning.
+      issues.warn(issueFor(name, "local is a profile like any other here", USE_LAYOUT));
+    }
+  }
+
+  for (const name of names) {
+    const stem = stemOf(name)?.toLowerCase();
+    if (stem === undefined) checkUnknownFormat(name);
+    else if (!inEffect.includes(stem)) checkStem(name, stem);
+  }
+  return errors;
 }

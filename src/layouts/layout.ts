@@ -1,7 +1,6 @@
 import type { ReadContext, ReadLayers, Settings } from "../core/draft/context";
-import type { Env } from "../core/draft/environment";
+import type { Env, Selection } from "../core/draft/environment";
 import type { Layer } from "../core/draft/layer";
-import type { Selection } from "../core/draft/profiles";
 import type { Issue } from "../core/issues/error";
 
 /** What a layout reads from a config directory. */

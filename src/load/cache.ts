@@ -1,7 +1,7 @@
 import { internalKey, sharedState } from "../core/basics/shared-state";
 import { isObject } from "../core/basics/tree";
-import type { ConfigLocation } from "./locate";
 import type { Options } from "./options";
+import type { ConfigLocation } from "./package";
 
 /** Results by their options: first by each object that counts by identity, held weakly, then by the rest as a string. */
 interface Results {

@@ -1,15 +1,13 @@
-import type { Env } from "../core/draft/environment";
-import { selectProfiles } from "../core/draft/profiles";
+import { selectProfiles, type Env } from "../core/draft/environment";
 import { atBoundary, checkArgument, checkOptions, toConfigError } from "../core/issues/boundary";
 import { load, loadAsync } from "../core/pipeline";
 import type { Schema } from "../core/schema/standard-schema";
 import { moduleText, type ModuleUrl } from "../io/paths";
 import type { Source } from "../sources/source";
 import { cache, cached, dropResults } from "./cache";
-import { inputsFor, packageInputs } from "./inputs";
-import { createJob } from "./job";
-import { locate, type ConfigLocation } from "./locate";
+import { createJob, inputsFor, packageInputs } from "./job";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "./options";
+import { locate, type ConfigLocation } from "./package";
 
 /**
  * Gives the calling package's configuration, checked and typed by a schema. The result is cached.

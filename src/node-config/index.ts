@@ -3,12 +3,11 @@ import { isObject, type Tree } from "../core/basics/tree";
 import { atBoundary, checkOptions } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import type { ModuleUrl } from "../io/paths";
-import { locate } from "../load/locate";
 import { OPTION_RULES, type Options } from "../load/options";
+import { locate } from "../load/package";
 import { LiveConfig } from "./live-config";
-import { loadPackage } from "./loading";
 import type { NodeConfig, NodeConfigUtil } from "./types";
-import { configUtil, settingOf } from "./util";
+import { configUtil, loadPackage, settingOf } from "./util";
 
 export type { NodeConfig, NodeConfigUtil };
 

@@ -12,8 +12,7 @@ import { REDACTED } from "../core/masking/names";
 import { load } from "../core/pipeline";
 import { findResult, finishConfig, type Result } from "../core/result";
 import { isSecretAt } from "../core/secrets/is-secret";
-import { codeLayer, redactData } from "../core/secrets/redact";
-import { describeThrown } from "../core/secrets/scrub";
+import { codeLayer, describeThrown, redactData } from "../core/secrets/redact";
 import { badValue, describeValue, fromString, type StringType } from "../core/text/from-string";
 import {
   BYTES_EXPECTED,
@@ -23,8 +22,7 @@ import {
   toMilliseconds,
   type DurationUnit,
 } from "../core/text/numbers";
-import { inputsFor } from "../load/inputs";
-import { createJob } from "../load/job";
+import { createJob, inputsFor } from "../load/job";
 import { findKey, type FindOptions } from "./find";
 
 export type { FindOptions };

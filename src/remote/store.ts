@@ -13,7 +13,7 @@ import {
   type Rule,
 } from "../core/issues/boundary";
 import { ConfigError, fail, withOrigin, type Issue } from "../core/issues/error";
-import { messageScrubber, secretsOf } from "../core/secrets/scrub";
+import { messageScrubber, secretsOf } from "../core/secrets/redact";
 import { builtInSource } from "../sources/built-in-source";
 import { documentLayers } from "../sources/files/read-file";
 import type { Source } from "../sources/source";

@@ -1,13 +1,12 @@
 // The sources for the process's own input: its environment variables and its flags.
 import type { ReadContext } from "../core/draft/context";
-import { ownVariable } from "../core/draft/environment";
+import { ownVariable, profileId } from "../core/draft/environment";
 import { sectionOf, type Layer } from "../core/draft/layer";
-import { profileId } from "../core/draft/profiles";
 import { arrayOf, checkArgument, checkOptions, FUNCTION, OBJECT, STRING } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { codeLayer } from "../core/secrets/redact";
 import { builtInSource } from "./built-in-source";
-import { readConfigVariable } from "./files/read-directory";
+import { readConfigVariable } from "./files/read-file";
 import type { Source } from "./source";
 import { readMappedVariables, variableLayer } from "./variables/mapped-variables";
 import { knownKeys, readFlags, readNamedValues, readPrefixedVariables, underProfile } from "./variables/named-values";

@@ -4,7 +4,7 @@ import { parseValue } from "../formats/formats";
 import { readSecretText } from "../io/disk";
 import { resolvePath, shellPath } from "../io/paths";
 import { readDotenvFiles } from "./files/dotenv-files";
-import { readConfigVariable } from "./files/read-directory";
+import { readConfigVariable } from "./files/read-file";
 
 /** The real process and its disk. */
 export const nodePlatform: Platform = {

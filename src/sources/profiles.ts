@@ -1,8 +1,8 @@
 import { whenReady } from "../core/basics/task";
 import { isObject } from "../core/basics/tree";
 import type { Context } from "../core/draft/context";
+import { canonicalProfile, profileId, type Profiles } from "../core/draft/environment";
 import { sectionOf, whereIs, type Layer } from "../core/draft/layer";
-import { canonicalProfile, profileId, type Profiles } from "../core/draft/profiles";
 import { checkArgument, checkOptions, STRING } from "../core/issues/boundary";
 import { builtInSource } from "./built-in-source";
 import { isSource, readerOfSource, type Source } from "./source";

@@ -17,8 +17,7 @@ import { Mark, type Layer } from "../core/draft/layer";
 import type { Value } from "../core/draft/value";
 import { allowPromise } from "../core/issues/boundary";
 import { ConfigError, fail, type Issue } from "../core/issues/error";
-import { codeLayer } from "../core/secrets/redact";
-import { describeThrown } from "../core/secrets/scrub";
+import { codeLayer, describeThrown } from "../core/secrets/redact";
 
 /**
  * Where values come from. `confold/sources` and `confold/remote` have ready-made ones.

@@ -3,7 +3,7 @@ import { atBoundary, checkArgument, OBJECT } from "../core/issues/boundary";
 import { codeLayer } from "../core/secrets/redact";
 import type { ModuleUrl } from "../io/paths";
 import { cache, dropResults, overridesFor } from "../load/cache";
-import { locate } from "../load/locate";
+import { locate } from "../load/package";
 
 /**
  * Puts values above all layers for later loads of a package, and gives a function that takes them away. Calls nest,

@@ -1,7 +1,7 @@
 // Compares a load with the last good one.
 import { isDeepStrictEqual } from "node:util";
 import { childOf, isContainer, isObject, valueAt, type Path } from "../core/basics/tree";
-import { profileId } from "../core/draft/profiles";
+import { profileId } from "../core/draft/environment";
 import { fail } from "../core/issues/error";
 import type { Result } from "../core/result";
 import { redactAt } from "../core/secrets/redact";

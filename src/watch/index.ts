@@ -5,12 +5,11 @@ import { atBoundary, checkOptions, FUNCTION, MILLISECONDS, toConfigError, type R
 import type { ConfigError } from "../core/issues/error";
 import { registerResult, type Result } from "../core/result";
 import type { Schema } from "../core/schema/standard-schema";
-import { describeThrown } from "../core/secrets/scrub";
+import { describeThrown } from "../core/secrets/redact";
 import type { ModuleUrl } from "../io/paths";
-import { inputsFor, packageInputs } from "../load/inputs";
-import { createJob } from "../load/job";
-import { locate } from "../load/locate";
+import { createJob, inputsFor, packageInputs } from "../load/job";
 import { OPTION_RULES, type AnyConfig, type DeepReadonly, type Options } from "../load/options";
+import { locate } from "../load/package";
 import { nodePlatform } from "../sources/node-platform";
 import type { Source } from "../sources/source";
 import { changesBetween, type Change } from "./changes";

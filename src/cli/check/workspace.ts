@@ -1,14 +1,13 @@
 import { dirname, join, relative } from "node:path";
 import { childOf, type Tree } from "../../core/basics/tree";
-import { profileId, selectProfiles } from "../../core/draft/profiles";
+import { profileId, selectProfiles } from "../../core/draft/environment";
 import { toConfigError } from "../../core/issues/boundary";
 import { fail, readingFrom } from "../../core/issues/error";
 import { doubtProfiles } from "../../core/stages/check-profiles";
 import { parseDocument } from "../../formats/formats";
 import { readText, statOf } from "../../io/disk";
 import { upwards } from "../../io/paths";
-import { locate } from "../../load/locate";
-import { readManifest } from "../../load/package";
+import { locate, readManifest } from "../../load/package";
 import { openProject } from "../project";
 import { checkPackage, type Checked, type Finding } from "./package";
 

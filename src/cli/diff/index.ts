@@ -5,7 +5,7 @@ import { toConfigError } from "../../core/issues/boundary";
 import { printable } from "../../core/issues/error";
 import { REDACTED } from "../../core/masking/names";
 import { statOf } from "../../io/disk";
-import { locate } from "../../load/locate";
+import { locate } from "../../load/package";
 import { inlineCell, mapLeaves, toJson } from "../literals";
 import { allProfiles, checkProfileNames, loadEach } from "../load";
 import { openProject, printSkippedFiles, type Project } from "../project";

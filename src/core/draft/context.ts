@@ -5,9 +5,8 @@ import type { Schema, Verdict } from "../schema/standard-schema";
 import type { ParseValue } from "../text/from-string";
 import type { Dialect } from "../text/references";
 import type { Draft } from "./draft";
-import type { Env, Environment } from "./environment";
+import type { Env, Environment, Profiles, Selection } from "./environment";
 import type { Layer, Parsed, Piece } from "./layer";
-import type { Profiles, Selection } from "./profiles";
 
 /**
  * A file format of your own.

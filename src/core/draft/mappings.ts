@@ -1,8 +1,8 @@
 import { pathId, prefixesOf, type Path } from "../basics/tree";
 import { originLabel, type Issue, type Origin } from "../issues/error";
 import type { StringType } from "../text/from-string";
+import { profileId, type Profiles } from "./environment";
 import { originAt, type Layer } from "./layer";
-import { profileId, type Profiles } from "./profiles";
 
 /** One leaf of env-vars.yml: a key, and the variables that set it. */
 export interface Mapping {

@@ -4,7 +4,7 @@ import { isPasswordKey, typedValueAt } from "../convert/key-type";
 import type { Context } from "../draft/context";
 import type { Value } from "../draft/value";
 import type { ErrorCode } from "../issues/error";
-import { meantKey } from "../keys/spelling";
+import { meantKey } from "../keys/key-index";
 import { namesSecretKey } from "../masking/names";
 import { booleanWord } from "../text/from-string";
 

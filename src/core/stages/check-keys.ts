@@ -1,9 +1,9 @@
 // Keys that nothing declares. `strict` and `confold check` look for them.
 import { childOf, isObject, pathId, prefixesOf, valueAt } from "../basics/tree";
 import type { Context } from "../draft/context";
+import { isUsualProfile, profileId } from "../draft/environment";
 import { originAt, whereIs } from "../draft/layer";
 import type { Mapping } from "../draft/mappings";
-import { isUsualProfile, profileId } from "../draft/profiles";
 import { merge, type Value } from "../draft/value";
 import type { Issue } from "../issues/error";
 import { closestAmong, closestKeyOf, closestProfile, didYouMean, unknownKeyHint } from "../issues/suggestions";

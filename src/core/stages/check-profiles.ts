@@ -1,6 +1,5 @@
 import { reportMistake, type Context } from "../draft/context";
-import type { Env } from "../draft/environment";
-import { profileId, profilesNamedBy, type Profiles } from "../draft/profiles";
+import { profileId, profilesNamedBy, type Env, type Profiles } from "../draft/environment";
 import type { Issue } from "../issues/error";
 import { closestProfile } from "../issues/suggestions";
 

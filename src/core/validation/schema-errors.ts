@@ -9,8 +9,7 @@ import { variableName } from "../keys/key-index";
 import type { Shape } from "../schema/shape";
 import { issuePath, type LibraryIssue } from "../schema/standard-schema";
 import { isSecretAt } from "../secrets/is-secret";
-import { redactAt } from "../secrets/redact";
-import { messageScrubber, secretsIn, secretsOf } from "../secrets/scrub";
+import { messageScrubber, redactAt, secretsIn, secretsOf } from "../secrets/redact";
 import { describeValue } from "../text/from-string";
 
 const QUOTED_INPUT =

@@ -1,8 +1,7 @@
 import { isObject } from "../../core/basics/tree";
 import { withoutDot, type Context, type ReadContext } from "../../core/draft/context";
-import { variableIn, type Env } from "../../core/draft/environment";
+import { profileId, variableIn, type Env } from "../../core/draft/environment";
 import type { Layer } from "../../core/draft/layer";
-import { profileId } from "../../core/draft/profiles";
 import { fail, readingFrom } from "../../core/issues/error";
 import { fromString } from "../../core/text/from-string";
 import type { DirectoryContent, Layout, Listing } from "../../layouts/layout";

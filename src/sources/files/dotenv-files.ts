@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { reportMistake, type Context, type ReadContext } from "../../core/draft/context";
+import { profileId, profilesNamedBy } from "../../core/draft/environment";
 import type { Layer } from "../../core/draft/layer";
-import { profileId, profilesNamedBy } from "../../core/draft/profiles";
 import { listNames, statOf } from "../../io/disk";
 import { fillDotenvReferences } from "../variables/dotenv-references";
 import { readFileLayer } from "./read-file";

@@ -1,12 +1,13 @@
 // From one file, or one text, to its layers.
-import { lstatSync } from "node:fs";
-import { basename } from "node:path";
+import { lstatSync, realpathSync } from "node:fs";
+import { basename, dirname, join, relative, sep } from "node:path";
 import { findDotted, valueAt } from "../../core/basics/tree";
-import type { Format, ReadContext } from "../../core/draft/context";
+import { withoutDot, type Format, type ReadContext } from "../../core/draft/context";
 import { originAt, sectionOf, singleKeyLayer, type Layer, type Parsed } from "../../core/draft/layer";
 import { orUndefined } from "../../core/issues/boundary";
 import { fail, readingFrom, type Origin } from "../../core/issues/error";
 import { choicesHint, closestPath, didYouMean } from "../../core/issues/suggestions";
+import { maskCredentials } from "../../core/masking/credentials";
 import { SOPS_MARK } from "../../core/stages/check-values";
 import {
   detectFormat,
@@ -16,7 +17,8 @@ import {
   type FormatName,
   type ParseOptions,
 } from "../../formats/formats";
-import { readText, statOf } from "../../io/disk";
+import { fitsPattern, isVisible, listNames, readText, statOf } from "../../io/disk";
+import { shellPath } from "../../io/paths";
 import { fillDotenvReferences } from "../variables/dotenv-references";
 import { readNamedValues, rejectClashes } from "../variables/named-values";
 
@@ -139,4 +141,76 @@ export function checkExists(context: ReadContext, path: string, what: "file" | "
   return optional
     ? false
     : fail("no-config", `there is no ${what} ${path}`, { hint: "create it, or pass optional: true" });
+}
+
+// The files of a directory, or those that a variable names.
+
+export interface ListOptions extends Pick<SourceFileOptions, "format" | "templates"> {
+  readonly recursive?: boolean;
+  readonly extension?: string;
+}
+
+export function readDirectory(
+  context: ReadContext,
+  dir: string,
+  options: ListOptions = {},
+  files = filesIn(context, dir, options),
+): Layer[] {
+  const { format, templates } = options;
+  return files.flatMap((file) => {
+    const level = relative(dir, file).split(sep).length - 1;
+    return readSourceFile(context, file, { format, templates }).map((layer) => ({ ...layer, level }));
+  });
+}
+
+/** Level by level, so that deeper files come later. */
+function filesIn(
+  context: ReadContext,
+  top: string,
+  { recursive, format, extension, templates }: ListOptions,
+): string[] {
+  const [files, queue, seen] = [[] as string[], [top], new Set<string>()];
+  for (const dir of queue) {
+    const names = listNames(dir, context.observer)?.filter(isVisible);
+    // A link may lead back up.
+    if (!names || seen.size === seen.add(realpathSync(dir)).size) continue;
+    for (const name of names) {
+      const [path, plainName] = [join(dir, name), templates?.plainName(name) ?? name];
+      const hasFormat = detectFormat(plainName, context.settings.formats) !== undefined;
+      const hasExtension = (candidate: string) => candidate.toLowerCase().endsWith(`.${withoutDot(extension!)}`);
+      const wanted = extension ? [name, plainName].some(hasExtension) : hasFormat || format !== undefined;
+      const isDirectory = (wanted || recursive) && statOf(path)?.isDirectory();
+      if (isDirectory && recursive) queue.push(path);
+      else if (wanted && (!isDirectory || hasFormat)) files.push(path);
+    }
+  }
+  return files;
+}
+
+/** Reads the file, directory or `*` pattern that `<prefix>_CONFIG` names. */
+export function readConfigVariable(context: ReadContext, variable: string): Layer[] {
+  const written = context.env.get(variable);
+  if (!written) return [];
+  const origin = { kind: "env", name: variable } as const;
+  const hint = `${variable} names a file, a directory or a * pattern`;
+  if (/^\s*\{|\n/.test(written)) fail("no-config", "the variable holds a document, not a path", { origin, hint });
+  const paths = matching(context, shellPath(written, context.root, context.env.all));
+  if (paths.length === 0) fail("no-config", `there is nothing at ${maskCredentials(written)}`, { origin, hint });
+  return paths.flatMap((path) => {
+    if (statOf(path)?.isDirectory()) return readDirectory(context, path);
+    const isSkipped = written.includes("*") && !detectFormat(basename(path), context.settings.formats);
+    return isSkipped ? [] : readSourceFile(context, path);
+  });
+}
+
+function matching(context: ReadContext, pattern: string): string[] {
+  if (!pattern.includes("*")) {
+    context.observer?.touch(pattern);
+    return statOf(pattern) ? [pattern] : [];
+  }
+  const fits = (name: string): boolean =>
+    fitsPattern(name, basename(pattern)) && (isVisible(name) || name.startsWith("."));
+  return matching(context, dirname(pattern)).flatMap((dir) =>
+    (listNames(dir, context.observer, fits) ?? []).filter(fits).map((name) => join(dir, name)),
+  );
 }

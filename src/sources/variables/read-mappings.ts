@@ -4,7 +4,7 @@ import { whereIs, type Layer } from "../../core/draft/layer";
 import type { Mapping } from "../../core/draft/mappings";
 import type { Issue } from "../../core/issues/error";
 import { choicesHint } from "../../core/issues/suggestions";
-import { meantKey } from "../../core/keys/spelling";
+import { meantKey } from "../../core/keys/key-index";
 import type { Shape } from "../../core/schema/shape";
 import { booleanWord, type StringType } from "../../core/text/from-string";
 
