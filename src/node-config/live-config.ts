@@ -34,7 +34,7 @@ export class LiveConfig {
       name,
       { value, writable: true, configurable: true },
     ]);
-    this.adopt(Object.assign(root, changeableCopy(this.#unassigned, this.#raw)));
+    this.adopt(Object.assign(root, copy(this.#unassigned, this.#raw)));
     const current = (): Draft => this.#currentDraft();
     registerResult({
       ...loaded,
@@ -74,7 +74,7 @@ export class LiveConfig {
     const path = key.split(".");
     const layer = codeLayer("setModuleDefaults", nest(path, defaults ?? {}));
     this.draft = this.draft.withLayer(layer, "below");
-    this.#unassigned = withDefaults(changeableCopy(this.#unassigned, this.#raw), layer.values);
+    this.#unassigned = withDefaults(copy(this.#unassigned, this.#raw), layer.values);
     withDefaults(this.root, layer.values);
     this.adopt(this.root);
     this.#isLockDue = true;
@@ -133,15 +133,6 @@ function readingMethods(root: Tree, beforeGet: () => void): Tree {
 /** The values that a config file marked with `raw()`. They are never copied, frozen or given methods. */
 export function rawValuesOf(draft: Draft): unknown[] {
   return draft.rawValues?.map(({ value }) => value) ?? [];
-}
-
-export function changeableCopy<T>(value: T, raw: readonly unknown[]): T {
-  if (typeof value !== "object" || raw.includes(value)) return value;
-  if (Array.isArray(value)) return value.map((item: unknown) => changeableCopy(item, raw)) as T;
-  if (!isObject(value)) return value;
-  const result: Tree = {};
-  for (const key of Object.keys(value)) result[key] = changeableCopy(value[key], raw);
-  return result as T;
 }
 
 /** The draft with a layer for each value of `now` that the service has assigned since `before`. */

@@ -13,7 +13,7 @@ import type { Options } from "../load/options";
 import type { ConfigLocation } from "../load/package";
 import { setting } from "./layout/layout";
 import { cloneDeep, extendDeep, lockKeys, utilWith } from "./layout/object-helpers";
-import { changeableCopy, rawValuesOf, type LiveConfig } from "./live-config";
+import { rawValuesOf, type LiveConfig } from "./live-config";
 import type { NodeConfigUtil } from "./types";
 
 /** `config.util`. The configuration holds it, so it gets that configuration through a function. */
@@ -39,7 +39,7 @@ export function configUtil(loaded: Loaded, live: () => LiveConfig): NodeConfigUt
     getConfigSources: () => configSources(live().draft, loaded.variableMaps),
     loadFileConfigs(dir) {
       const { config, draft } = dir ? loadDirectory(loaded, dir) : loadPackage(loaded.location, loaded.options).result;
-      return changeableCopy(config, rawValuesOf(draft));
+      return copy(config, rawValuesOf(draft));
     },
     setModuleDefaults: (key, defaults) => live().setModuleDefaults(key, defaults),
   });

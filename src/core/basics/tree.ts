@@ -116,12 +116,13 @@ export function groupBy<T>(items: readonly T[], idOf: (item: T) => string): T[][
   return [...groups.values()];
 }
 
-/** A deep copy of objects and arrays that have already been checked. Class instances are not copied. */
-export function copy<T>(value: T): T {
-  if (Array.isArray(value)) return value.map(copy) as T;
+/** A deep copy of objects and arrays that have already been checked. Class instances and `shared` are not copied. */
+export function copy<T>(value: T, shared?: readonly unknown[]): T {
+  if (typeof value !== "object" || shared?.includes(value)) return value;
+  if (Array.isArray(value)) return value.map((item: unknown) => copy(item, shared)) as T;
   if (!isObject(value)) return value;
   const result: Tree = {};
-  for (const key of Object.keys(value)) result[key] = copy(value[key]);
+  for (const key of Object.keys(value)) result[key] = copy(value[key], shared);
   return result as T;
 }
 

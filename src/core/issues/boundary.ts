@@ -88,26 +88,30 @@ export function checkOptions(owner: string, options: unknown, rules: Readonly<Re
 
 interface CopyOptions {
   readonly keepUndefined?: boolean;
+  /** Where the data will be in the configuration. */
+  readonly above?: Path;
+  /** Takes the place of `owner[key]`. */
+  readonly read?: (owner: Tree, key: string) => unknown;
   /** Sees each original object and array, outermost first. */
   readonly onContainer?: (container: Tree, path: Path) => void;
 }
 
 /** A deep copy of data from the user's code. Like a file, it may have no cycle, deep nesting or `__proto__`. */
-export function checkedCopy<T>(data: T, { keepUndefined, onContainer }: CopyOptions = {}): T {
+export function checkedCopy<T>(data: T, { keepUndefined, above = [], read, onContainer }: CopyOptions = {}): T {
   const ancestors: unknown[] = [];
-  const path: string[] = [];
+  const path = [...above];
 
   function take(value: unknown): unknown {
     if (!isContainer(value)) return value instanceof Date && value.constructor === Date ? new Date(value) : value;
     if (ancestors.includes(value)) fail("cycle", "contains itself", { path: path.join(".") });
-    if (ancestors.push(value) > MAX_DEPTH) fail("limit", TOO_DEEP, { path: path[0] });
+    if (path.length >= MAX_DEPTH) fail("limit", TOO_DEEP, { path: path[0] });
+    ancestors.push(value);
     onContainer?.(value, path);
-    const isList = Array.isArray(value);
-    const result = (isList ? Array.from(value, () => null) : {}) as Tree;
+    const result = (Array.isArray(value) ? Array.from(value, () => null) : {}) as Tree;
     for (const key of Object.keys(value)) {
       path.push(key);
       if (key === "__proto__") fail("unsafe-key", UNSAFE_KEY, { path: path.join(".") });
-      const child = take(value[key]);
+      const child = take(read ? read(value, key) : value[key]);
       if (child !== undefined || keepUndefined) result[key] = child;
       path.pop();
     }

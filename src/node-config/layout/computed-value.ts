@@ -1,6 +1,5 @@
-import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../../core/basics/limits";
 import { isContainer, isInstance, type Path, type Tree } from "../../core/basics/tree";
-import { fail } from "../../core/issues/error";
+import { checkedCopy } from "../../core/issues/boundary";
 import { INSPECT } from "../../core/secrets/redact";
 
 /** A getter's object merges like a written one. The other kinds replace, and are replaced, as a whole. */
@@ -108,26 +107,12 @@ function fromAsyncSource(source: unknown): ComputedValue {
  * object for which `readsNow` is true are run instead.
  */
 export function copyWithComputed(data: unknown, above: Path = [], readsNow?: (object: object) => boolean): unknown {
-  const ancestors: unknown[] = [];
-
-  function take(value: unknown, path: Path): unknown {
-    if (isInstance(value)) return fromMarker(value) ?? (value.constructor === Date ? new Date(value as Date) : value);
-    if (!isContainer(value)) return value;
-    if (ancestors.includes(value)) fail("cycle", "contains itself", { path: path.join(".") });
-    if (path.length >= MAX_DEPTH) fail("limit", TOO_DEEP, { path: path[0] });
-    ancestors.push(value);
-    const result = (Array.isArray(value) ? Array.from(value, () => null) : {}) as Tree;
-    for (const key of Object.keys(value)) {
-      if (key === "__proto__") fail("unsafe-key", UNSAFE_KEY, { path: [...path, key].join(".") });
-      const getter = readsNow?.(value) ? undefined : Object.getOwnPropertyDescriptor(value, key)?.get;
-      const child = getter ? fromGetter(getter, value) : take(value[key], [...path, key]);
-      if (child !== undefined) result[key] = child;
-    }
-    ancestors.pop();
-    return result;
+  const unmarked = (value: unknown): unknown => (isInstance(value) && fromMarker(value)) || value;
+  function read(owner: Tree, key: string): unknown {
+    const getter = readsNow?.(owner) ? undefined : Object.getOwnPropertyDescriptor(owner, key)?.get;
+    return getter ? fromGetter(getter, owner) : unmarked(owner[key]);
   }
-
-  return take(data, above);
+  return checkedCopy(unmarked(data), { above, read });
 }
 
 function fromGetter(getter: () => unknown, owner: Tree): ComputedValue {
