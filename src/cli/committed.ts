@@ -1,14 +1,8 @@
 import { basename, resolve } from "node:path";
 import type { Task } from "../core/basics/task";
 import { copy, pathId, prefixesOf, valueAt, type Path, type Tree } from "../core/basics/tree";
-import {
-  NOT_FETCHED,
-  type Context,
-  type Job,
-  type Platform,
-  type ReadContext,
-  type RunSchema,
-} from "../core/draft/context";
+import { NOT_FETCHED } from "../core/draft/context";
+import type { Context, Job, Platform, ReadContext, RunSchema } from "../core/draft/context";
 import type { Draft } from "../core/draft/draft";
 import { Environment } from "../core/draft/environment";
 import type { Layer, Mark } from "../core/draft/layer";
@@ -17,7 +11,8 @@ import type { Value } from "../core/draft/value";
 import { issuePath, type LibraryIssue, type Verdict } from "../core/schema/standard-schema";
 import { messageScrubber, secretsOf } from "../core/secrets/redact";
 import type { Listing } from "../layouts/layout";
-import { createJob, packageInputs, type Inputs } from "../load/job";
+import { packageInputs } from "../load/inputs";
+import { createJob, type Inputs } from "../load/job";
 import type { Options } from "../load/options";
 import { computeValues } from "../node-config/layout/compute-values";
 import { readWithPlaceholders } from "../sources/encrypted/read-sops";

@@ -1,20 +1,13 @@
 // `show` and `explain`: the values of one profile, and where they came from.
-import {
-  childOf,
-  isContainer,
-  isObject,
-  leavesOf,
-  startsWith,
-  valueAt,
-  type Path,
-  type Tree,
-} from "../core/basics/tree";
+import { childOf, isContainer, isObject, leavesOf, startsWith, valueAt } from "../core/basics/tree";
+import type { Path, Tree } from "../core/basics/tree";
 import { explainPath, originOf, reportOn } from "../core/explain";
 import { describeOrigin, originLabel, printable } from "../core/issues/error";
 import { dottedKey, redactKey } from "../core/masking/credentials";
 import type { Result } from "../core/result";
 import { redactAt } from "../core/secrets/redact";
-import { createJob, inputsFor } from "../load/job";
+import { inputsFor } from "../load/inputs";
+import { createJob } from "../load/job";
 import { appDirs } from "../sources/search";
 import { withEncryptedNamed } from "./committed";
 import { pathFor, variablesAt } from "./keys";

@@ -5,7 +5,8 @@ import type { Schema } from "../core/schema/standard-schema";
 import { moduleText, type ModuleUrl } from "../io/paths";
 import type { Source } from "../sources/source";
 import { cache, cached, dropResults } from "./cache";
-import { createJob, inputsFor, packageInputs } from "./job";
+import { inputsFor, packageInputs } from "./inputs";
+import { createJob } from "./job";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "./options";
 import { locate, type ConfigLocation } from "./package";
 

@@ -1,3 +1,4 @@
+// The calling package: its package.json, and where its config directory is.
 import { basename, dirname, join } from "node:path";
 import { isObject, type Tree } from "../core/basics/tree";
 import type { FileObserver } from "../core/draft/context";

@@ -14,15 +14,10 @@ import { findResult, finishConfig, type Result } from "../core/result";
 import { isSecretAt } from "../core/secrets/is-secret";
 import { codeLayer, describeThrown, redactData } from "../core/secrets/redact";
 import { badValue, describeValue, fromString, type StringType } from "../core/text/from-string";
-import {
-  BYTES_EXPECTED,
-  DURATION_EXPECTED,
-  DURATION_RULES,
-  toBytes,
-  toMilliseconds,
-  type DurationUnit,
-} from "../core/text/numbers";
-import { createJob, inputsFor } from "../load/job";
+import { BYTES_EXPECTED, DURATION_EXPECTED, DURATION_RULES, toBytes, toMilliseconds } from "../core/text/numbers";
+import type { DurationUnit } from "../core/text/numbers";
+import { inputsFor } from "../load/inputs";
+import { createJob } from "../load/job";
 import { findKey, type FindOptions } from "./find";
 
 export type { FindOptions };

@@ -6,18 +6,8 @@ import { ConfigError } from "../core/issues/error";
 import type { Source } from "../sources/source";
 import { ANY_STRING, serverUrl, tlsFor } from "./connection";
 import { checkedTarget, documentAnswer, nestedAnswer, sizeCounter, type Entry, type KeyValueOptions } from "./entries";
-import {
-  asOutage,
-  Outage,
-  parseJson,
-  readReply,
-  reasonIn,
-  send,
-  SILENCE,
-  WRONG_SERVER,
-  type Request,
-  type TlsOptions,
-} from "./http";
+import { asOutage, Outage, parseJson, readReply, reasonIn, send, SILENCE, WRONG_SERVER } from "./http";
+import type { Request, TlsOptions } from "./http";
 import { DEFAULT_TIMEOUT, remoteSource, type Answer, type RemoteOptions } from "./store";
 
 /**

@@ -1,4 +1,4 @@
-// The sources for one file and for one directory.
+// The sources for one file, for a directory, and for a directory of secret files.
 import { join, resolve } from "node:path";
 import type { Path } from "../core/basics/tree";
 import type { ReadContext } from "../core/draft/context";

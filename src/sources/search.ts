@@ -1,3 +1,4 @@
+// The sources that look for a command-line tool's files: in the usual directories, or upwards from one.
 import { accessSync, constants } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { withoutDot, type ReadContext } from "../core/draft/context";

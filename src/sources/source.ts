@@ -1,16 +1,7 @@
 import { internalKey } from "../core/basics/shared-state";
 import { runTask, type Task } from "../core/basics/task";
-import {
-  copy,
-  isContainer,
-  isObject,
-  pathId,
-  valueAt,
-  walk,
-  watchKey,
-  type Path,
-  type Tree,
-} from "../core/basics/tree";
+import { copy, isContainer, isObject, pathId, valueAt, walk, watchKey } from "../core/basics/tree";
+import type { Path, Tree } from "../core/basics/tree";
 import type { ReadContext, ReadLayers } from "../core/draft/context";
 import type { Env } from "../core/draft/environment";
 import { Mark, type Layer } from "../core/draft/layer";

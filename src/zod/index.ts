@@ -1,14 +1,8 @@
 import { z } from "zod";
 import { checkOptions } from "../core/issues/boundary";
 import { runningValidation } from "../core/schema/standard-schema";
-import {
-  BYTES_EXPECTED,
-  DURATION_EXPECTED,
-  DURATION_RULES,
-  toBytes,
-  toMilliseconds,
-  type DurationUnit,
-} from "../core/text/numbers";
+import { BYTES_EXPECTED, DURATION_EXPECTED, DURATION_RULES, toBytes, toMilliseconds } from "../core/text/numbers";
+import type { DurationUnit } from "../core/text/numbers";
 import { resolvePath } from "../io/paths";
 
 export { z };

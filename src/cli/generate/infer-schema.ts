@@ -1,15 +1,6 @@
 // Describes the values that the profiles have as a JSON Schema, for a package that has no schema of its own.
-import {
-  childOf,
-  copy,
-  groupBy,
-  isIndex,
-  isInstance,
-  isObject,
-  nest,
-  type Path,
-  type Tree,
-} from "../../core/basics/tree";
+import { childOf, copy, groupBy, isIndex, isInstance, isObject, nest } from "../../core/basics/tree";
+import type { Path, Tree } from "../../core/basics/tree";
 import { isPasswordKey, kindOf, typedValueAt } from "../../core/convert/key-type";
 import { isRequired, type Mapping } from "../../core/draft/mappings";
 import type { Result } from "../../core/result";

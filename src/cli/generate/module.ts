@@ -8,13 +8,8 @@ import { dottedKey, redactKey } from "../../core/masking/credentials";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { redactAt } from "../../core/secrets/redact";
-import {
-  FORMAT_VERSION,
-  packLayer,
-  unpackLayer,
-  type EmbeddedDirectory,
-  type EmbeddedPackage,
-} from "../../embedded/format";
+import { FORMAT_VERSION, packLayer, unpackLayer } from "../../embedded/format";
+import type { EmbeddedDirectory, EmbeddedPackage } from "../../embedded/format";
 import { layerStem } from "../../formats/formats";
 import { isVisible, statOf } from "../../io/disk";
 import { VARIABLE_MAP_NAMES } from "../../layouts/confold";

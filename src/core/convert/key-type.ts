@@ -1,16 +1,7 @@
 // What type a key holds, going by its history and the schema.
 import { MAX_DEPTH } from "../basics/limits";
-import {
-  findDotted,
-  isEqual,
-  isIndex,
-  isInstance,
-  isObject,
-  valueAt,
-  withoutIndexes,
-  type Path,
-  type Tree,
-} from "../basics/tree";
+import { findDotted, isEqual, isIndex, isInstance, isObject, valueAt, withoutIndexes } from "../basics/tree";
+import type { Path, Tree } from "../basics/tree";
 import { resolverFor, type Context } from "../draft/context";
 import type { Draft } from "../draft/draft";
 import type { Layer } from "../draft/layer";

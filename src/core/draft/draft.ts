@@ -1,16 +1,6 @@
 import { MAX_TOTAL_BYTES, MAX_VALUES, TOO_MANY_VALUES } from "../basics/limits";
-import {
-  countValues,
-  isBlank,
-  isContainer,
-  isEqual,
-  isObject,
-  pathId,
-  prefixesOf,
-  valueAt,
-  type Path,
-  type Tree,
-} from "../basics/tree";
+import { countValues, isBlank, isContainer, isEqual, isObject, pathId, prefixesOf, valueAt } from "../basics/tree";
+import type { Path, Tree } from "../basics/tree";
 import { fail, type Origin } from "../issues/error";
 import type { Shape } from "../schema/shape";
 import { Mark, type Layer } from "./layer";

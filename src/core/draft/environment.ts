@@ -1,3 +1,4 @@
+// The environment variables of a load, and the profiles that they select.
 import type { Tree } from "../basics/tree";
 import { variableInFile, type Origin } from "../issues/error";
 import { isServiceAddress } from "../text/from-string";

@@ -1,3 +1,4 @@
+// Finds the key that a name means, however the name is spelled.
 import { MAX_CANDIDATES, MAX_DEPTH } from "../basics/limits";
 import { childOf, groupBy, isContainer, isIndex, isObject, startsWith, type Path, type Tree } from "../basics/tree";
 import type { Issue } from "../issues/error";
@@ -176,8 +177,6 @@ function divisions(parts: Path): number[] {
   let offset = 0;
   return parts.map((part) => (offset += looseName(part).length));
 }
-
-// Keys that are written in two ways.
 
 let spellings: WeakMap<Tree, Map<string, string[]>> | undefined;
 

@@ -1,3 +1,4 @@
+// How secrets are kept out of what is printed: values, and text that other code wrote.
 import { isContainer, isInstance, isObject, startsWith, valueAt, walk, type Path, type Tree } from "../basics/tree";
 import type { Context } from "../draft/context";
 import type { Draft } from "../draft/draft";
@@ -185,7 +186,7 @@ export function codeLayer(name: string, data: object): Layer {
   return { origin, values, marks };
 }
 
-// Takes secrets out of text that confold did not write: the messages of other libraries, and logs.
+// The rest takes secrets out of text that confold did not write: the messages of other libraries, and logs.
 
 type Loading = Pick<Context, "draft" | "env">;
 

@@ -1,4 +1,4 @@
-// Values that must not reach the service as they are.
+// Values that must not reach the service as they are, and required ones that are missing.
 import { isBlank, isContainer, isObject, leavesOf, valueAt } from "../basics/tree";
 import { isPasswordKey, referredTo } from "../convert/key-type";
 import { awaitsFetch, resolverFor, type Context } from "../draft/context";

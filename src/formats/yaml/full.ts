@@ -1,17 +1,6 @@
 // The authority on YAML. It is loaded only for a text that the quick reader declines.
-import {
-  Composer,
-  CST,
-  isAlias,
-  isMap,
-  isScalar,
-  Lexer,
-  Parser,
-  type Document,
-  type ParsedNode,
-  type Scalar,
-  type YAMLError,
-} from "yaml";
+import { Composer, CST, isAlias, isMap, isScalar, Lexer, Parser } from "yaml";
+import type { Document, ParsedNode, Scalar, YAMLError } from "yaml";
 import { MAX_DEPTH, MAX_PARSER_BYTES, TOO_DEEP, UNSAFE_KEY } from "../../core/basics/limits";
 import type { Path, Tree } from "../../core/basics/tree";
 import { fail, type ErrorCode } from "../../core/issues/error";

@@ -1,16 +1,7 @@
 // What YAML means, whichever reader took it apart: the types of unquoted values, aliases and `<<`.
 import { MAX_DEPTH, MAX_VALUES, TOO_DEEP } from "../../core/basics/limits";
-import {
-  copy,
-  isContainer,
-  isInstance,
-  isObject,
-  pathId,
-  startsWith,
-  valueAt,
-  type Path,
-  type Tree,
-} from "../../core/basics/tree";
+import { copy, isContainer, isInstance, isObject, pathId, startsWith, valueAt } from "../../core/basics/tree";
+import type { Path, Tree } from "../../core/basics/tree";
 import { Mark, type Location, type Parsed } from "../../core/draft/layer";
 import type { ErrorCode } from "../../core/issues/error";
 import { DECIMAL, exactNumber, hasLeadingZero } from "../../core/text/numbers";

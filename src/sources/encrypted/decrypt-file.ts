@@ -8,14 +8,8 @@ import { fail } from "../../core/issues/error";
 import { readText, statOf } from "../../io/disk";
 import { canDecryptAge, decodeSecretKey, decryptAge, removeArmor, SECRET_KEY_PREFIX } from "./age";
 import { readSopsFile } from "./read-sops";
-import {
-  decryptValues,
-  encryptionRule,
-  rejectHandEdits,
-  RESTORE_HINT,
-  type Leaf,
-  type SopsDocument,
-} from "./sops-document";
+import { decryptValues, encryptionRule, rejectHandEdits, RESTORE_HINT } from "./sops-document";
+import type { Leaf, SopsDocument } from "./sops-document";
 import { runSops, type ProgramFailure } from "./sops-program";
 
 /** Why a file was not decrypted in this process. */

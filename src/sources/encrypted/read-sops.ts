@@ -1,16 +1,7 @@
 // Takes a SOPS file apart into its values, and puts it together with others in their place. This needs no key.
 import { MAX_DEPTH, UNSAFE_KEY } from "../../core/basics/limits";
-import {
-  childOf,
-  isContainer,
-  isIndex,
-  isObject,
-  pathId,
-  valueAt,
-  walk,
-  type Path,
-  type Tree,
-} from "../../core/basics/tree";
+import { childOf, isContainer, isIndex, isObject, pathId, valueAt, walk } from "../../core/basics/tree";
+import type { Path, Tree } from "../../core/basics/tree";
 import type { FileText, Format } from "../../core/draft/context";
 import { Mark, type Assignment, type Location, type Parsed } from "../../core/draft/layer";
 import { fail } from "../../core/issues/error";

@@ -1,4 +1,4 @@
-// From one file, or one text, to its layers.
+// From a file, a text or the files of a directory to their layers.
 import { lstatSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { findDotted, valueAt } from "../../core/basics/tree";
@@ -9,14 +9,8 @@ import { fail, readingFrom, type Origin } from "../../core/issues/error";
 import { choicesHint, closestPath, didYouMean } from "../../core/issues/suggestions";
 import { maskCredentials } from "../../core/masking/credentials";
 import { SOPS_MARK } from "../../core/stages/check-values";
-import {
-  detectFormat,
-  formatNamed,
-  FORMATS,
-  parseDocument,
-  type FormatName,
-  type ParseOptions,
-} from "../../formats/formats";
+import { detectFormat, formatNamed, FORMATS, parseDocument } from "../../formats/formats";
+import type { FormatName, ParseOptions } from "../../formats/formats";
 import { fitsPattern, isVisible, listNames, readText, statOf } from "../../io/disk";
 import { shellPath } from "../../io/paths";
 import { fillDotenvReferences } from "../variables/dotenv-references";
@@ -142,8 +136,6 @@ export function checkExists(context: ReadContext, path: string, what: "file" | "
     ? false
     : fail("no-config", `there is no ${what} ${path}`, { hint: "create it, or pass optional: true" });
 }
-
-// The files of a directory, or those that a variable names.
 
 export interface ListOptions extends Pick<SourceFileOptions, "format" | "templates"> {
   readonly recursive?: boolean;
