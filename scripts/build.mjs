@@ -67,16 +67,18 @@ async function analyse(entry) {
 /** Builds CommonJS with plain exports. esbuild's own are getters, which are slower to make and cannot be mocked. */
 async function bundleExports(name, files, options) {
   const exported = await Promise.all(files.map(async (file) => (await analyse(file)).names));
+  const names = exported.flat();
   const contents = [
     ...files.map((file, index) => `import { ${exported[index]} } from ${JSON.stringify(file)};`),
-    ...exported.flat().map((each) => `exports.${each} = ${each};`),
+    // One literal is quicker, but Node finds an entry's named exports only in assignments.
+    name === "core.cjs" ? `module.exports = { ${names} };` : names.map((each) => `exports.${each} = ${each};`).join(""),
   ];
   await bundle(name, {
     stdin: { contents: contents.join("\n"), resolveDir: "." },
     banner: { js: '"use strict";' },
     ...options,
   });
-  return exported.flat();
+  return names;
 }
 
 /** Bundlers get NAME.mjs. Node gets NAME.node.mjs, since it would scan a CommonJS file that it imports for exports. */

@@ -1,5 +1,4 @@
 import { realpathSync } from "node:fs";
-import { createRequire } from "node:module";
 import { delimiter, dirname, isAbsolute, join } from "node:path";
 import { MAX_DEPTH } from "../core/basics/limits";
 import type { Platform, ReadContext } from "../core/draft/context";
@@ -122,15 +121,18 @@ function findBaseDirectories(context: ReadContext, names: string | readonly stri
 /** The real path of a package, found from the package that names it. */
 function findPackage({ env, observer }: ReadContext, name: string, from: string): string {
   const isPath = /^[.~]/.test(name) || isAbsolute(name);
-  const require = createRequire(join(from, "package.json"));
+  // Few packages have a base, and loading this module slows every start.
+  const { resolve } = (require("node:module") as typeof import("node:module")).createRequire(
+    join(from, "package.json"),
+  );
   // `require.resolve` would need the package to export something, so its search paths are tried here.
   const candidates = isPath
     ? [absolutePath(name, from, env.real)]
-    : (require.resolve.paths(`${name}/`) ?? []).map((dir) => join(dir, name));
+    : (resolve.paths(`${name}/`) ?? []).map((dir) => join(dir, name));
   const found =
     candidates.find((dir) => (observer?.touch(dir), statOf(dir)?.isDirectory())) ??
     // Yarn's Plug'n'Play has no node_modules.
-    (isPath ? undefined : orUndefined(() => dirname(require.resolve(`${name}/package.json`))));
+    (isPath ? undefined : orUndefined(() => dirname(resolve(`${name}/package.json`))));
   if (found !== undefined) return realpathSync(found);
   return isPath
     ? fail("no-config", `the base ${name} does not exist: there is no directory ${candidates[0]}`, {

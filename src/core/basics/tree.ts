@@ -45,6 +45,11 @@ export function childrenOf(container: Tree): readonly unknown[] {
   return children;
 }
 
+/** The path to a child. On a cold start, `concat` and a spread both take much longer. */
+export function childPath(path: Path, key: string): Path {
+  return path.toSpliced(path.length, 0, key);
+}
+
 /** The smallest tree that has `value` at `path`. */
 export function nest(path: Path, value: unknown): Tree {
   let tree = value;

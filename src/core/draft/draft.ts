@@ -1,6 +1,17 @@
 import { MAX_TOTAL_BYTES, MAX_VALUES, TOO_MANY_VALUES } from "../basics/limits";
-import { countValues, isBlank, isContainer, isEqual, isObject, pathId, prefixesOf, valueAt } from "../basics/tree";
-import type { Path, Tree } from "../basics/tree";
+import {
+  childPath,
+  countValues,
+  isBlank,
+  isContainer,
+  isEqual,
+  isObject,
+  pathId,
+  prefixesOf,
+  valueAt,
+  type Path,
+  type Tree,
+} from "../basics/tree";
 import { fail, type Origin } from "../issues/error";
 import type { Shape } from "../schema/shape";
 import { Mark, type Layer } from "./layer";
@@ -96,11 +107,13 @@ export class Draft {
     const build = (part: unknown, at: Path, from: Path, itsMark: Mark | undefined): Value => {
       const value = new Value(part, at, layer, from, itsMark);
       if (!value.children) return value;
-      for (const key of Object.keys(part as Tree)) {
-        const inner = from.concat(key);
-        const spelled = this.spell ? this.spell(at.concat(key)) : at === from ? inner : at.concat(key);
+      const keys = Object.keys(part as Tree);
+      for (let index = 0; index < keys.length; index++) {
+        const key = keys[index]!;
+        const inner = childPath(from, key);
+        const spelled = this.spell ? this.spell(childPath(at, key)) : at === from ? inner : childPath(at, key);
         const child = build((part as Tree)[key], spelled, inner, itsMark?.child(key));
-        const name = spelled.at(-1)!;
+        const name = this.spell ? spelled.at(-1)! : key;
         value.set(name, this.spell ? merge(value.children.get(name), child) : child);
       }
       return value;

@@ -86,7 +86,7 @@ export class Value {
   /** This value and all beneath it, a container before what it holds. */
   all(found: Value[] = []): Value[] {
     found.push(this);
-    if (this.children) for (const child of this.children.values()) child.all(found);
+    this.children?.forEach((child) => child.all(found));
     return found;
   }
 

@@ -46,7 +46,7 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
   const defaults = draft.layers.filter(({ role }) => role === "defaults");
   const file = defaults.findLast(({ origin }) => origin.kind === "file");
   if (!file) return;
-  const declared = defaults.map((layer) => draft.valuesOf(layer)).reduce(merge).data;
+  const declared = defaults.map((layer) => (draft.spell ? draft.valuesOf(layer).data : layer.values)).reduce(merge);
   const fileName = file.origin.name.split(/[\\/]/).at(-1)!;
   const named = draft.mappings.all.filter((mapping) => mapping.declares || !isTypo(mapping)).map(({ path }) => path);
   const leaves = new Set(named.map(pathId));

@@ -20,7 +20,7 @@ export function convert(context: Context): readonly Layer[] {
   function visit(value: Value, shape: Shape | undefined): void {
     if (value.children) {
       const narrowed = shape?.narrow(value.data);
-      for (const [key, child] of value.children) visit(child, narrowed?.child(key));
+      value.children.forEach((child, key) => visit(child, narrowed?.child(key)));
     } else if (typeof value.data === "string") convertOne(value, value.data, shape);
     else if (shape && wantsString(shape, value.data)) {
       // YAML made a number of `1.10`.

@@ -34,7 +34,7 @@ export function expand(context: Context): void {
     if (outcomes.has(value)) return outcomes.get(value)!;
     if (!children) return !value.expands || expandString(value, data as string);
     let worked = true;
-    for (const child of children.values()) worked = expandAll(child) && worked;
+    children.forEach((child) => (worked = expandAll(child) && worked));
     outcomes.set(value, worked);
     return worked;
   }

@@ -40,7 +40,7 @@ const QUOTED = `"[^\n"\\\\]*(?:\\\\["\\\\/bfnrt][^\n"\\\\]*)*"|'[^\n']*(?:''[^\n
 /** Indentation, a list's dash, a key; then a plain value, a quoted one, or whatever else is left. */
 const LINE = `${BLANK_LINES}( *)(-(?: +|(?=\n)))?(?:(${KEY}) *:(?: +|(?=\n)))?(?:(?:(${PLAIN})|(${QUOTED}))(?: +#.*| *)|#.*|(.*))\n`;
 
-const WORD_CHARACTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.";
+const WORD_LIST = /^\[(?:[\w.]+(?:, [\w.]+)*)?\]$/;
 
 /** An object or array that is being read. */
 interface Block {
@@ -201,12 +201,8 @@ function unquote(quoted: string): string {
 
 /** The usual `[a, b]`. A pattern for it would take longer to compile than the loop takes to run. */
 function readWordList(written: string, reader: Reader): unknown[] | undefined {
-  if (written[0] !== "[" || !written.endsWith("]")) return undefined;
+  if (!WORD_LIST.test(written)) return undefined;
   const words: unknown[] = written.length === 2 ? [] : written.slice(1, -1).split(", ");
-  for (const word of words as string[]) {
-    for (let index = 0; index < (word.length || 1); index++)
-      if (!WORD_CHARACTERS.includes(word[index] ?? " ")) return undefined;
-  }
   for (let index = 0; index < words.length; index++) words[index] = plainScalar(words[index] as string, reader);
   return words;
 }
