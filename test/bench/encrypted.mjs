@@ -27,7 +27,8 @@ export function encryptedRows(runs = 21) {
       "main.mjs": `const began = performance.now();
         ${body}
         const ms = performance.now() - began;
-        console.log(JSON.stringify({ ms, config }));`,
+        // The configuration itself would print without its secrets.
+        console.log(JSON.stringify({ ms, config: { ...config } }));`,
     });
   const roots = [
     write("not-encrypted", CONFOLD),
