@@ -1,15 +1,21 @@
 import { basename, resolve } from "node:path";
 import type { Task } from "../core/basics/task";
 import { copy, pathId, prefixesOf, valueAt, type Path, type Tree } from "../core/basics/tree";
-import { NOT_FETCHED } from "../core/draft/context";
-import type { Context, Job, Platform, ReadContext, RunSchema } from "../core/draft/context";
+import {
+  NOT_FETCHED,
+  type Context,
+  type Job,
+  type Platform,
+  type ReadContext,
+  type RunSchema,
+} from "../core/draft/context";
 import type { Draft } from "../core/draft/draft";
 import { Environment } from "../core/draft/environment";
 import type { Layer, Mark } from "../core/draft/layer";
 import { isRequired } from "../core/draft/mappings";
 import type { Value } from "../core/draft/value";
 import { issuePath, type LibraryIssue, type Verdict } from "../core/schema/standard-schema";
-import { messageScrubber, secretsOf } from "../core/secrets/redact";
+import { messageScrubber, secretsOf } from "../core/secrets/scrub";
 import type { Listing } from "../layouts/layout";
 import { packageInputs } from "../load/inputs";
 import { createJob, type Inputs } from "../load/job";

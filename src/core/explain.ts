@@ -5,7 +5,8 @@ import { atBoundary } from "./issues/boundary";
 import { asWarning, fail, type Issue, type Origin } from "./issues/error";
 import { dottedKey } from "./masking/credentials";
 import { resultOf, type Result } from "./result";
-import { logScrubber, redactAt, redactData, redactWritten, type Redacted } from "./secrets/redact";
+import { redactAt, redactData, redactWritten, type Redacted } from "./secrets/redact";
+import { logScrubber } from "./secrets/scrub";
 
 /**
  * A key: dotted, or as an array when a dot could be misread.

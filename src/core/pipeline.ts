@@ -8,10 +8,11 @@ import { ConfigError, Issues } from "./issues/error";
 import { createSpeller } from "./keys/key-index";
 import { addLayer } from "./merging/add-layer";
 import { createResult, reportIssues, type Result } from "./result";
-import { describeThrown } from "./secrets/redact";
+import { describeThrown } from "./secrets/scrub";
 import { checkMappings, checkUndeclaredKeys } from "./stages/check-keys";
 import { checkProfiles } from "./stages/check-profiles";
-import { checkDefaultSecrets, checkFalseStrings, checkRequired, checkValues } from "./stages/check-values";
+import { checkDefaultSecrets, checkRequired } from "./stages/check-required";
+import { checkFalseStrings, checkValues } from "./stages/check-values";
 import { convert } from "./stages/convert";
 import { expand } from "./stages/expand";
 

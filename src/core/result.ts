@@ -3,7 +3,8 @@ import { childrenOf, copy, groupBy, isContainer, isEqual, valueAt, type Tree } f
 import type { Context } from "./draft/context";
 import type { Draft } from "./draft/draft";
 import { asWarning, ConfigError, fail, type Issue, type Issues } from "./issues/error";
-import { describeThrown, INSPECT, inspectHook } from "./secrets/redact";
+import { INSPECT, inspectHook } from "./secrets/redact";
+import { describeThrown } from "./secrets/scrub";
 
 /** A finished load: the configuration, and all that is needed to tell where it came from. */
 export interface Result extends Omit<Context, "issues"> {

@@ -6,8 +6,9 @@ import type { ModuleUrl } from "../io/paths";
 import { OPTION_RULES, type Options } from "../load/options";
 import { locate } from "../load/package";
 import { LiveConfig } from "./live-config";
+import { loadPackage } from "./loading";
 import type { NodeConfig, NodeConfigUtil } from "./types";
-import { configUtil, loadPackage, settingOf } from "./util";
+import { configUtil, settingOf } from "./util";
 
 export type { NodeConfig, NodeConfigUtil };
 

@@ -7,7 +7,8 @@ import { closestPath, didYouMean } from "../core/issues/suggestions";
 import { maskCredentials } from "../core/masking/credentials";
 import { registerResult, type Result } from "../core/result";
 import { isSecretAt } from "../core/secrets/is-secret";
-import { codeLayer, INSPECT, redactAt, REDACTS, secretsIn } from "../core/secrets/redact";
+import { codeLayer, INSPECT, redactAt, REDACTS } from "../core/secrets/redact";
+import { secretsIn } from "../core/secrets/scrub";
 import { getPath, keysOf, lockKeys } from "./layout/object-helpers";
 
 /** The object that a service holds and may change, and what is known about its values. */

@@ -12,10 +12,17 @@ import { REDACTED } from "../core/masking/names";
 import { load } from "../core/pipeline";
 import { findResult, finishConfig, type Result } from "../core/result";
 import { isSecretAt } from "../core/secrets/is-secret";
-import { codeLayer, describeThrown, redactData } from "../core/secrets/redact";
+import { codeLayer, redactData } from "../core/secrets/redact";
+import { describeThrown } from "../core/secrets/scrub";
 import { badValue, describeValue, fromString, type StringType } from "../core/text/from-string";
-import { BYTES_EXPECTED, DURATION_EXPECTED, DURATION_RULES, toBytes, toMilliseconds } from "../core/text/numbers";
-import type { DurationUnit } from "../core/text/numbers";
+import {
+  BYTES_EXPECTED,
+  DURATION_EXPECTED,
+  DURATION_RULES,
+  toBytes,
+  toMilliseconds,
+  type DurationUnit,
+} from "../core/text/numbers";
 import { inputsFor } from "../load/inputs";
 import { createJob } from "../load/job";
 import { findKey, type FindOptions } from "./find";

@@ -6,7 +6,7 @@ import type { ReadContext } from "../core/draft/context";
 import type { Layer } from "../core/draft/layer";
 import { checkedCopy } from "../core/issues/boundary";
 import { fail, readingFrom } from "../core/issues/error";
-import { describeThrown } from "../core/secrets/redact";
+import { describeThrown } from "../core/secrets/scrub";
 import { showText } from "../io/disk";
 
 /** Node reads a module itself, so a watcher gets its text before and after, and sees if a writer came between. */

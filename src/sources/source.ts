@@ -1,14 +1,24 @@
 import { internalKey } from "../core/basics/shared-state";
 import { runTask, type Task } from "../core/basics/task";
-import { copy, isContainer, isObject, pathId, valueAt, walk, watchKey } from "../core/basics/tree";
-import type { Path, Tree } from "../core/basics/tree";
+import {
+  copy,
+  isContainer,
+  isObject,
+  pathId,
+  valueAt,
+  walk,
+  watchKey,
+  type Path,
+  type Tree,
+} from "../core/basics/tree";
 import type { ReadContext, ReadLayers } from "../core/draft/context";
 import type { Env } from "../core/draft/environment";
 import { Mark, type Layer } from "../core/draft/layer";
 import type { Value } from "../core/draft/value";
 import { allowPromise } from "../core/issues/boundary";
 import { ConfigError, fail, type Issue } from "../core/issues/error";
-import { codeLayer, describeThrown } from "../core/secrets/redact";
+import { codeLayer } from "../core/secrets/redact";
+import { describeThrown } from "../core/secrets/scrub";
 
 /**
  * Where values come from. `confold/sources` and `confold/remote` have ready-made ones.

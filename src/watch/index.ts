@@ -5,7 +5,7 @@ import { atBoundary, checkOptions, FUNCTION, MILLISECONDS, toConfigError, type R
 import type { ConfigError } from "../core/issues/error";
 import { registerResult, type Result } from "../core/result";
 import type { Schema } from "../core/schema/standard-schema";
-import { describeThrown } from "../core/secrets/redact";
+import { describeThrown } from "../core/secrets/scrub";
 import type { ModuleUrl } from "../io/paths";
 import { inputsFor, packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";

@@ -6,7 +6,7 @@ import { maskCredentials } from "../../core/masking/credentials";
 import { namesSecret } from "../../core/masking/names";
 import type { Result } from "../../core/result";
 import { isSecretAt } from "../../core/secrets/is-secret";
-import { logScrubber } from "../../core/secrets/redact";
+import { logScrubber } from "../../core/secrets/scrub";
 import { detectFormat, normalizeText, type FormatName } from "../../formats/formats";
 import { readText } from "../../io/disk";
 

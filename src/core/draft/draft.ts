@@ -107,6 +107,7 @@ export class Draft {
     const build = (part: unknown, at: Path, from: Path, itsMark: Mark | undefined): Value => {
       const value = new Value(part, at, layer, from, itsMark);
       if (!value.children) return value;
+      // This runs for every value before V8 has optimised it, where an iterator is slow.
       const keys = Object.keys(part as Tree);
       for (let index = 0; index < keys.length; index++) {
         const key = keys[index]!;

@@ -4,7 +4,7 @@ import { Mark } from "../draft/layer";
 import type { Value } from "../draft/value";
 import { checkedCopy } from "../issues/boundary";
 import { ConfigError, fail } from "../issues/error";
-import { describeThrown } from "../secrets/redact";
+import { describeThrown } from "../secrets/scrub";
 
 /**
  * Merges a layer's values with the user's `merge` function. The usual merge gives the history, and is then corrected

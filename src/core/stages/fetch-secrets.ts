@@ -7,7 +7,7 @@ import { allowPromise } from "../issues/boundary";
 import type { Issue } from "../issues/error";
 import { maskCredentials } from "../masking/credentials";
 import { isSecret } from "../secrets/is-secret";
-import { describeThrown } from "../secrets/redact";
+import { describeThrown } from "../secrets/scrub";
 
 const TIMEOUT_SECONDS = 30;
 

@@ -7,7 +7,7 @@ import { allowPromise } from "../issues/boundary";
 import { ConfigError, fail } from "../issues/error";
 import type { ZodSchema } from "../schema/describe";
 import { runningValidation, type HelperHooks, type Schema, type Verdict } from "../schema/standard-schema";
-import { describeThrown } from "../secrets/redact";
+import { describeThrown } from "../secrets/scrub";
 
 /** What the runs of the schema in one load share. */
 export interface Validation {

@@ -9,7 +9,8 @@ import { variableName } from "../keys/key-index";
 import type { Shape } from "../schema/shape";
 import { issuePath, type LibraryIssue } from "../schema/standard-schema";
 import { isSecretAt } from "../secrets/is-secret";
-import { messageScrubber, redactAt, secretsIn, secretsOf } from "../secrets/redact";
+import { redactAt } from "../secrets/redact";
+import { messageScrubber, secretsIn, secretsOf } from "../secrets/scrub";
 import { describeValue } from "../text/from-string";
 
 const QUOTED_INPUT =

@@ -12,7 +12,7 @@ import { maskCredentials } from "../masking/credentials";
 import type { SecretSet } from "../masking/secret-set";
 import type { Shape } from "../schema/shape";
 import { isSecretInput, madeByCode } from "../secrets/is-secret";
-import { secretsOf } from "../secrets/redact";
+import { secretsOf } from "../secrets/scrub";
 import { findDroppedKeys, warnOfDroppedKeys } from "./dropped-keys";
 import { runSchema, type Validation } from "./run-schema";
 import { reportSchemaIssues } from "./schema-errors";

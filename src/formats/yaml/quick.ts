@@ -199,7 +199,7 @@ function unquote(quoted: string): string {
   return quoted.includes("\\") ? (JSON.parse(quoted) as string) : quoted.slice(1, -1);
 }
 
-/** The usual `[a, b]`. A pattern for it would take longer to compile than the loop takes to run. */
+/** The usual `[a, b]`, without reading it character by character. */
 function readWordList(written: string, reader: Reader): unknown[] | undefined {
   if (!WORD_LIST.test(written)) return undefined;
   const words: unknown[] = written.length === 2 ? [] : written.slice(1, -1).split(", ");

@@ -6,7 +6,7 @@ import { whereIs, type Layer } from "../../core/draft/layer";
 import type { Value } from "../../core/draft/value";
 import { ConfigError, fail, readingFrom, type ErrorCode } from "../../core/issues/error";
 import { isSecret } from "../../core/secrets/is-secret";
-import { describeThrown } from "../../core/secrets/redact";
+import { describeThrown } from "../../core/secrets/scrub";
 import type { ComputedValue } from "./computed-value";
 
 /** One call of a getter or deferred function. */
