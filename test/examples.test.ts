@@ -40,7 +40,7 @@ test("http-service starts and answers, or refuses to start with every problem", 
     verbose: false,
     adminToken: "[redacted]",
   });
-  expect(run(args, { ENV: "production", PORT: "80abc" }).stderr).toMatch(/2 problems[^]*ADMIN_TOKEN[^]*PORT/);
+  expect(run(args, { ENV: "production", PORT: "80abc" }).stderr).toMatch(/2 problems[^]*PORT[^]*ADMIN_TOKEN/);
 });
 
 test.each([["compose.yml"], ["kubernetes/config-map.yml kubernetes/deployment.yml"]])(

@@ -2,11 +2,13 @@
 import { readFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { isObject } from "../core/basics/tree";
-import { checkOptions } from "../core/issues/boundary";
+import { checkOptions, orUndefined } from "../core/issues/boundary";
 import { ConfigError, fail, printable, readingFrom } from "../core/issues/error";
 import { maskCredentials } from "../core/masking/credentials";
 import type { Schema } from "../core/schema/standard-schema";
-import { isVisible, listNames, statOf } from "../io/disk";
+import { detectFormat, parseAny } from "../formats/formats";
+import { isVisible, listNames, readText, statOf } from "../io/disk";
+import { VARIABLE_MAP_NAMES } from "../layouts/confold";
 import type { Layout } from "../layouts/layout";
 import { layoutNamed } from "../load/job";
 import { OPTION_RULES, type Options } from "../load/options";
@@ -122,13 +124,31 @@ const IMPORT = /\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\n]+)["'`]/g;
 const USED_BY_SETTINGS = /^(?:\.|config\/|(?:node:)?(?:fs|os|path|url)$)/;
 const EXPORTS_SETTINGS = /(?:module\.exports\s*=|export\s*=|export\s+default)\s*(?:\(?\s*\{|(?:config|settings)\b)/;
 
+/** The files of the config directory that `check`, `diff` and `generate` do not take for profiles. */
+export function skippedFiles(project: Project): string[] {
+  const helpers = new Set(layoutOf(project).mayHoldOtherFiles ? helperFiles(project) : []);
+  return fileNames(project).filter(
+    (name) => helpers.has(name) || (!USUAL_NAME.test(name) && isDataFile(project, name)),
+  );
+}
+
+/** A file whose top level is an array, such as a list of allowed addresses. */
+function isDataFile({ location, options }: Project, name: string): boolean {
+  const { format } = detectFormat(name, options.formats) ?? {};
+  if (!format || VARIABLE_MAP_NAMES.includes(withoutExtension(name))) return false;
+  const text = orUndefined(() => readText(join(location.dir!, name))) ?? "";
+  // Most files have no line that can start an array, and need not be parsed here.
+  const mayBeArray = typeof format !== "string" || /^[ \t]*(?:\[|-\s)|(?:\*\/|---)[ \t]*\[/m.test(text);
+  return mayBeArray && Array.isArray(orUndefined(() => parseAny(text, format, {}).values));
+}
+
 /**
  * A node-config directory often holds helper modules, scripts and files of other tools. node-config never looks at
  * them, but the commands that go through every profile would run them. So a file with an unusual name is a profile
  * only if no file beside it imports it and, if it is code, it exports an object and loads no library.
  */
-export function skippedFiles(project: Project): string[] {
-  const names = layoutOf(project).mayHoldOtherFiles ? fileNames(project) : [];
+function helperFiles(project: Project): string[] {
+  const names = fileNames(project);
   const pathOf = (name: string): string => join(project.location.dir!, name);
   const codeFiles = names.filter((name) => new RegExp(`\\.${CODE}$`).test(name) && statOf(pathOf(name))?.isFile());
   const code = new Map(codeFiles.map((name) => [name, readFileSync(pathOf(name), "utf8")]));

@@ -5,16 +5,15 @@ import type { Profiles } from "./draft/environment";
 import type { Layer } from "./draft/layer";
 import { Mappings } from "./draft/mappings";
 import { ConfigError, Issues } from "./issues/error";
-import { createSpeller } from "./keys/key-index";
+import { createSpeller } from "./keys/spelling";
 import { addLayer } from "./merging/add-layer";
+import { resolveValues } from "./resolving/resolve-values";
 import { createResult, reportIssues, type Result } from "./result";
 import { describeThrown } from "./secrets/scrub";
+import { checkFalseStrings } from "./stages/check-false-strings";
 import { checkMappings, checkUndeclaredKeys } from "./stages/check-keys";
 import { checkProfiles } from "./stages/check-profiles";
-import { checkDefaultSecrets, checkRequired } from "./stages/check-required";
-import { checkFalseStrings, checkValues } from "./stages/check-values";
-import { convert } from "./stages/convert";
-import { expand } from "./stages/expand";
+import { checkDefaultSecrets, checkEmptySecrets, checkRequired } from "./stages/check-required";
 
 /** Loads a configuration. It reports the warnings, and throws the errors. */
 export function load(job: Job): Result {
@@ -32,13 +31,13 @@ export async function tryLoad(job: Job): Promise<Result> {
 
 /** The one way from sources to a configuration: read and merge the layers, run the stages, freeze. */
 function* pipeline(job: Job, isAsync: boolean): Task<Result> {
-  let context: Context = createContext(job, isAsync);
+  const context = createContext(job, isAsync);
   try {
     for (const read of job.sources) {
-      for (const layer of withNewNames(context, (yield read(context)) as Layer[])) addLayer(context, layer);
+      const layers = (yield read(context)) as Layer[];
+      for (const layer of withRenamesRead(context, layers)) addLayer(context, layer);
     }
-    const forgetIssues = context.issues.checkpoint();
-    for (let unset; (unset = yield* runStages(context)); forgetIssues()) context = mergeAgain(context, unset);
+    for (const stage of stagesFor(context)) yield stage(context);
   } catch (error) {
     recordThrown(context, error);
   }
@@ -48,45 +47,23 @@ function* pipeline(job: Job, isAsync: boolean): Task<Result> {
 /** The stages that a load runs, in order. */
 function stagesFor({ settings, draft, platform }: Context): Stage[] {
   const { coerce, schema, findUnknownKeys } = settings;
-  return [
-    checkProfiles,
-    draft.layers.some((layer) => layer.hasComputedValues) && platform.computeValues,
-    checkRequired,
-    checkDefaultSecrets,
-    findUnknownKeys && checkMappings,
-    settings.expand && expand,
-    settings.resolve && (require("./stages/fetch-secrets") as typeof import("./stages/fetch-secrets")).fetchSecrets,
-    checkValues,
-    coerce || schema ? convert : checkFalseStrings,
-    schema ? schemaSupport().validate : findUnknownKeys && checkUndeclaredKeys,
-  ].filter((stage) => typeof stage === "function");
+  const hasComputedValues = draft.layers.some((layer) => layer.hasComputedValues);
+  const stages: Stage[] = [checkProfiles];
+  if (hasComputedValues && platform.computeValues) stages.push(platform.computeValues);
+  stages.push(resolveValues, checkRequired, checkEmptySecrets, checkDefaultSecrets);
+  if (findUnknownKeys) stages.push(checkMappings);
+  if (!coerce && !schema) stages.push(checkFalseStrings);
+  if (schema) stages.push(schemaSupport().validate);
+  else if (findUnknownKeys) stages.push(checkUndeclaredKeys);
+  return stages;
 }
 
-function* runStages(context: Context): Task<readonly Layer[] | undefined> {
-  for (const stage of stagesFor(context)) {
-    const unset = (yield stage(context)) as readonly Layer[] | undefined;
-    if (unset?.length) return unset;
-  }
-  return undefined;
-}
-
-/** The same load with a new draft: the merge of its layers, except the `unset` ones. */
-function mergeAgain(old: Context, unset: readonly Layer[]): Context {
-  const { outline, mappings, spell, layers } = old.draft;
-  const context = { ...old, draft: new Draft(outline, mappings, spell) };
-  const skipped = new Set(unset);
-  for (const layer of layers) if (!skipped.has(layer)) addLayer(context, layer);
-  return context;
-}
-
-/** Moves the keys that a `$renamed` lists, in these layers or in lower ones. */
-export function withNewNames(context: Context, layers: readonly Layer[]): readonly Layer[] {
-  const hasRenames = context.renames.size > 0 || layers.some(({ values }) => Object.hasOwn(values, "$renamed"));
-  return hasRenames && !context.settings.asNodeConfig ? renaming().renameKeys(context, layers) : layers;
-}
-
-export function renaming(): typeof import("./stages/rename-keys") {
-  return require("./stages/rename-keys");
+/** Takes `$renamed` out of the layers that have it. */
+export function withRenamesRead(context: Context, layers: readonly Layer[]): readonly Layer[] {
+  const hasRenames = context.draft.renames || layers.some(({ values }) => Object.hasOwn(values, "$renamed"));
+  if (!hasRenames || context.settings.asNodeConfig) return layers;
+  const { readRenames } = require("./merging/rename-keys") as typeof import("./merging/rename-keys");
+  return readRenames(context, layers);
 }
 
 function schemaSupport(): typeof import("./validation/validate") {
@@ -116,7 +93,7 @@ export function createContext(
     profiles,
     draft,
     issues: new Issues(),
-    renames: new Map(),
+    emptyVariables: [],
     fetched: new Map(),
   };
 }

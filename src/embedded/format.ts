@@ -43,7 +43,7 @@ export interface EmbeddedFile {
   readonly secrets?: readonly Path[];
   /** SOPS encrypted the file, and the module has none of its values. */
   readonly encrypted?: boolean;
-  /** For each value in the order of a walk: `line:column`, then `:written` if it has that. Commas separate them. */
+  /** For each value in the order of a walk: `line:column:written:note`, as far as it has those. Commas separate them. */
   readonly places: string | readonly string[];
 }
 
@@ -62,11 +62,8 @@ export function packLayer(layer: Layer, draft: Draft): EmbeddedFile {
   const places: string[] = [];
   let fitsJson = true;
   walk(layer.values, (value, path) => {
-    const { line, column, written } = layer.locate?.(path) ?? {};
-    places.push(
-      line ? [line, column, ...(written === undefined || written === String(value) ? [] : [written])].join(":") : "",
-    );
-
+    const location = layer.locate?.(path);
+    places.push(location ? packLocation(location, value) : "");
     fitsJson &&= typeof value !== "number" || (Number.isFinite(value) && !Object.is(value, -0));
   });
   return {
@@ -77,6 +74,11 @@ export function packLayer(layer: Layer, draft: Draft): EmbeddedFile {
   };
 }
 
+function packLocation({ line, column, written, note }: Location, value: unknown): string {
+  if (note) return [line, column, written, note].join(":");
+  return written === undefined || written === String(value) ? `${line}:${column}` : `${line}:${column}:${written}`;
+}
+
 export function unpackLayer({ values: stored, untyped, secrets, places }: EmbeddedFile, name: string): Layer {
   const read = (): Tree => (typeof stored === "string" ? (JSON.parse(stored) as Tree) : copy(stored));
   let byPath: Map<string, string | undefined> | undefined;
@@ -85,8 +87,8 @@ export function unpackLayer({ values: stored, untyped, secrets, places }: Embedd
       const [index, listed] = [(byPath = new Map()), typeof places === "string" ? places.split(",") : places];
       walk(read(), (_, inner) => index.set(pathId(inner), listed[index.size]));
     }
-    const [line, column, written] = byPath.get(pathId(path))?.split(":") ?? [];
-    return line ? { line: Number(line), column: Number(column), written } : undefined;
+    const [line, column, written, note] = byPath.get(pathId(path))?.split(":") ?? [];
+    return line ? { line: Number(line), column: Number(column), written, note: note as Location["note"] } : undefined;
   };
   const marks = secrets && new Mark();
   for (const path of secrets ?? []) marks!.at(path).secret = true;

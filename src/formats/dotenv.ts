@@ -43,7 +43,7 @@ export function parseDotenv(text: string): Parsed {
       const hint = "put quotes around the whole value";
       throw errorAt(text, start, "a quote is not closed, or text follows it", { hint });
     }
-    const written = quote ? text.slice(valueStart + 1, offset - 1) : take(UNQUOTED)![0].split(/\s#/, 1)[0]!.trim();
+    const written = quote ? text.slice(valueStart + 1, offset - 1) : withoutComment(take(UNQUOTED)![0]);
     const unescaped = (dollar: string): string =>
       written.replace(hasEscapes ? /\\([nr"\\$])/g : /\\(\$)/g, (_, sign: string) => ESCAPES[sign] ?? dollar);
     const value = unescaped("\\$");
@@ -52,4 +52,10 @@ export function parseDotenv(text: string): Parsed {
     assignments.push({ name: name[2]!, value, template });
   }
   return { ...builder.finish(true), assignments };
+}
+
+/** A comment starts at a `#` after a space. `KEY=#several words` is one too, but `KEY=#fff` is a value. */
+function withoutComment(unquoted: string): string {
+  const value = unquoted.split(/\s#/, 1)[0]!.trim();
+  return value.startsWith("#") && /\s/.test(value) ? "" : value;
 }

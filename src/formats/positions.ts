@@ -8,6 +8,7 @@ import { ConfigError, fail, type ErrorCode } from "../core/issues/error";
 export interface Position {
   readonly offset: number;
   written?: string;
+  note?: Location["note"];
   children?: Map<string, Position>;
 }
 
@@ -15,7 +16,7 @@ export function locator(text: string, root: Position): (path: Path) => Location 
   const locationOf = lineFinder(text);
   return (path) => {
     const position = path.reduce<Position | undefined>((parent, key) => parent?.children?.get(key), root);
-    return position && { ...locationOf(position.offset), written: position.written };
+    return position && { ...locationOf(position.offset), written: position.written, note: position.note };
   };
 }
 

@@ -3,7 +3,7 @@ import type { Environment } from "../core/draft/environment";
 import type { Layer } from "../core/draft/layer";
 import type { Mapping } from "../core/draft/mappings";
 import type { Issue } from "../core/issues/error";
-import { withNewNames } from "../core/pipeline";
+import { withRenamesRead } from "../core/pipeline";
 import { codeLayer } from "../core/secrets/redact";
 import { confoldLayout } from "../layouts/confold";
 import type { Layout, Listing } from "../layouts/layout";
@@ -61,7 +61,7 @@ function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }:
   };
   // The mappings are read early for their `__secret` marks, and applied late.
   const readVariableMaps: ReadLayers = (context) => (
-    (mappings = withNewNames(context, variableMaps).flatMap((map) => readMappings(context, map))),
+    (mappings = withRenamesRead(context, variableMaps).flatMap((map) => readMappings(context, map))),
     []
   );
   const readConfigVariable: ReadLayers = (context) =>

@@ -34,7 +34,7 @@ export function findKey(loaded: Result, key: string, options: FindOptions = {}):
   const trees =
     level === undefined
       ? [loaded.config]
-      : draft.layers.filter((layer) => (layer.level ?? 0) === level).map(({ values }) => values);
+      : draft.layers.filter((layer) => (layer.level ?? 0) === level).map((layer) => draft.contentOf(layer));
   const candidates = new Map<string, Path>();
   for (const tree of trees) {
     walk(tree, (_, path) => {

@@ -8,6 +8,7 @@ import { atBoundary, checkArgument, checkOptions, FUNCTION, OBJECT } from "../co
 import { ConfigError, fail, mapIssues, type Issue } from "../core/issues/error";
 import { closestAmong, closestPath, didYouMean } from "../core/issues/suggestions";
 import { ambiguity, KeyIndex } from "../core/keys/key-index";
+import { keyTreeOf } from "../core/keys/key-tree";
 import { REDACTED } from "../core/masking/names";
 import { load } from "../core/pipeline";
 import { findResult, finishConfig, type Result } from "../core/result";
@@ -15,14 +16,8 @@ import { isSecretAt } from "../core/secrets/is-secret";
 import { codeLayer, redactData } from "../core/secrets/redact";
 import { describeThrown } from "../core/secrets/scrub";
 import { badValue, describeValue, fromString, type StringType } from "../core/text/from-string";
-import {
-  BYTES_EXPECTED,
-  DURATION_EXPECTED,
-  DURATION_RULES,
-  toBytes,
-  toMilliseconds,
-  type DurationUnit,
-} from "../core/text/numbers";
+import { BYTES_EXPECTED, DURATION_EXPECTED, DURATION_RULES, toBytes, toMilliseconds } from "../core/text/numbers";
+import type { DurationUnit } from "../core/text/numbers";
 import { inputsFor } from "../load/inputs";
 import { createJob } from "../load/job";
 import { findKey, type FindOptions } from "./find";
@@ -100,7 +95,7 @@ function readerOf(loaded: Result): Reader {
   function resolve(path: KeyPath): Path | undefined {
     const exact = findPath(config, path);
     if (exact) return exact;
-    const keys = (index ??= new KeyIndex(config))
+    const keys = (index ??= new KeyIndex(keyTreeOf(config)))
       .match(dotted(path))
       .filter((key) => valueAt(config, key.path) !== undefined);
     if (keys.length > 1) throw new ConfigError([ambiguity(dotted(path), keys, "a dot")]);
@@ -229,7 +224,7 @@ function withLayer(old: Result, given: Layer, where: "above" | "below"): Result 
 
 /** A key that the reader would match loosely is that key, or the two would not rank against each other. */
 function respelled(values: Tree, config: unknown): Tree {
-  const [index, result] = [new KeyIndex(config), new Draft()];
+  const [index, result] = [new KeyIndex(keyTreeOf(config)), new Draft()];
   for (const [path, value] of [[[], {}] as [Path, unknown], ...leavesOf(values)]) {
     const [key, other] = valueAt(config, path) === undefined ? index.match(path.join(".")) : [];
     const at = key && !other ? key.path : path;

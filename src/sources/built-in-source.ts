@@ -47,6 +47,7 @@ function internalContext(given: SourceContext, handover: Handover | undefined): 
   let { draft } = base;
   if (isChanged("current")) {
     const below = (draft = new Draft(draft.outline, draft.mappings, draft.spell));
+    below.renames = base.draft.renames;
     below.add(codeLayer("current", given.current));
   }
   const selection = { ...base.profiles.selection, names };

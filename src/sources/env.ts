@@ -8,7 +8,7 @@ import { codeLayer } from "../core/secrets/redact";
 import { builtInSource } from "./built-in-source";
 import { readConfigVariable } from "./files/read-file";
 import type { Source } from "./source";
-import { readMappedVariables, variableLayer } from "./variables/mapped-variables";
+import { readMappedVariables, readVariable } from "./variables/mapped-variables";
 import { knownKeys, readFlags, readNamedValues, readPrefixedVariables, underProfile } from "./variables/named-values";
 import { readMappings } from "./variables/read-mappings";
 
@@ -78,7 +78,7 @@ function readUpperCase(context: ReadContext): Layer[] {
     context,
     names.sort().map((name) => {
       const text = context.env.get(name)!;
-      return { label: name, name, text, knownOnly: true, layerAt: (path) => variableLayer(context, name, path, text) };
+      return { label: name, name, text, knownOnly: true, layerAt: (path) => readVariable(context, name, path) };
     }),
   );
 }

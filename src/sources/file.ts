@@ -11,7 +11,7 @@ import { builtInSource } from "./built-in-source";
 import { checkExists, readDirectory, readSourceFile, type FormatOption } from "./files/read-file";
 import { TEMPLATES } from "./files/read-template";
 import type { Source } from "./source";
-import { applyFormat, countsAsSet } from "./variables/mapped-variables";
+import { applyFormat, holdsString } from "./variables/mapped-variables";
 import { knownKeys, readNamedValues, rejectClashes, type NamedValue } from "./variables/named-values";
 
 /**
@@ -126,15 +126,17 @@ export function secretFiles(dir: string, options: { readonly optional?: boolean 
     for (const label of names.filter((name) => !statOf(join(absolute, name))?.isDirectory())) {
       const origin = { kind: "file", name: join(absolute, label) } as const;
       const text = readingFrom(origin, () => readSecretText(origin.name, context.observer));
-      const layerAt = (path: Path): Layer => ({ ...singleKeyLayer(origin, path, text), secret: true });
+      const layerAt = (path: Path): Layer | undefined =>
+        text !== "" || holdsString(context, path) ? { ...singleKeyLayer(origin, path, text), secret: true } : undefined;
       const name = label.replace(/\.txt$/i, "");
       // Docker secrets are often named like a variable, in lower case.
       const mappings = [name, name.toUpperCase()]
         .map((one) => context.draft.mappings.of(one))
         .find((all) => all.length);
       for (const { path, format } of mappings ?? []) {
-        const layer = format ? applyFormat(context, format, layerAt(path)) : layerAt(path);
-        if (layer && countsAsSet(context, text, path)) mapped.push(layer);
+        const given = layerAt(path);
+        const layer = given && format ? applyFormat(context, format, given) : given;
+        if (layer) mapped.push(layer);
       }
       if (!mappings) named.push({ label, name: keyName(context, name), text, layerAt });
     }

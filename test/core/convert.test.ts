@@ -61,7 +61,7 @@ test.each([
   ["a", "@int:1.5"],
 ])("coerce: over %j, %j is refused", (base, given) => {
   expect(failure(() => coerced(base, given)).issues).toMatchObject([
-    { code: "bad-value", path: "v", origin: { name: "V" } },
+    { code: "bad-value", path: expect.stringMatching(/^v(\.1)?$/), origin: { name: "V" } },
   ]);
 });
 

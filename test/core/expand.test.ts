@@ -93,9 +93,9 @@ test("an error names the variable that was filled in, and no piece of a password
   expect(failure(() => expand("password: a${hunter2}b")).message).not.toContain("hunter2");
 });
 
-test("a variable for a key inside a reference does not quietly replace it", () => {
+test("a variable for a key inside a reference keeps the other keys", () => {
   const sources = [text("base: { a: 1, b: 1 }\ndb: ${self:base}", "yaml"), env({ map: { db: { a: "A" } } })];
-  expect(failure(() => loadSources(sources, { env: { A: "2" } })).code).toBe("ambiguous");
+  expect(loadSources(sources, { env: { A: "2" } }).db).toEqual({ a: 2, b: 1 });
 });
 
 test("a string that a secret variable filled in stays hidden when it is converted to an array", () => {

@@ -288,8 +288,8 @@ test("strict finds typos in the map of variables while their variables are unset
   expect(issues.map(({ hint }) => hint)).toEqual(["did you mean http.port?", "did you mean production?"]);
 });
 
-test("an empty variable overrides a YAML number that the schema takes as text", () => {
-  expect(read(z.string(), "", "v: 1234")).toBe("");
+test("an empty variable leaves a YAML number that the schema takes as a string", () => {
+  expect(read(z.string(), "", "v: 1234")).toBe("1234");
 });
 
 test("under ignoreCase, the schema's spelling is the one", () => {

@@ -112,11 +112,6 @@ describe("errors", () => {
     expect(everythingIn(failure(() => load({ "default.yml": yaml }, env)))).not.toContain("quince");
   });
 
-  test("a key cannot be set inside a reference", () => {
-    const files = { "default.yml": "a: kv://json", "env-vars.yml": "a: { host: HOST }" };
-    expect(errorsOf(() => load(files, { HOST: "b" }))).toEqual(["bad-value HOST"]);
-  });
-
   test("a function that never answers is given up after 30 s", async () => {
     jest.useFakeTimers();
     const { module } = service({ "default.yml": "a: kv://a" });

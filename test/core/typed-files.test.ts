@@ -64,8 +64,8 @@ test("a key that is set both with dots and nested is ambiguous", () => {
 describe("an object over a ${self:...} object", () => {
   const lower = "primary: { host: a, port: 1 }\nreplica: ${self:primary}";
 
-  test("is ambiguous if it would drop keys", () => {
-    expect(errorsOf(() => layered(lower, "replica: { host: b }"))).toEqual(["ambiguous test.yml:1"]);
+  test("keeps the other keys", () => {
+    expect(layered(lower, "replica: { host: b }").replica).toEqual({ host: "b", port: 1 });
   });
 
   test("replaces it if it has every key", () => {

@@ -17,7 +17,7 @@ const { embedded, load, at } = embed(
     "default.yml":
       "db: { host: a, port: 1, password: hunter2 }\nversion: 1.10\nodd: [.inf, -0.0]\nurl: http://${self:db.host}\nmore: { a: 1 }",
     "production.toml": "[db]\nhost = 'b'",
-    "staging.yml": "$extends: production\nmore:",
+    "staging.yml": "$extends: production\nmore:\n  # a: 2",
     "qa.ini": "[db]\nport = 2",
     "edge.js": "",
     "qa.local.yml": "only: mine",

@@ -81,7 +81,6 @@ describeWithSops("decrypted values", () => {
       a: "x y",
       b: "one\ntwo",
       c: "${A}",
-      d: "",
       e_unencrypted: "x y",
       f: '"open',
     });

@@ -55,7 +55,7 @@ test.each([
   [
     "env",
     'A= # note\nB=#x\nC="a\\"b\\\\n" # note\nD=`x`\nexport=1\nE=C:\\new',
-    { a: "", b: "#x", c: 'a"b\\n', d: "x", export: "1", e: "C:\\new" },
+    { b: "#x", c: 'a"b\\n', d: "x", export: "1", e: "C:\\new" },
   ],
 ])("%s reads %j", (format, content, expected) => expect(read(format, content)).toEqual(expected));
 

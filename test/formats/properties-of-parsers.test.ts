@@ -48,8 +48,8 @@ describe("what is written reads back the same", () => {
     const escaped = (text) => text.replace(/["\\]/g, "\\$&").replaceAll("\r", "\\r");
     // As a source, a .env file gives its names in lower case, and nests them at `__`.
     const flatName = name.map((word) => word.toLowerCase()).filter((word) => !word.includes("__"));
-    // What starts like a Windows path has no escapes.
-    const value = anyText.filter((text) => !/^\s*(?:[a-z]:\\|(?:\\[\w.?-]+|\.\.?)\r\w|[a-z]:["\r])/i.test(text));
+    // An empty one counts as unset, and what starts like a Windows path has no escapes.
+    const value = anyText.filter((text) => !/^$|^\s*(?:[a-z]:\\|(?:\\[\w.?-]+|\.\.?)\r\w|[a-z]:["\r])/i.test(text));
     readsBack("env", mapOf(flatName, value), (values) =>
       lines(values, (key, text) => `export ${key.toUpperCase()}="${escaped(text)}" # note`),
     );

@@ -91,7 +91,7 @@ test.each(["DB_PASSWORD", "APP_DATABASE__PASSWORD"])("a secret file named %s fin
 test.each(["DB_PASSWORD", "DB_PW"])("an empty %s does not bring back the file's value", (name) => {
   const { load } = mapping("a: laptop", `a: ${name}`);
   const schema = z.object({ a: z.string().min(1) });
-  expect(errorsOf(() => load({ [name]: "" }, { schema }))).toEqual([`invalid ${name}`]);
+  expect(errorsOf(() => load({ [name]: "", ENV: "production" }, { schema }))).toEqual([`missing ${name}`]);
 });
 
 test("a secret file's extension is no part of its key", () => {
@@ -103,12 +103,12 @@ describe("a prefixed variable", () => {
   const prefixed = (yaml, env, options?) =>
     service({ "default.yml": yaml }).load(env, { envPrefix: "APP", ...options });
 
-  test("cannot set a part of an object that ${self:...} copies", () => {
-    const load = () => prefixed("db: { host: a }\nreplica: ${self:db}", { APP_REPLICA_HOST: "b" });
-    expect(errorsOf(load)).toEqual(["bad-value APP_REPLICA_HOST"]);
+  test("sets a part of an object that ${self:...} copies", () => {
+    const config = prefixed("db: { host: a, maxSize: 1 }\nreplica: ${self:db}", { APP_REPLICA_MAX_SIZE: "2" });
+    expect(config).toEqual({ db: { host: "a", maxSize: 1 }, replica: { host: "a", maxSize: 2 } });
   });
 
-  test("cannot set a part of an array that only the schema has", () => {
+  test("cannot set a part of an array whose items are the schema's default", () => {
     const schema = z.object({ peers: z.array(z.object({ host: z.string() })).default([{ host: "a" }]) });
     expect(errorsOf(() => prefixed("", { APP_PEERS_0_HOST: "b" }, { schema }))).toEqual(["bad-value APP_PEERS_0_HOST"]);
   });

@@ -103,9 +103,10 @@ describe("an empty variable that the schema rejects", () => {
     });
   });
 
-  test("does not bring back a file's password", () => {
+  test("does not bring back a file's password in production", () => {
     const schema = z.object({ password: z.string().min(1).optional() });
-    expect(failure(() => load("password: laptop", "password: P", { P: "" }, schema)).code).toBe("invalid");
+    const env = { P: "", ENV: "production" };
+    expect(failure(() => load("password: laptop", "password: P", env, schema)).code).toBe("missing");
     expect(load("", "password: P", { P: "" }, schema)).toEqual({});
   });
 });

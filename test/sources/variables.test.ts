@@ -21,15 +21,15 @@ describe("the map of variables", () => {
     expect(failure(() => mapped("l: [1]", "l: { 1: A }", { A: "x" })).code).toBe("bad-value");
   });
 
-  test("takes an empty variable as unset wherever text is not held", () => {
+  test("takes an empty variable as unset", () => {
     const map = "{ s: E, n: [E, F], b: E, l: E, m: E, z: E, j: { __name: E, __format: json } }";
     expect(mapped("{ s: a, n: 1, b: true, l: [], m: {}, z: ~ }", map, { E: "", F: "2" })).toEqual({
-      s: "",
+      s: "a",
       n: 2,
       b: true,
       l: [],
       m: {},
-      z: "",
+      z: null,
     });
   });
 

@@ -1,11 +1,12 @@
 // Checks the profiles of one package. The advice here is only given by `check`, since it would slow a start.
 import { join } from "node:path";
-import { leavesOf } from "../../core/basics/tree";
-import { isPasswordKey } from "../../core/convert/key-type";
+import { childOf, isIndex, isObject, leavesOf } from "../../core/basics/tree";
+import { isPasswordKey, samplesFor } from "../../core/convert/key-type";
 import { whereIs } from "../../core/draft/layer";
 import type { Issue } from "../../core/issues/error";
 import { closestAmong } from "../../core/issues/suggestions";
 import { variableName } from "../../core/keys/key-index";
+import { dottedKey, redactKey } from "../../core/masking/credentials";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { DECIMAL } from "../../core/text/numbers";
@@ -64,7 +65,36 @@ export async function checkPackage(
 
 /** The warnings of a load, and those that only `check` gives. */
 export function warningsOf(result: Result): Issue[] {
-  return [...result.warnings, ...adviceOnFiles(result), ...wordsOverNumbers(result)];
+  const checks = [adviceOnFiles, adviceOnEmptyVariables, wordsOverNumbers, incompleteItems];
+  return [...result.warnings, ...checks.flatMap((check) => check(result))];
+}
+
+/** The generated types say that each item has the keys which all items in the files have. */
+function incompleteItems(result: Result): Issue[] {
+  const { draft, settings } = result;
+  return (settings.schema ? [] : draft.root.all()).flatMap((item): Issue[] => {
+    const { data, path, layer } = item;
+    if (!isObject(data) || !layer.variable || draft.mappings.of(layer.variable).length > 0) return [];
+    const inFiles = path.some(isIndex) ? samplesFor(result, item).filter(({ value }) => !value?.layer.at) : [];
+    const samples = inFiles.map((sample) => sample.data);
+    const usual = isObject(samples[0]) ? Object.keys(samples[0]) : [];
+    const lacking = usual.filter((key) => !(key in data) && samples.every((one) => childOf(one, key) !== undefined));
+    const message = `the item lacks ${lacking.map(redactKey).join(", ")}, which every item in the files has`;
+    return lacking.length > 0 ? [{ code: "surprising-value", message, ...item.where }] : [];
+  });
+}
+
+function adviceOnEmptyVariables({ emptyVariables, errors, settings }: Result): Issue[] {
+  const failed = new Set(errors.map(({ path }) => path));
+  return (settings.asNodeConfig ? [] : emptyVariables)
+    .filter(({ path }) => !failed.has(path.join(".")))
+    .map(({ name, path, origin }) => ({
+      code: "advice",
+      message: `the variable ${name} is empty, so it counts as unset`,
+      path: dottedKey(path),
+      origin,
+      hint: "for an empty string, map it with __format: string",
+    }));
 }
 
 /** The errors, where each about a missing variable also names a set one that may be its misspelling. */

@@ -1,7 +1,8 @@
 // Describes the values that the profiles have as a JSON Schema, for a package that has no schema of its own.
 import { childOf, copy, groupBy, isIndex, isInstance, isObject, nest } from "../../core/basics/tree";
 import type { Path, Tree } from "../../core/basics/tree";
-import { isPasswordKey, kindOf, typedValueAt } from "../../core/convert/key-type";
+import { isHexadecimal } from "../../core/convert/convert";
+import { isPasswordKey, isTokenKey, kindOf, sampleAt } from "../../core/convert/key-type";
 import { isRequired, type Mapping } from "../../core/draft/mappings";
 import type { Result } from "../../core/result";
 import type { JsonSchema } from "../../core/schema/json-schema";
@@ -16,7 +17,7 @@ class OneOf {
 }
 
 function choicesIn(value: unknown): readonly unknown[] {
-  return value instanceof OneOf ? value.choices : [value];
+  return value instanceof OneOf ? value.choices.flatMap(choicesIn) : [value];
 }
 
 const TYPES = ["object", "array", "string", "number", "null", "boolean"];
@@ -71,10 +72,10 @@ function possibleValues(load: Result): unknown {
   for (const mapping of mapped) if (isRequired(mapping, profiles)) mayBe(mapping.path, sampleOf(load, mapping), true);
   for (const mapping of mapped) mayBe(mapping.path, sampleOf(load, mapping));
   for (const { path, data, unknown, layer, mark, variables } of draft.root.all()) {
-    if (settings.envPrefix && !isObject(data)) mayBe(path, sampleOf(load, { path }));
+    if (settings.envPrefix && !isObject(data)) mayBe(path, sampleOf(load, { path }, true));
     if (unknown && layer.hasComputedValues && mark?.inputs) mayBe(path, UNKNOWN);
     // A reference that is filled in only at run time is no value of the key.
-    else if (variables) mayBe(path, sampleOf(load, { path }, true), unknown);
+    else if (variables) mayBe(path, sampleOf(load, { path }), unknown);
   }
   return values;
 }
@@ -96,11 +97,23 @@ export function sampleOfFormat(format: string): unknown {
 }
 
 /** A value of the type that a variable gives for this key. */
-function sampleOf(load: Result, { path, format }: Pick<Mapping, "path" | "format">, isExpanded = false): unknown {
+function sampleOf(load: Result, { path, format }: Pick<Mapping, "path" | "format">, isByName = false): unknown {
   if (format) return sampleOfFormat(format);
-  const replaced = load.settings.coerce
-    ? typedValueAt(load, path, isExpanded ? load.draft.layerAt(path) : undefined)
-    : undefined;
+  const sample = load.settings.coerce ? sampleAt(load, path) : undefined;
+  const replaced = sample?.data;
   if (typeof replaced === "number" && isPasswordKey(load.draft, path)) return "";
-  return Array.isArray(replaced) ? copy(replaced) : sampleOfFormat(kindOf(replaced) ?? "string");
+  // A long hexadecimal number is a string, and so are most tokens.
+  if (isHexadecimal(sample) || (typeof replaced === "number" && isTokenKey(path))) return new OneOf([0, ""]);
+  // Over an empty array, nothing says what the items are.
+  if (Array.isArray(replaced) && replaced.length === 0) return [UNKNOWN];
+  // `envPrefix` reaches every array, and few are ever set that way. `check --live` warns of an item that lacks a key.
+  if (Array.isArray(replaced)) return [...copy(replaced), ...(isByName ? [] : replaced.flatMap(withKeysLeftOut))];
+  return sampleOfFormat(kindOf(replaced) ?? "string");
+}
+
+/** A variable replaces an array whole, so its items may lack any key. This gives items that show that. */
+function withKeysLeftOut(item: unknown): unknown[] {
+  if (Array.isArray(item)) return [item.flatMap(withKeysLeftOut)];
+  if (!isObject(item)) return [];
+  return [{}, ...Object.keys(item).flatMap((key) => withKeysLeftOut(item[key]).map((inner) => ({ [key]: inner })))];
 }

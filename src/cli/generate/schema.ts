@@ -1,6 +1,6 @@
 import { childOf, isObject, nest, pathId, valueAt, type Path, type Tree } from "../../core/basics/tree";
 import { merge } from "../../core/draft/value";
-import { closestKeyOf } from "../../core/issues/suggestions";
+import { createKeyFinder } from "../../core/issues/suggestions";
 import { redactKey } from "../../core/masking/credentials";
 import type { Result } from "../../core/result";
 import { alternatives, typesOf, type JsonSchema } from "../../core/schema/json-schema";
@@ -38,7 +38,8 @@ export async function generateSchema(project: Project, flags: GenerateFlags): Pr
 export function editorSchema(loads: readonly Result[], { comments, strict }: GenerateFlags, kind: string): string {
   const { settings, draft: defaults } = loads[0]!;
   const find = comments ? definitionFinder(loads) : undefined;
-  const inFiles = schemaOfValues(loads.flatMap(({ draft }) => draft.layers.map(({ values }) => values)));
+  const inFiles = schemaOfValues(loads.flatMap(({ draft }) => draft.layers.map((layer) => draft.contentOf(layer))));
+  const closestKey = createKeyFinder();
   const facts = new Map(surveyKeys(loads).map((key) => [pathId(key.path), key]));
   const root = (settings.schema && inputJsonSchema(settings.schema)) ?? {};
   const mapped = defaults.mappings.all.map(({ path }) => nest(path, null)).reduce(merge, {});
@@ -88,7 +89,7 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
     if (!hasKeys(declared === undefined ? seen?.properties : declared)) return undefined;
     // A key that only a profile has is known too, unless it looks like a typo, as it does to `check`.
     const isTypo = (key: string): boolean =>
-      isObject(declared) && childOf(declared, key) === undefined && closestKeyOf(declared)(key) !== undefined;
+      isObject(declared) && childOf(declared, key) === undefined && closestKey(declared, key) !== undefined;
     return [
       ...Object.keys(seen?.properties ?? {}).filter((key) => !isTypo(key)),
       ...Object.keys(valueAt(mapped, path) ?? {}),

@@ -121,6 +121,13 @@ export function groupBy<T>(items: readonly T[], idOf: (item: T) => string): T[][
   return [...groups.values()];
 }
 
+/** The first of the items that have the same id. */
+export function uniqueBy<T>(items: readonly T[], idOf: (item: T) => unknown): T[] {
+  const first = new Map<unknown, T>();
+  for (const item of items) if (!first.has(idOf(item))) first.set(idOf(item), item);
+  return [...first.values()];
+}
+
 /** A deep copy of objects and arrays that have already been checked. Class instances and `shared` are not copied. */
 export function copy<T>(value: T, shared?: readonly unknown[]): T {
   if (typeof value !== "object" || shared?.includes(value)) return value;

@@ -1,106 +1,158 @@
 // Which type a string is to get, and its conversion to that type.
-import { nest } from "../basics/tree";
+import { childOf, isEqual, nest } from "../basics/tree";
 import type { Context } from "../draft/context";
-import type { Draft } from "../draft/draft";
+import { Draft } from "../draft/draft";
 import type { Layer } from "../draft/layer";
-import type { Value } from "../draft/value";
+import { Value } from "../draft/value";
 import { mapIssues, type Issue } from "../issues/error";
-import type { Kind, Shape } from "../schema/shape";
+import { Shape } from "../schema/shape";
 import { isSecret } from "../secrets/is-secret";
-import { badValue, fromString, type StringType } from "../text/from-string";
-import { isPasswordKey, isSoleItem, kindOf, typedValueAt } from "./key-type";
+import { badValue, fromString, spellingsInJson, type StringType } from "../text/from-string";
+import {
+  hasOpenReference,
+  isPasswordKey,
+  isTaggedString,
+  isTokenKey,
+  isUntyped,
+  kindOf,
+  samplesFor,
+  spellingInFile,
+} from "./key-type";
+import type { Sample } from "./key-type";
 
 /** One conversion: the string is to become the first of `types` that it can. With no types, it becomes `null`. */
 export interface Conversion {
   readonly text: string;
   readonly types: readonly StringType[];
-  /** The type of an array's items. */
-  readonly items?: StringType;
+  /** The value whose type it takes, if neither a schema nor a tag gave the type. */
+  readonly sample?: Sample;
 }
 
 const TAG = /^@(?:(int|float|bool|json|yaml|toml):|none\s*$)/;
 const TAG_TYPES: Record<string, StringType | undefined> = { int: "integer", float: "number", bool: "boolean" };
+const HEXADECIMAL = /^\s*0x[\da-f]+\s*$/i;
 
 /** Decides what a string is to become: what its tag says, else the schema, else under `coerce` the value below. */
-export function planConversion(context: Context, value: Value, shape?: Shape): Conversion | undefined {
-  const { draft, settings } = context;
-  const { layer, path } = value;
+export function planConversion(context: Context, value: Value, shape: Shape | undefined): Conversion | undefined {
   const text = value.data as string;
-  const hasFormat = layer.variable && !layer.untyped && layer.at?.length === path.length;
-  const [tag, name] = (settings.readsTags && !hasFormat && TAG.exec(text)) || [];
-  if (tag !== undefined && !mayStartWithAnything(draft, value))
-    return { text: text.slice(tag.length), types: name ? [TAG_TYPES[name] ?? (name as StringType)] : [] };
-  const outline = shape ?? draft.outline?.at(path);
-  if (!hasFormat && outline?.takesAsBoolean(text)) return { text, types: ["boolean"] };
+  const hasFormat = value.layer.variable && !value.layer.untyped && value.layer.at?.length === value.path.length;
+  const tagged = context.settings.readsTags && !hasFormat ? planByTag(context.draft, value) : undefined;
+  if (tagged) return tagged;
+  if (!hasFormat && shape?.takesAsBoolean(text)) return { text, types: ["boolean"] };
   // A function in `z.preprocess` is written for the string, unless the program asks for `coerce: true`.
-  const keepsString = outline?.is("preprocessed") ? !settings.readsTags : outline?.takesAnyString;
-  if (keepsString || outline?.choices.includes(text)) return undefined;
-  if (shape && !shape.isOpen && shape.options.length > 0) {
-    const types = shape.kinds.filter((kind) => kind !== "list" || !isSoleItem(draft, value));
-    return types.length > 0 ? { text, types } : undefined;
-  }
-  if (!settings.coerce) return undefined;
-  const below = valueToImitate(context, value);
-  const kindAt = (data: unknown): Kind | undefined =>
-    typeof data === "number" && isPasswordKey(draft, path) ? undefined : kindOf(data);
-  const kind = kindAt(below);
-  return kind && { text, types: [kind], items: Array.isArray(below) ? kindAt(below[0]) : undefined };
+  const keepsString = shape?.is("preprocessed") ? !context.settings.readsTags : shape?.takesAnyString;
+  if (keepsString || shape?.choices.includes(text)) return undefined;
+  const plan = shape?.statesTypes ? planBySchema(value, shape) : planBySample(context, value);
+  // JSON5 reads it as every file does: a short one is a number, and an address or a hash stays a string.
+  return plan && isHexadecimalOverItsLike(context, value, plan) ? { text, types: ["json"] } : plan;
 }
 
-/** A password has no tag. But in `@json:${CREDENTIALS}` the tag is the file's own, and no part of the secret. */
-function mayStartWithAnything(draft: Draft, value: Value): boolean {
+function planByTag(draft: Draft, value: Value): Conversion | undefined {
+  const text = value.data as string;
+  const [tag, name] = TAG.exec(text) ?? [];
+  if (tag === undefined) return undefined;
+  // A password has no tag. But in `@json:${CREDENTIALS}` the tag is the file's own, and no part of the secret.
   const isOwnTag = value.variables && String(value.written).startsWith("@");
-  return isSecret(draft, isOwnTag ? { ...value, mark: undefined } : value, "loading");
+  if (isSecret(draft, isOwnTag ? { ...value, mark: undefined } : value, "loading")) return undefined;
+  return { text: text.slice(tag.length), types: name ? [TAG_TYPES[name] ?? (name as StringType)] : [] };
 }
 
-/** Whether a string stands for a value of any type: it is from a place that has only strings, or from a reference. */
-export function isUntyped({ layer, variables, copyOf }: Value): boolean {
-  return !!(layer.untyped || variables || copyOf);
+function planBySchema(value: Value, shape: Shape): Conversion | undefined {
+  const types = shape.kinds.filter((kind) => kind !== "list" || !isSoleItem(value));
+  return types.length > 0 ? { text: value.data as string, types } : undefined;
 }
 
-/** The value whose type `coerce` gives to an untyped string. A copy that a reference made goes by its source's key. */
-function valueToImitate(context: Context, value: Value): unknown {
-  const { layer, path, copyOf } = value;
-  if (!isUntyped(value)) return undefined;
-  const parent = path.slice(0, -1);
-  const own =
-    typedValueAt(context, path, layer) ??
-    (Array.isArray(context.draft.at(parent)?.data) ? typedValueAt(context, [...parent, "0"], layer) : undefined);
-  return own ?? (copyOf && valueToImitate(context, copyOf));
+function planBySample(context: Context, value: Value): Conversion | undefined {
+  const { draft, settings } = context;
+  const text = value.data as string;
+  if (!settings.coerce || !(isUntyped(value) || hasOpenReference(settings, value))) return undefined;
+  if (value.layer.expands && isTaggedString(value)) return undefined;
+  const [sample] = samplesFor(context, value);
+  const kind = kindOf(sample?.data);
+  if (kind === "number" && isPasswordKey(draft, value.path)) return undefined;
+  if (kind === "number" && isTokenKey(value.path) && !isPlainNumber(text)) return undefined;
+  if (kind) return { text, types: [kind], sample };
+  // An old section is in no file any more, but its keys are known.
+  const isOldSection = !sample && /^\s*\{/.test(text) && draft.renames?.hasOldKeysIn(value.path);
+  return isOldSection ? { text, types: ["map"] } : undefined;
+}
+
+function isPlainNumber(text: string): boolean {
+  return typeof fromString(text, "number", () => undefined) === "number";
+}
+
+function isHexadecimalOverItsLike(context: Context, value: Value, { text, types }: Conversion): boolean {
+  if (!HEXADECIMAL.test(text) || !(types.includes("number") || types.includes("integer"))) return false;
+  return isHexadecimal(samplesFor(context, value)[0]);
+}
+
+export function isHexadecimal(sample: Sample | undefined): boolean {
+  return typeof sample?.data === "number" && HEXADECIMAL.test((sample.value && spellingInFile(sample.value)) ?? "");
+}
+
+/** Whether the string is all that its array was made from. Making an array of it again would never end. */
+export function isSoleItem({ data, parent, parsedFrom }: Value): boolean {
+  return isEqual(parent, [data]) && parsedFrom?.trim() === data;
+}
+
+/** Whether a type may give an object or an array. */
+export function isStructure(type: StringType): boolean {
+  return type === "map" || type === "list" || hasOwnTypes(type);
+}
+
+function hasOwnTypes(type: StringType): boolean {
+  return type === "json" || type === "yaml" || type === "toml";
 }
 
 /** Every string is converted here. Gives `undefined` if the string is none of the types. */
-export function convertString(
-  { platform, settings }: Context,
-  value: Value,
-  { text, types, items }: Conversion,
-): unknown {
-  const read = (piece: unknown, type: StringType): unknown =>
-    typeof piece !== "string"
-      ? piece
-      : mapIssues(
-          (issue) => ({ ...issue, ...value.where }),
-          () => fromString(piece, type, platform.parse, settings.asNodeConfig),
-        );
+export function convertString({ platform, settings }: Context, value: Value, conversion: Conversion): unknown {
+  const { text, types } = conversion;
   for (const type of types) {
-    const data = read(text, type);
-    if (data === undefined) continue;
-    if (!items || !Array.isArray(data)) return data;
-    const converted = data.map((item) => read(item, items));
-    return converted.includes(undefined) ? undefined : converted;
+    const data = mapIssues(
+      (issue) => ({ ...issue, ...value.where }),
+      () => fromString(text, type, platform.parse, settings.asNodeConfig),
+    );
+    if (data !== undefined) return isRespelled(conversion, data) ? undefined : data;
   }
   return types.length === 0 ? null : undefined;
 }
 
-/** The error for a conversion that failed. */
-export function conversionError({ draft }: Context, value: Value, { text, types, items }: Conversion): Issue {
-  return { ...badValue(text, items ? [items] : types, isSecret(draft, value)), ...value.where };
+/** The 1 in `${TAG:-1}` may be a version, and then `1.10` must not become 1.1. */
+function isRespelled({ text, sample }: Conversion, data: unknown): boolean {
+  return !sample?.value && Number.isInteger(sample?.data) && String(data) !== text.trim();
 }
 
-/** Puts converted data in the place of a value. A secret that becomes a number stays one, whatever its key says then. */
-export function replaceConverted(draft: Draft, value: Value, data: unknown): Value {
+/** The value that a conversion has made. It is not in the draft yet. */
+export function converted(draft: Draft, value: Value, data: unknown, conversion?: Conversion): Value {
+  // A secret that becomes a number stays one, whatever its key says then.
   const mark = typeof data === "number" || typeof data === "string" ? value.ensureMark() : undefined;
-  return draft.replace(value, draft.remake(value, data, mark));
+  const made = draft.remake(value, data, mark);
+  if (!made.children) return made;
+  if (value.written === value.data) made.written = data;
+  const text = conversion?.text ?? String(value.data);
+  const isTyped = !!value.layer.format || conversion?.types.some(hasOwnTypes);
+  const spellings = /^\s*[{[]/.test(text) && /\d/.test(text) && !isTyped ? spellingsInJson(text) : undefined;
+
+  function describe(part: Value, spelling: unknown): void {
+    part.parsedFrom = text;
+    part.isTyped = isTyped;
+    if (typeof spelling === "string") part.spelling = spelling;
+    for (const child of part.children?.values() ?? []) {
+      child.parent = part.written === value.written ? data : part.written;
+      describe(child, childOf(spelling, child.writtenAt.at(-1)!));
+    }
+  }
+
+  describe(made, spellings);
+  return made;
+}
+
+/** The error for a conversion that failed. */
+export function conversionError({ draft }: Context, value: Value, conversion: Conversion): Issue {
+  const { text, types, sample } = conversion;
+  const issue = { ...badValue(text, types, isSecret(draft, value)), ...value.where };
+  const isNumber = sample && !sample.value && types.includes("number") && isPlainNumber(text);
+  return isNumber ? { ...issue, message: `${issue.message}, which a number would spell differently` } : issue;
 }
 
 /** The layer with its one string converted. */
@@ -110,7 +162,6 @@ export function withConverted(layer: Layer, data: unknown): Layer {
 
 /** The hint for an error about a value that `${NAME}` went into. */
 export function filledInHint(value: Value | undefined): string | undefined {
-  return value?.variables?.length
-    ? `the file's value refers to the variable ${value.variables.slice(0, 100).join(", ")}`
-    : undefined;
+  if (!value?.variables?.length) return undefined;
+  return `the file's value refers to the variable ${value.variables.slice(0, 100).join(", ")}`;
 }

@@ -1,6 +1,6 @@
 import type { MaybePromise, Task } from "../basics/task";
 import type { Path, Tree } from "../basics/tree";
-import type { Issue, Issues } from "../issues/error";
+import type { Issue, Issues, Origin } from "../issues/error";
 import type { Schema, Verdict } from "../schema/standard-schema";
 import type { ParseValue } from "../text/from-string";
 import type { Dialect } from "../text/references";
@@ -42,12 +42,11 @@ export type Resolver = (reference: string) => string | null | undefined | Promis
 /** A resolver gives this where a secret is only to be fetched when the service runs. */
 export const NOT_FETCHED = Symbol.for("confold.notFetched");
 
-/** The new name of a key, or `null` if it is gone. */
-export interface Rename {
-  readonly to: Path | null;
-  /** Where `$renamed` says so. */
-  readonly layer: Layer;
-  readonly writtenAt: Path;
+/** A variable that counts as unset because it is empty, and the key that it would have set. */
+export interface EmptyVariable {
+  readonly name: string;
+  readonly path: Path;
+  readonly origin: Origin;
 }
 
 /** The options that sources and stages read. */
@@ -139,9 +138,8 @@ export interface Context {
   /** The merge of the layers so far. */
   readonly draft: Draft;
   readonly issues: Issues;
-  /** By the old key, dotted. */
-  readonly renames: Map<string, Rename>;
-  /** What each reference to a secret gave. The stages may run twice, and still fetch it once. */
+  readonly emptyVariables: EmptyVariable[];
+  /** What each reference to a secret gave. */
   readonly fetched: Map<string, string | Issue | typeof NOT_FETCHED>;
   readonly platform: Platform;
   readonly isAsync: boolean;
@@ -156,11 +154,8 @@ export interface ReadContext extends Context {
 /** Reads one source, and gives its layers, lowest first. */
 export type ReadLayers = (context: ReadContext) => MaybePromise<readonly Layer[]>;
 
-/**
- * Reads or rewrites the merged draft. It may give the layers of empty variables that count as unset. The stages then
- * start again, on a merge without those layers.
- */
-export type Stage = (context: Context) => MaybePromise<readonly Layer[] | void>;
+/** Reads or rewrites the merged draft. */
+export type Stage = (context: Context) => MaybePromise<void>;
 
 /** Everything that goes into one load. */
 export interface Job extends Pick<ReadContext, "settings" | "root" | "env" | "platform" | "observer"> {
@@ -179,8 +174,7 @@ export function resolverFor({ resolve }: Settings, text: unknown): Resolver | un
 
 /** Whether a string is a reference to a secret, or has one filled in. Its type and content are then not known yet. */
 export function awaitsFetch(settings: Settings, { data, mark }: Piece): boolean {
-  return (
-    !!settings.resolve &&
-    (!!resolverFor(settings, data) || !!mark?.pieces?.some((piece) => awaitsFetch(settings, piece)))
-  );
+  if (!settings.resolve || typeof data !== "string") return false;
+  if (resolverFor(settings, data) && !mark?.isFetched) return true;
+  return !!mark?.pieces?.some((piece) => awaitsFetch(settings, piece));
 }

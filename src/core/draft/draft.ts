@@ -8,15 +8,16 @@ import {
   isObject,
   pathId,
   prefixesOf,
+  uniqueBy,
   valueAt,
-  type Path,
-  type Tree,
 } from "../basics/tree";
+import type { Path, Tree } from "../basics/tree";
 import { fail, type Origin } from "../issues/error";
+import type { KeyTree } from "../keys/key-tree";
 import type { Shape } from "../schema/shape";
 import { Mark, type Layer } from "./layer";
 import { Mappings } from "./mappings";
-import { merge, Value } from "./value";
+import { merge, mergeBeneath, stepsTo, Value } from "./value";
 
 /** What a schema made of the draft. */
 export interface Output {
@@ -34,6 +35,22 @@ export interface RawValue {
   readonly standIn: unknown;
 }
 
+/** The old names of keys, which `$renamed` lists. Its code is loaded only for a configuration that has one. */
+export interface Renames {
+  /** The key that a path stands for today, or `null` if it is gone. */
+  newPath(path: Path): Path | null;
+  /** Whether an old key is somewhere beneath this path. */
+  hasOldKeysIn(path: Path): boolean;
+  /** The objects that old keys are in, under their names of today. */
+  parentsOfOldKeys(): Path[];
+  /** The same keys, where each can also be found under its old names. */
+  withOldKeys(known: KeyTree): KeyTree;
+  /** Takes the values with old names out of `top`, and gives them at their new paths, the oldest names first. */
+  takeOldValues(top: Value): { moved: Value[]; rest: Value | undefined };
+  /** Gives advice if the layer has an old name at this path. */
+  advise(layer: Layer, path: Path): void;
+}
+
 /** Where new values come from. */
 export type Provenance = Pick<Value, "path" | "layer"> & Partial<Pick<Value, "writtenAt" | "mark">>;
 
@@ -46,8 +63,13 @@ export class Draft {
   rawValues?: RawValue[];
   /** What has been found out about secrecy since the last change. */
   readonly verdicts = new Map<object, Record<string, boolean>>();
+  /** For an object, the function that finds the secret key which a name is a typo of. It lasts until keys change. */
+  readonly secretKeyFinders = new Map<Tree, (name: string) => string | undefined>();
+  renames?: Renames;
+  /** What the layers that have old keys hold under the new names. */
+  readonly renamedContents = new Map<Layer, Tree>();
   readonly #fileSizes = new Map<unknown, number>();
-  readonly #placeholders = new Set<string>();
+  readonly #placeholders = new Map<string, Layer["placeholder"]>();
   readonly totals = { bytesRead: 0, valuesRead: 0, valuesMerged: 0 };
 
   constructor(
@@ -77,17 +99,16 @@ export class Draft {
 
   /** The fields of an issue that say which value it is about. */
   where(path: Path): { path: string; origin?: Origin } {
-    return this.at(path)?.where ?? { path: path.join(".") };
+    const value = this.at(path);
+    return value?.data === undefined ? { path: path.join(".") } : value.where;
   }
 
   /** What each layer has had at `path`, highest first, also inside objects that were replaced. */
   history(path: Path): Value[] {
     let found = this.root.chain();
     for (const key of path) found = found.flatMap((value) => value.children?.get(key)?.chain() ?? []);
-    const layers = new Set<Layer>();
-    return found
-      .flatMap((value) => [value, ...(value.merged ?? [])].reverse())
-      .filter(({ layer }) => layers.size < layers.add(layer).size);
+    const values = found.flatMap((value) => [value, ...(value.merged ?? [])].reverse());
+    return uniqueBy(values, (value) => value.layer);
   }
 
   /** Whether only base packages set this key, in their files or through their variables. */
@@ -98,8 +119,15 @@ export class Draft {
   /** Whether the value at `path` will only be known when the service runs. It may have none now. */
   isUnknown(path: Path): boolean {
     if (this.at(path)?.unknown) return true;
-    if (this.#placeholders.size === 0 || !isBlank(this.at(path)?.data)) return false;
-    return [[], ...prefixesOf(path)].some((prefix) => this.#placeholders.has(pathId(prefix)));
+    if (this.#placeholders.size === 0) return false;
+    const kinds = [[], ...prefixesOf(path)].map((prefix) => this.#placeholders.get(pathId(prefix)));
+    return kinds.includes("always") || (kinds.includes("if-blank") && isBlank(this.at(path)?.data));
+  }
+
+  /** Says that the key gets a value when the service runs: always, or if it is blank without one. */
+  expectAtRunTime(path: Path, when: Layer["placeholder"]): void {
+    if (this.#placeholders.get(pathId(path)) !== "always") this.#placeholders.set(pathId(path), when);
+    if (when === "always") for (const value of this.at(path)?.all() ?? []) value.unknown = true;
   }
 
   /** The values for some data. They are not in the draft yet. */
@@ -128,31 +156,35 @@ export class Draft {
     return this.build(valueAt(layer.values, at), { path: this.spell?.(at) ?? at, layer, writtenAt: at, mark });
   }
 
+  /** A layer's plain values, with each key named and spelled as it is in the draft. */
+  contentOf(layer: Layer): Tree {
+    return (
+      this.renamedContents.get(layer) ?? (this.spell && !layer.at ? (this.valuesOf(layer).data as Tree) : layer.values)
+    );
+  }
+
   /** Adds a layer to the list. Its values are merged by `put`. */
   register(layer: Layer): void {
     this.layers.push(layer);
     this.count(layer.values);
-    if (!layer.placeholder) return;
-    this.#placeholders.add(pathId(layer.at!));
-    if (layer.placeholder === "always") for (const value of this.at(layer.at!)?.all() ?? []) value.unknown = true;
+    if (layer.placeholder) this.expectAtRunTime(layer.at!, layer.placeholder);
   }
 
-  /** Merges a value over what is at its path. It brings along the objects above it that do not exist. */
-  put(value: Value): void {
-    let top = value;
-    for (let depth = value.path.length - 1; depth >= 0; depth--) {
-      const key = value.path[depth]!;
-      const step = new Value(
-        { [key]: top.written },
-        value.path.slice(0, depth),
-        value.layer,
-        value.writtenAt.slice(0, depth),
-      );
-      step.set(key, top);
-      top = Object.assign(step, { isStep: true });
-    }
-    this.root = this.root.children!.size === 0 ? top : merge(this.root, top);
+  /**
+   * Merges a value over what is at its path, but beneath the values that `staysAbove` selects. It brings along the
+   * objects above it that do not exist.
+   */
+  put(value: Value, staysAbove?: (present: Value) => boolean): void {
+    const top = stepsTo(value);
+    if (this.root.children!.size === 0) this.root = top;
+    else this.root = staysAbove ? mergeBeneath(this.root, top, staysAbove) : merge(this.root, top);
+    this.forgetSecrecy();
+  }
+
+  /** Call it when values, keys or mappings have changed. */
+  forgetSecrecy(haveKeysChanged = true): void {
     this.verdicts.clear();
+    if (haveKeysChanged) this.secretKeyFinders.clear();
   }
 
   /** Merges a layer as it is. */
@@ -161,25 +193,42 @@ export class Draft {
     if (!layer.placeholder) this.put(this.valuesOf(layer));
   }
 
-  /** Puts a value at its path, in the place of the one that is there. */
+  /** Puts a value at its path, in the place of the one that is there. An object is not merged with what it overrode. */
   set(value: Value): Value {
+    if (isObject(value.data) && value.overrode) value.isResolved = true;
     this.root.at(value.path.slice(0, -1))!.set(value.path.at(-1)!, value);
-    this.verdicts.clear();
+    this.forgetSecrecy(!!value.children);
     return value;
+  }
+
+  /** A copy of a value and its history at another path. What is secret at the old path stays secret. */
+  moved(value: Value, path: Path): Value {
+    const spelled = this.spell?.(path) ?? path;
+    const copy = new Value(value.data, spelled, value.layer, value.writtenAt, value.ensureMark());
+    const { data, children } = copy;
+    Object.assign(copy, value, { path: spelled, data, children, keysByLetters: undefined });
+    copy.overrode = value.overrode && this.moved(value.overrode, spelled);
+    for (const [key, child] of value.children ?? []) {
+      const movedChild = this.moved(child, childPath(spelled, key));
+      copy.set(movedChild.path.at(-1)!, movedChild);
+      copy.mark!.share(key, movedChild.mark!);
+    }
+    return copy;
   }
 
   /** Another form of `old`, such as a converted string. It keeps the origin, and by default the secrecy. */
   remake(old: Value, data: unknown, mark = markForAnotherType(old)): Value {
     if (isContainer(data)) this.count(data);
     const made = this.build(data, { ...old, mark });
-    const { unknown, literal } = old;
-    if (unknown || literal) for (const part of made.all()) Object.assign(part, { unknown, literal });
-    return Object.assign(made, {
-      written: old.written,
-      variables: old.variables,
-      copyOf: old.copyOf,
-      references: old.references,
-    });
+    const { unknown, literal, variables, references } = old;
+    for (const part of made.all()) Object.assign(part, { literal, variables, references });
+    if (unknown) for (const part of made.all()) part.unknown = true;
+    made.written = old.written;
+    made.copyOf = old.copyOf;
+    made.parsedFrom = old.parsedFrom;
+    made.parent = old.parent;
+    made.isTyped = old.isTyped;
+    return made;
   }
 
   /** Puts `made` in the place of `old`. An object merges with those of the layers below, as if the layer had had it. */
@@ -193,7 +242,9 @@ export class Draft {
     const draft = Object.assign(new Draft(this.outline, this.mappings, this.spell), { output: this.output });
     if (where === "below") draft.add(layer);
     for (const each of this.layers) draft.layers.push(each);
-    draft.put(this.root.clone());
+    const finished = this.root.clone();
+    for (const value of finished.all()) value.isResolved = true;
+    draft.put(finished);
     if (where === "above") draft.add(layer);
     return draft;
   }

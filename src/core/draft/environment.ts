@@ -23,6 +23,7 @@ export class Environment {
   readonly real: Env;
   all: Env;
   #files: readonly Layer[] = [];
+  #withoutEmpty?: Environment;
   readonly #marks = new Map<string, Mark>();
 
   constructor(
@@ -49,12 +50,24 @@ export class Environment {
     const real = Object.entries(this.real).filter(([, text]) => text !== undefined);
     this.all = this.#envOf([...files.flatMap(({ values }) => Object.entries(values)), ...real]);
     this.#files = files;
+    this.#withoutEmpty = undefined;
   }
 
   /** The `.env` file that the variable's value comes from, if it is not a real variable. */
   fileOf(name: string): Layer | undefined {
     if (variableIn(this.real, name) !== undefined) return undefined;
     return this.#files.findLast(({ values }) => Object.hasOwn(values, this.#nameIn(values, name)));
+  }
+
+  /** The same variables as if the empty ones were not there, so that a `.env` file's value for one shows through. */
+  withoutEmpty(): Environment {
+    if (this.#files.length === 0) return this;
+    if (!this.#withoutEmpty) {
+      const nonEmpty = (values: Tree): Tree => Object.fromEntries(Object.entries(values).filter(([, text]) => text));
+      this.#withoutEmpty = new Environment(nonEmpty(this.real) as Env, this.isSuppliedLater, this.ignoresCase);
+      this.#withoutEmpty.addFiles(this.#files.map((file) => ({ ...file, values: nonEmpty(file.values) })));
+    }
+    return this.#withoutEmpty;
   }
 
   /** What is known about a variable, whether it is set or not. Every value that uses it has this mark. */
@@ -113,6 +126,8 @@ export interface Profiles {
   active: readonly string[];
   /** The profiles that some source has settings for. */
   readonly available: Set<string>;
+  /** The profiles that only a `.env` file has settings for, and that a likely typo is checked against. */
+  inDotenvFiles?: readonly string[];
   /** The ids of the active profiles that some source had settings for. */
   readonly found: Set<string>;
 }
@@ -129,6 +144,11 @@ export function canonicalProfile(name: string): string {
 
 export function isUsualProfile(name: string): boolean {
   return USUAL_PROFILES.includes(canonicalProfile(name));
+}
+
+/** Whether services run under the profile on servers, and not on a laptop or in tests. */
+export function isDeployedProfile(name: string): boolean {
+  return !["default", "development", "test"].includes(profileId(name));
 }
 
 /** Equal for two names of one profile. */

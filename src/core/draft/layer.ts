@@ -11,6 +11,8 @@ export interface Location {
    * with `#` if the line has one word that YAML takes for a comment.
    */
   readonly written?: string;
+  /** "string" if YAML's `!!str` says so. "bare" if the key has no value, and no commented-out lines follow it. */
+  readonly note?: "string" | "bare";
 }
 
 /** One line of a `.env` file. */
@@ -47,6 +49,10 @@ export interface Layer extends Parsed {
   origin: Origin;
   /** A variable or flag sets this one path, which may lead through an array. */
   at?: Path;
+  /** No key had the variable's name, so the end of `at` is only a guess at the key's spelling. */
+  isNewKey?: boolean;
+  /** The old name under which env-vars.yml maps the key at `at`. */
+  mappedAt?: Path;
   /** The variable that gave the value. */
   variable?: string;
   /** The `__format` of a variable whose value has yet to be fetched. */
@@ -82,6 +88,8 @@ export interface Holder {
   /** The layer that had it, and its path in there. */
   readonly layer?: Layer;
   readonly writtenAt?: Path;
+  /** The object or array that held it, if the layer only has a string for that. */
+  readonly parent?: unknown;
 }
 
 /**
@@ -103,6 +111,8 @@ export class Mark {
   variable?: { readonly name: string; readonly text: string | undefined; readonly replacesSecret?: boolean };
   /** The user's code made it, in a way that cannot be seen, after reading these values. */
   inputs?: readonly (Holder & { readonly mark?: Mark })[];
+  /** It is a fetched secret, or starts with one. It is never taken for a reference itself. */
+  isFetched?: boolean;
   /** The strings that references joined to make it. */
   pieces?: readonly Piece[];
   madeFrom: readonly Mark[] = [];
@@ -111,8 +121,8 @@ export class Mark {
 
   /** The mark for a part of this value, or for another form of it. */
   inherit(): Mark {
-    const { secret, encrypted, unknown, inputs, madeFrom } = this;
-    return Object.assign(new Mark(), { secret, encrypted, unknown, inputs, madeFrom });
+    const { secret, encrypted, unknown, inputs, madeFrom, isFetched } = this;
+    return Object.assign(new Mark(), { secret, encrypted, unknown, inputs, madeFrom, isFetched });
   }
 
   child(key: string): Mark {

@@ -17,6 +17,8 @@ export interface Mapping {
   readonly description?: string;
   /** Written with `__name`, which says that the key exists even if no file has it. */
   readonly declares?: boolean;
+  /** The old name under which the key is mapped. */
+  readonly oldPath?: Path;
   /** The file that it is written in, and where, if that is not at `path`. */
   readonly layer: Layer;
   readonly writtenAt?: Path;
@@ -25,6 +27,8 @@ export interface Mapping {
 /** The mappings of one load. */
 export class Mappings {
   readonly all: Mapping[] = [];
+  /** The ids of the paths at which env-vars.yml has an array of objects. */
+  readonly arrays = new Set<string>();
   readonly #index = new Map<string, Mapping[]>();
   #maxDepth = 0;
 

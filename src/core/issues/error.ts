@@ -224,12 +224,6 @@ export class Issues {
   failedKeys(): Set<string | undefined> {
     return new Set(this.errors.map(({ path }) => path));
   }
-
-  /** Gives a function that removes the issues that were added after this call. */
-  checkpoint(): () => void {
-    const [errors, warnings] = [this.errors.length, this.warnings.length];
-    return () => void ((this.errors.length = errors), (this.warnings.length = warnings));
-  }
 }
 
 /** A typo can put a secret into a key, as `{ password:abc }` does, and messages name keys. */

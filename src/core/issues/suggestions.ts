@@ -72,22 +72,25 @@ function shortens(short: string, long: string): boolean {
   return [...rest].every((letter) => (shared = long.indexOf(letter, shared) + 1) > 0);
 }
 
-let finders: WeakMap<Tree, (name: string) => string | undefined> | undefined;
+/** Finds the closest of an object's keys. */
+export type KeyFinder = (object: Tree, name: string) => string | undefined;
 
-/** `closestAmong` for an object's keys. It is cached, since one large object may have many typos. */
-export function closestKeyOf(object: Tree): (name: string) => string | undefined {
-  finders ??= new WeakMap();
-  if (!finders.has(object)) finders.set(object, closestAmong(Object.keys(object)));
-  return finders.get(object)!;
+/** One large object may have many typos, so a finder remembers each object's keys. Use a new one once those change. */
+export function createKeyFinder(): KeyFinder {
+  const finders = new Map<Tree, (name: string) => string | undefined>();
+  return (object, name) => {
+    if (!finders.has(object)) finders.set(object, closestAmong(Object.keys(object)));
+    return finders.get(object)!(name);
+  };
 }
 
 /** The existing path that `path` becomes when each of its keys is corrected. */
-export function closestPath(tree: unknown, path: Path): string | undefined {
+export function closestPath(tree: unknown, path: Path, closestKey = createKeyFinder()): string | undefined {
   const corrected: string[] = [];
   let value = tree;
   for (const key of path) {
     if (!isContainer(value)) return undefined;
-    const near = childOf(value, key) === undefined ? closestKeyOf(value)(key) : key;
+    const near = childOf(value, key) === undefined ? closestKey(value, key) : key;
     if (near === undefined) return undefined;
     corrected.push(near);
     value = value[near];

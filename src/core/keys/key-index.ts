@@ -1,9 +1,10 @@
 // Finds the key that a name means, however the name is spelled.
 import { MAX_CANDIDATES, MAX_DEPTH } from "../basics/limits";
-import { childOf, groupBy, isContainer, isIndex, isObject, startsWith, type Path, type Tree } from "../basics/tree";
+import { isIndex, isObject, startsWith, type Path } from "../basics/tree";
 import type { Issue } from "../issues/error";
 import { closestAmong } from "../issues/suggestions";
 import type { Shape } from "../schema/shape";
+import { keyTreeOf, type KeyTree } from "./key-tree";
 
 export interface KnownKey {
   readonly path: Path;
@@ -11,8 +12,7 @@ export interface KnownKey {
 }
 
 interface Branch extends KnownKey {
-  readonly value: unknown;
-  readonly shape?: Shape;
+  readonly tree: KeyTree;
   readonly children: Map<string, Branch>;
   /** The object's keys by their loose names, and the length of the longest. */
   names?: { readonly keys: Map<string, string[]>; readonly longest: number };
@@ -31,8 +31,8 @@ export function looseName(name: string): string {
 export class KeyIndex {
   readonly #root: Branch;
 
-  constructor(value: unknown, shape?: Shape) {
-    this.#root = { path: [], kind: "object", value, shape, children: new Map() };
+  constructor(tree: KeyTree) {
+    this.#root = { path: [], kind: kindOfKey(tree) === "array" ? "array" : "object", tree, children: new Map() };
   }
 
   /** The keys that `name` may mean. More than one is ambiguous. */
@@ -50,22 +50,26 @@ export class KeyIndex {
   }
 
   /**
-   * The path for a name that leads through a new entry of the schema's record to a key that such entries have:
-   * `DBS_MAIN_POOL_SIZE` is `dbs.main.poolSize`. `spell` makes the entry's key from its part of the name.
+   * The path for a name that leads to a new item of an array, or through a new entry of the schema's record to a key
+   * that such entries have: `DBS_MAIN_POOL_SIZE` is `dbs.main.poolSize`. `spell` makes the entry's key.
    */
   matchInNewEntry(name: string, spell = (part: string) => part.toLowerCase()): Path | undefined {
     const [parent, rest] = this.#deepestParent(name);
-    const divider = /__|\./.test(rest) ? /__|\./g : /[_-]/g;
-    for (const { index, 0: separator } of parent.kind === "object" ? rest.slice(0, 1000).matchAll(divider) : []) {
-      const [key, after] = [spell(rest.slice(0, index)), rest.slice(index + separator.length)];
-      const entry = parent.shape?.child(key);
-      if (!key || !entry?.kinds.includes("map") || entry.takesAnyString || entry.isOpen) continue;
-      const inside = new KeyIndex(undefined, entry);
-      const [found, other] = inside.match(after);
-      const path = found ? !other && found.path : inside.matchInNewEntry(after, spell);
+    if (parent.kind === "array" && isIndex(rest)) return [...parent.path, rest];
+    const divider = parent.kind === "object" && /__|\./.test(rest) ? /__|\./g : /__|[_.-]/g;
+    for (const { index, 0: separator } of rest.slice(0, 1000).matchAll(divider)) {
+      const key = spell(rest.slice(0, index));
+      const entry = newEntryOf(parent, key);
+      const path = entry && new KeyIndex(entry).#matchOne(rest.slice(index + separator.length), spell);
       if (path) return [...parent.path, key, ...path];
     }
     return undefined;
+  }
+
+  #matchOne(name: string, spell: (part: string) => string): Path | undefined {
+    const [found, other] = this.match(name);
+    if (!found) return this.matchInNewEntry(name, spell);
+    return other ? undefined : found.path;
   }
 
   /** The path for a name that matches no key: in lower case, under the deepest known object that it starts with. */
@@ -73,6 +77,11 @@ export class KeyIndex {
     const [parent, rest] = this.#deepestParent(name);
     const created = (parent.kind === "array" ? rest.replace(/^(\d+)[_-]+/, "$1.") : rest).toLowerCase().split(/__|\./);
     return { path: [...parent.path, ...created.filter(Boolean)], closest: () => closestBeneath(parent, rest) };
+  }
+
+  /** The key that a name sets: the first that it matches, or else a new one. */
+  pathFor(name: string): Path {
+    return this.match(name)[0]?.path ?? this.matchInNewEntry(name) ?? this.newKey(name).path;
   }
 
   allKeys(): KnownKey[] {
@@ -90,6 +99,14 @@ export class KeyIndex {
     }
     return deepest;
   }
+}
+
+/** The keys that a new entry may have. A new item of an array is like the first. */
+function newEntryOf({ kind, tree }: Branch, key: string): KeyTree | undefined {
+  if (kind === "array") return isIndex(key) ? tree.child("0") : undefined;
+  const shape = tree.shape?.child(key);
+  const isRecordOfObjects = shape?.kinds.includes("map") && !shape.takesAnyString && !shape.isOpen;
+  return key && isRecordOfObjects ? keyTreeOf(undefined, shape) : undefined;
 }
 
 export function ambiguity(name: string, keys: readonly KnownKey[], divider: string): Issue {
@@ -116,7 +133,7 @@ function find(parent: Branch, letters: string): Branch[] {
   // A key with no letters, such as "*", is passed through.
   for (let end = 0; end <= Math.min(letters.length, longest); end++) {
     const start = letters.slice(0, end);
-    const isItem = parent.kind === "array" && childOf(parent.value, start) !== undefined;
+    const isItem = parent.kind === "array" && isIndex(start) && parent.tree.child(start).data !== undefined;
     for (const key of isItem ? [start] : (keys.get(start) ?? [])) {
       if (end < letters.length) found.push(...find(branchAt(parent, key), letters.slice(end)));
       else if (end > 0) found.push(branchAt(parent, key));
@@ -127,7 +144,7 @@ function find(parent: Branch, letters: string): Branch[] {
 
 function namesOf(parent: Branch): NonNullable<Branch["names"]> {
   const keys = new Map<string, string[]>();
-  if (Array.isArray(parent.value)) return { keys, longest: String(parent.value.length).length };
+  if (parent.kind === "array") return { keys, longest: String(parent.tree.keys().length).length };
   let longest = 0;
   for (const key of keysOf(parent)) {
     const name = looseName(key);
@@ -137,28 +154,34 @@ function namesOf(parent: Branch): NonNullable<Branch["names"]> {
   return { keys, longest };
 }
 
-function keysOf({ value, shape }: Branch): string[] {
-  const present = isContainer(value) ? Object.keys(value) : [];
-  return shape?.keys.length ? [...new Set([...present, ...shape.keys])] : present;
+function keysOf({ tree }: Branch): string[] {
+  const declared = tree.shape?.keys ?? [];
+  return declared.length > 0 ? [...new Set([...tree.keys(), ...declared])] : tree.keys();
 }
 
 function branchAt(parent: Branch, key: string): Branch {
   if (!parent.children.has(key)) {
-    const [value, shape] = [childOf(parent.value, key), parent.shape?.child(key)];
-    const kind = Array.isArray(value) ? "array" : isObject(value) || shape?.kinds.includes("map") ? "object" : "scalar";
-    parent.children.set(key, { path: [...parent.path, key], kind, value, shape, children: new Map() });
+    const tree = parent.tree.child(key);
+    parent.children.set(key, { path: [...parent.path, key], kind: kindOfKey(tree), tree, children: new Map() });
   }
   return parent.children.get(key)!;
+}
+
+function kindOfKey({ data, shape }: KeyTree): KnownKey["kind"] {
+  if (Array.isArray(data)) return "array";
+  if (isObject(data) || shape?.kinds.includes("map")) return "object";
+  return shape?.kinds.includes("list") ? "array" : "scalar";
 }
 
 function keysBeneath(top: Branch, most: number): Branch[] {
   const keys: Branch[] = [];
   const visit = (parent: Branch, ancestors: Shape[]): void => {
+    const { data, shape } = parent.tree;
     // A recursive schema has keys without end, so it is followed only as far as there are values.
-    if (parent.value === undefined && ancestors.some((ancestor) => parent.shape?.repeats(ancestor))) return;
+    if (data === undefined && ancestors.some((ancestor) => shape?.repeats(ancestor))) return;
     for (const key of parent.kind === "scalar" ? [] : keysOf(parent)) {
       if (keys.push(branchAt(parent, key)) >= most) return;
-      visit(keys.at(-1)!, parent.shape ? [...ancestors, parent.shape] : ancestors);
+      visit(keys.at(-1)!, shape ? [...ancestors, shape] : ancestors);
     }
   };
   visit(top, []);
@@ -176,65 +199,4 @@ function closestBeneath(parent: Branch, name: string): Path | undefined {
 function divisions(parts: Path): number[] {
   let offset = 0;
   return parts.map((part) => (offset += looseName(part).length));
-}
-
-let spellings: WeakMap<Tree, Map<string, string[]>> | undefined;
-
-/**
- * The known key that a new key is another way to write: `server.port` or `SERVER_PORT` for a nested key, and
- * `pool_size` for `poolSize`. Known keys are those of `lower`, and for a key with dots those of the schema too.
- */
-export function meantKey(key: string, lower: unknown, shape?: Shape): Path | undefined {
-  if (childOf(lower, key) !== undefined || shape?.keys.includes(key)) return [key];
-  const respelled = isObject(lower) ? keyWithLetters(lower, key) : undefined;
-  if (respelled !== undefined) return [respelled];
-  const isCapitals = key === key.toUpperCase();
-  for (let end = 1; end < Math.min(key.length - 1, 200); end++) {
-    if (key[end] !== "." && !(isCapitals && key[end] === "_")) continue;
-    const start = key.slice(0, end);
-    const isKnown = childOf(lower, start) !== undefined || shape?.keys.includes(start);
-    const first = isKnown ? start : isObject(lower) ? keyWithLetters(lower, start) : undefined;
-    if (first === undefined || !(shape || isContainer(childOf(lower, first)))) continue;
-    const rest = meantKey(key.slice(end + 1), childOf(lower, first), shape?.child(first));
-    if (rest) return [first, ...rest];
-  }
-  return undefined;
-}
-
-function keyWithLetters(object: Tree, key: string): string | undefined {
-  spellings ??= new WeakMap();
-  if (!spellings.has(object)) {
-    const groups = groupBy(Object.keys(object), lettersOf);
-    spellings.set(object, new Map(groups.map((group) => [lettersOf(group[0]!), group])));
-  }
-  return spellings.get(object)!.get(lettersOf(key))?.[0];
-}
-
-/** Only a separator between words does not count. `_id` is not `id`, and `v1.10` is not `v11.0`. */
-function lettersOf(key: string): string {
-  return key.toLowerCase().replace(/(?<=[a-z])[-_. ](?=[a-z\d])|(?<=\d)[-_. ](?=[a-z])/g, "");
-}
-
-/** The keys seen so far in one object, by their lower case. */
-interface Spellings {
-  readonly seen: Map<string, { readonly key: string; children?: Spellings }>;
-  readonly shape?: Shape;
-}
-
-/** Makes keys that differ only in case one key. Each gets the spelling of the schema, or else the one seen first. */
-export function createSpeller(shape?: Shape): (path: Path) => Path {
-  const spellingsOf = (known: Shape | undefined): Spellings => ({
-    seen: new Map(known?.keys.map((key) => [key.toLowerCase(), { key }])),
-    shape: known,
-  });
-  const root = spellingsOf(shape);
-  return (path) => {
-    let [parent, first] = [root, undefined as { key: string; children?: Spellings } | undefined];
-    return path.map((key) => {
-      if (first) parent = first.children ??= spellingsOf(parent.shape?.child(first.key));
-      first = parent.seen.get(key.toLowerCase()) ?? { key };
-      parent.seen.set(key.toLowerCase(), first);
-      return first.key;
-    });
-  };
 }

@@ -39,6 +39,11 @@ export function namesPassword(name: string): boolean {
   return wordsOf(name).some((words) => isPassword(words, words.length - 1));
 }
 
+/** Whether a name ends in a word for one secret key or token, such as `apiKey`. `maxTokens` is a count. */
+export function namesOne(thing: "key" | "token", name: string): boolean {
+  return wordsOf(name).some((words) => words.at(-1)!.endsWith(thing) && endsInSecret(words, 0));
+}
+
 /** Whether the last word of a name says that `value` is secret. Loading goes by this. */
 export function namesSecretKey(name: string, value?: unknown): boolean {
   return wordsOf(name).some((words) => endsInSecret(words, value));

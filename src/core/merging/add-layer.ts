@@ -1,111 +1,103 @@
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../basics/limits";
-import { isContainer, isIndex, isObject, leavesOf, prefixesOf, type Path } from "../basics/tree";
-import { convertString, planConversion, replaceConverted, withConverted } from "../convert/convert";
+import { copy, isContainer, isObject, type Path, type Tree } from "../basics/tree";
+import { converted, convertString, isStructure, planConversion } from "../convert/convert";
+import { draftKeys } from "../convert/known-keys";
 import { awaitsFetch, type Context } from "../draft/context";
-import { variableIn } from "../draft/environment";
 import { originAt, type Layer } from "../draft/layer";
-import type { Value } from "../draft/value";
+import { merge, stepsTo, Value } from "../draft/value";
 import { fail } from "../issues/error";
-import { soleReference } from "../text/references";
+import { keyTreeAt, keyTreeOf } from "../keys/key-tree";
 import { putWithCustomMerge } from "./custom-merge";
-import { fitLayer } from "./fit-layer";
+import { outranksDotenv } from "./dotenv-rank";
+import { fitToLower } from "./fit-layer";
 
-/** A shell or a container sets these unasked. `user: ${USER}` is only a default, which a `.env` file may override. */
-const ALWAYS_SET = /^(?:USER(?:NAME)?|LOGNAME|HOME|HOSTNAME|PWD|SHELL|PATH|LANG|TZ|TMPDIR|TE?MP)$/;
-
-/** Merges a layer onto the draft, as the options say. */
+/** Merges a layer onto the draft. */
 export function addLayer(context: Context, layer: Layer): void {
-  const { draft, settings } = context;
+  const { draft } = context;
   if (layer.placeholder) return draft.add(layer);
-  if (layer.at) return addSingleKey(context, layer, layer.at);
-  draft.register(layer);
+  if (layer.at) checkPath(layer, layer.at);
   const values = draft.valuesOf(layer);
-  const moved = settings.asNodeConfig ? [] : fitLayer(context, values);
-  if (settings.merge && draft.layers.length > 1) putWithCustomMerge(context, values);
-  else draft.put(values);
-  for (const value of moved) if (hasPlace(context, value)) draft.put(value);
+  const parsed = layer.untyped ? withJsonParsed(context, values) : values;
+  draft.register(layer);
+  if (layer.at) addSingleKey(context, parsed);
+  else addDocument(context, parsed);
 }
 
-/** JSON is converted now, so that it merges like an object. Other strings wait, since most are overridden or stay. */
-function addSingleKey(context: Context, layer: Layer, at: Path): void {
-  const { draft, settings } = context;
+function checkPath(layer: Layer, at: Path): void {
   if (at.includes("__proto__")) fail("unsafe-key", UNSAFE_KEY, { origin: originAt(layer, at) });
   if (at.length > MAX_DEPTH) fail("limit", TOO_DEEP, { origin: originAt(layer, at) });
-  const value = draft.valuesOf(layer);
-  const converts = (settings.coerce || settings.schema) && layer.untyped && typeof value.data === "string";
-  const plan = converts && !awaitsFetch(settings, value) && planConversion(context, value, draft.shape?.at(value.path));
-  const data =
-    plan && plan.types.every((type) => /map|list|json|yaml|toml/.test(type)) && convertString(context, value, plan);
-  if (isContainer(data)) return addSingleKey(context, withConverted(layer, data), at);
-  const ranked = hasPlace(context, value) && (layer.fromDotenv ? belowRealVariables(context, value) : value);
-  if (!ranked) return;
-  draft.register(layer);
-  draft.put(ranked);
 }
 
-/** Whether one key can be set without losing what is above it. A JSON string there is read as its object or array. */
-function hasPlace(context: Context, value: Value): boolean {
-  const { draft, settings, issues } = context;
-  const reject = (message: string, hint: string): false => (
-    issues.error({ code: "bad-value", message, ...value.where, hint }),
-    false
-  );
-  for (const [depth, key] of value.path.entries()) {
-    let above = draft.at(value.path.slice(0, depth));
-    if (above && awaitsFetch(settings, above))
-      return reject(
-        `${above.path.join(".")} is a reference to a secret, so a part of it cannot be set`,
-        "set all of it",
-      );
-    const isPlainString = typeof above?.data === "string" && !above.data.includes("${");
-    if (isPlainString && (settings.coerce || settings.schema)) {
-      const data = convertString(context, above!, {
-        text: above!.data as string,
-        types: [isIndex(key) ? "list" : "map"],
-      });
-      if (data) above = replaceConverted(draft, above!, data);
-    }
-    const data = above?.data;
-    if (Array.isArray(data) && isIndex(key) && Number(key) >= data.length)
-      return reject(
-        `there is no item ${key} in an array of ${data.length}`,
-        "items count from 0; to add one, set the whole array",
-      );
-    // `DB_HOST__NAME` found its path by its name, and would replace the string `db.host` with an object.
-    const isScalar = data && (typeof data === "number" || (isPlainString && typeof data === "string"));
-    if (!isScalar || settings.asNodeConfig || draft.mappings.at(value.path).length > 0) continue;
-    const name = above!.path.join(".");
-    return reject(
-      `the name has more parts than ${name}, which is not an object`,
-      `remove the rest of the name, or make ${name} an object in default.yml`,
-    );
+function addSingleKey(context: Context, value: Value): void {
+  const { draft } = context;
+  const { moved = [], rest = undefined } = draft.renames?.takeOldValues(value) ?? { rest: value };
+  const staysAbove = value.layer.fromDotenv ? outranksDotenv(context, value.layer) : undefined;
+  for (const part of rest ? [...moved, rest] : moved) {
+    const pieces = part.children ? fitToLower(context, part, keyTreeAt(draftKeys(context), part.path)) : [part];
+    for (const piece of pieces) draft.put(piece, staysAbove);
   }
-  return true;
+}
+
+function addDocument(context: Context, values: Value): void {
+  const { draft, settings } = context;
+  const { layer } = values;
+  const isFirst = draft.layers.length === 1;
+  const known = isFirst ? keyTreeOf(undefined, draft.outline) : draftKeys(context);
+  const moved = draft.renames?.takeOldValues(values).moved ?? [];
+  const [withNewNames, ...singleKeys] = fitToLower(context, values, known);
+  let whole = withNewNames!;
+  if (moved.length > 0) {
+    const [withOldNames, ...oldSingleKeys] = fitToLower(context, documentOf(moved), known);
+    whole = asIfWritten(merge(withOldNames, whole));
+    singleKeys.unshift(...oldSingleKeys);
+  }
+  if (draft.renames) draft.renamedContents.set(layer, copy(whole.data as Tree));
+  if (settings.merge && !isFirst) putWithCustomMerge(context, whole);
+  else draft.put(whole);
+  for (const value of singleKeys) draft.put(value);
+}
+
+/** The document that has these values and nothing else. */
+function documentOf(values: readonly Value[]): Value {
+  const document = values.map((value) => stepsTo(value)).reduce(merge);
+  for (const part of document.all()) part.isStep = false;
+  return document;
+}
+
+/** Gives each object the history of one that was written with its keys of today, which is what `explain` shows. */
+function asIfWritten(value: Value): Value {
+  if (!isObject(value.data)) return value;
+  const written: Tree = {};
+  for (const [key, child] of value.children!) {
+    written[key] = asIfWritten(child).written;
+    value.ensureMark().share(key, child.ensureMark());
+  }
+  value.written = written;
+  value.merged = undefined;
+  return value;
 }
 
 /**
- * What is left of a `.env` variable's value once everything that a real variable has set is taken out. The real one
- * may have another name or set an enclosing object, and so have been merged earlier. Or a file has `${NAME}` for it.
- * The test profile's file wins over `.env` in the same way, so that tests cannot reach a developer's database.
+ * Reads the strings that stand for an object or array, so that later layers find its keys. Every other string waits
+ * for the end of the merge, since it needs no type and gives no error if it is overridden.
  */
-function belowRealVariables({ draft, env, settings }: Context, given: Value): Value | undefined {
-  const yieldsToTest = !settings.asNodeConfig && /[\\/]\.env$/.test(given.layer.origin.name);
+function withJsonParsed(context: Context, value: Value): Value {
+  const { data, layer } = value;
+  const mayBeStructure = typeof data === "string" && (value.path === layer.at || /^\s*[{[]/.test(data));
+  const parsed = (mayBeStructure && asStructure(context, value)) || value;
+  for (const [key, child] of parsed.children ?? []) parsed.set(key, withJsonParsed(context, child));
+  return parsed;
+}
 
-  function isReal(lower: Value): boolean {
-    if (yieldsToTest && draft.history(lower.path).some(({ layer }) => layer.profile === "test")) return true;
-    if (lower.top.layer.origin.kind === "env") return true;
-    const name = settings.expand && lower.expands ? soleReference(lower.data, settings.expand)?.name : undefined;
-    return name !== undefined && !ALWAYS_SET.test(name) && !!variableIn(env.real, name);
+function asStructure(context: Context, value: Value): Value | undefined {
+  const { draft, settings } = context;
+  const hasReference = (value.expands && String(value.data).includes("${")) || awaitsFetch(settings, value);
+  if (hasReference || value.unknown || !(settings.coerce || settings.schema)) return undefined;
+  const newPath = draft.renames?.newPath(value.path);
+  for (const key of newPath && newPath !== value.path ? [value, value.clone({ path: newPath })] : [value]) {
+    const conversion = planConversion(context, key, draft.outline?.at(key.path));
+    const data = conversion?.types.some(isStructure) ? convertString(context, value, conversion) : undefined;
+    if (isContainer(data)) return converted(draft, value, data, conversion);
   }
-
-  function rest(value: Value): Value | undefined {
-    const lower = draft.at(value.path);
-    if (!isObject(value.data) || !isObject(lower?.data))
-      return lower && leavesOf(lower.data, lower.path).some(([path]) => isReal(draft.at(path)!)) ? undefined : value;
-    for (const [key, child] of value.children!) value.set(key, rest(child));
-    return value;
-  }
-
-  const above = prefixesOf(given.path).map((path) => draft.at(path));
-  return above.some((lower) => lower && !lower.children && isReal(lower)) ? undefined : rest(given);
+  return undefined;
 }

@@ -32,9 +32,10 @@ export function putWithCustomMerge(context: Context, upper: Value): void {
   function correct(usual: Value | undefined, data: unknown, path: Path): Value {
     if (usual && !isObject(data) && isEqual(usual.data, data)) return usual;
     const [before, isUsualObject] = [lower.at(path), isObject(usual?.data)];
-    if (before && !isUsualObject && isEqual(before.data, data)) return before.clone({ overrode: usual });
+    if (before && !isUsualObject && isEqual(before.data, data))
+      return before.clone({ overrode: usual, isResolved: isObject(data) });
     if (!isObject(data)) return Object.assign(made(data, path), { overrode: usual });
-    const object = isUsualObject ? usual! : Object.assign(made({}, path), { overrode: usual });
+    const object = isUsualObject ? usual! : Object.assign(made({}, path), { overrode: usual, isResolved: true });
     const children = new Map(object.children);
     for (const key of children.keys()) object.set(key, undefined);
     for (const key of Object.keys(data)) object.set(key, correct(children.get(key), data[key], [...path, key]));

@@ -1,117 +1,174 @@
-// What a line of a file means may depend on what it overrides: `off` over `true` is a boolean.
-import { childOf, isContainer, isIndex, isObject, valueAt, withoutIndexes, type Path } from "../basics/tree";
-import { isPasswordKey, typedValueAt } from "../convert/key-type";
+// What a line of a file means may depend on what it overrides: `off` over `true` is a boolean, and `db.port` is nested.
+import { childOf, isContainer, isObject, withoutIndexes, type Path, type Tree } from "../basics/tree";
+import { isPasswordKey, spellingInFile, typedValueAt } from "../convert/key-type";
 import type { Context } from "../draft/context";
-import type { Value } from "../draft/value";
+import { hasOnlyIndexes, Value } from "../draft/value";
 import type { ErrorCode } from "../issues/error";
-import { meantKey } from "../keys/key-index";
+import { keyTreeAt, keyTreeOf, type KeyTree } from "../keys/key-tree";
+import { meantKey } from "../keys/spelling";
 import { namesSecretKey } from "../masking/names";
 import { booleanWord } from "../text/from-string";
 
-/** Makes a layer's values what their author meant. It takes out, and gives, the keys that belong at another path. */
-export function fitLayer(context: Context, top: Value): Value[] {
-  const { draft, settings, issues } = context;
-  const { layer } = top;
-  const moved: Value[] = [];
-  const spelling = ({ writtenAt }: Value): string | undefined => layer.locate?.(writtenAt)?.written;
-  const reject = (code: ErrorCode, { where }: Value, message: string, hint: string): undefined =>
-    void issues.error({ code, message, ...where, hint });
+/** `#8080` is a number that was commented out, and no colour. */
+const COLOUR = /^#(?:[\da-f]{3}|(?!\d+$)[\da-f]{4}|[\da-f]{6}|[\da-f]{8})$/i;
 
-  /** Gives `undefined` for a value that is to change nothing. */
-  function fit(value: Value, lower: unknown): Value | undefined {
-    const { data, children, path } = value;
-    if (!children) {
-      value.data = value.written = fitScalar(value, lower);
-      return value.data === undefined ? undefined : value;
-    }
-    if (lower === undefined && !layer.hasOddSpellings && !draft.outline) return value;
-    if (Array.isArray(data)) {
-      const first: unknown = Array.isArray(lower) && !isContainer(lower[0]) ? lower[0] : undefined;
-      for (const [key, item] of children) value.set(key, fit(item, first) ?? Object.assign(item, { data: null }));
-      return value;
-    }
-    if (Array.isArray(lower) && children.size > 0 && [...children.keys()].every(isIndex))
-      return void children.forEach((item, key) => move(item, path.concat(key)));
-    for (const [key, child] of children) {
-      const below = Array.isArray(lower) ? undefined : childOf(lower, key);
-      value.set(key, below === undefined && isMisplaced(value, key, lower) ? undefined : fit(child, below));
+/**
+ * Makes a value what its author meant, given the `lower` values that it is about to be merged over. It gives the values
+ * to merge, in order: the value itself, and then its keys that belong at another path or set an item of an array.
+ */
+export function fitToLower(context: Context, top: Value, lower: KeyTree): Value[] {
+  if (context.settings.asNodeConfig) return [top];
+  const fitter = new Fitter(context);
+  const fitted = fitter.fit(top, lower);
+  return fitted ? [fitted, ...fitter.moved] : fitter.moved;
+}
+
+class Fitter {
+  readonly moved: Value[] = [];
+
+  constructor(private readonly context: Context) {}
+
+  /** Gives `undefined` for a value that is to change nothing, or that has been moved. */
+  fit(value: Value, lower: KeyTree): Value | undefined {
+    if (!value.children) return this.#fitScalar(value, lower.data);
+    if (lower.data === undefined && !value.layer.hasOddSpellings && !this.context.draft.outline) return value;
+    if (Array.isArray(value.data)) return this.#fitArray(value, lower.data);
+    if (Array.isArray(lower.data) && hasOnlyIndexes(value)) return this.#moveItems(value, lower);
+    for (const [key, child] of value.children) {
+      const below = Array.isArray(lower.data) ? keyTreeOf(undefined) : lower.child(key);
+      const isMisplaced = below.data === undefined && this.#takeMisplaced(value, key, lower);
+      value.set(key, isMisplaced ? undefined : this.fit(child, below));
     }
     return value;
   }
 
-  function fitScalar(value: Value, lower: unknown): unknown {
-    if (typeof value.data === "string") return fitString(value, value.data, lower);
-    if (typeof value.data === "number" && layer.hasOddSpellings) return fitNumber(value, value.data, lower);
-    return value.data === null ? fitNull(value, lower) : value.data;
+  /** Each item is read against the first of the array that it replaces. */
+  #fitArray(array: Value, lower: unknown): Value {
+    const first: unknown = Array.isArray(lower) && !isContainer(lower[0]) ? lower[0] : undefined;
+    for (const [index, item] of array.children!) {
+      const shape = this.context.draft.outline?.at(item.path);
+      if (!this.fit(item, keyTreeOf(first, shape))) item.data = null;
+      array.set(index, item);
+    }
+    return array;
   }
 
-  function isMisplaced(object: Value, key: string, lower: unknown): boolean {
-    if (!isObject(lower) && !key.includes(".")) return false;
+  /** `hosts: { 1: c }` sets one item of an array. */
+  #moveItems(object: Value, lower: KeyTree): undefined {
+    for (const [index, item] of object.children!) {
+      const old = lower.child(index);
+      this.#move(item, old.data === undefined ? lower.child("0") : old);
+    }
+    return undefined;
+  }
+
+  #move(value: Value, lower: KeyTree): void {
+    // A whole item goes in before the keys that are moved out of it.
+    const place = this.moved.length;
+    const fitted = this.fit(value, lower);
+    if (fitted) this.moved.splice(place, 0, fitted);
+  }
+
+  /** Moves or rejects a new key that is another way to write a known one, and says whether it was one. */
+  #takeMisplaced(object: Value, key: string, lower: KeyTree): boolean {
+    const { draft, settings } = this.context;
+    if (!isObject(lower.data) && !key.includes(".")) return false;
     const value = object.children!.get(key)!;
-    if (value.data === null && startsWithKeyOf(key, lower)) return !rejectMissingSpace(object);
-    const meant = meantKey(key, lower, draft.outline?.at(object.path));
+    if (value.data === null && startsWithKeyOf(key, lower.data)) {
+      this.#rejectMissingSpace(object);
+      return true;
+    }
+    const meant = meantKey(key, lower, (other) => object.children!.has(other));
     if (!meant || meant[0] === key) return false;
-    const [target, dotted] = [object.path.concat(meant), meant.join(".")];
+    const target = object.path.concat(meant);
+    const dotted = meant.join(".");
     if (settings.ignoreCase ? dotted.toLowerCase() !== key.toLowerCase() : dotted !== key) {
       const message = `this is a new key, but it looks like ${target.join(".")} of a lower layer`;
-      reject("ambiguous", value, message, `write ${dotted}; if these are two keys, put both in default.yml`);
-    } else if (object.at(meant)) {
-      reject("ambiguous", value, "the key is set twice, with dots and nested", "keep one of the two");
-    } else move(value, target);
+      this.#reject("ambiguous", value, message, `write ${dotted}; if these are two keys, write both in one file`);
+    } else if (object.at(meant)?.layer === value.layer) {
+      this.#reject("ambiguous", value, "the key is set twice, with dots and nested", "keep one of the two");
+    } else {
+      this.#move(draft.moved(value, target), keyTreeAt(lower, meant));
+    }
     return true;
   }
 
-  function move(value: Value, path: Path): void {
-    const fitted = fit(
-      draft.build(value.written, { ...value, path, mark: value.ensureMark() }),
-      valueAt(draft.values, path),
-    );
-    if (fitted) moved.push(fitted);
+  #fitScalar(value: Value, lower: unknown): Value | undefined {
+    // A variable's strings are converted after the merge, and so is what a reference has given.
+    if (value.layer.at || value.parsedFrom || value.variables) return value;
+    const { data, layer } = value;
+    let meant = data;
+    if (typeof data === "string") meant = this.#fitString(value, data, lower);
+    else if (typeof data === "number" && layer.hasOddSpellings) meant = this.#fitNumber(value, data, lower);
+    else if (data === null) meant = this.#fitNull(value, lower);
+    value.data = meant;
+    value.written = meant;
+    return meant === undefined ? undefined : value;
   }
 
-  function fitString(value: Value, text: string, lower: unknown): unknown {
-    if (isObject(lower) && layer.expands && /^[\w.-]+[:=][^\s/]/.test(text)) {
-      if (startsWithKeyOf(text, lower) || spelling(value) === "") return rejectMissingSpace(value);
+  #fitString(value: Value, text: string, lower: unknown): unknown {
+    const { draft, settings } = this.context;
+    const { layer, path, writtenAt } = value;
+    const looksLikeKey = isObject(lower) && layer.expands && /^[\w.-]+[:=][^\s/]/.test(text);
+    if (looksLikeKey && (startsWithKeyOf(text, lower) || layer.locate?.(writtenAt)?.written === "")) {
+      this.#rejectMissingSpace(value);
+      return undefined;
     }
     const meant = lower === undefined || layer.untyped || !settings.coerce ? undefined : booleanWord(text);
     if (meant === undefined) return text;
-    const shape = draft.outline?.at(value.path);
+    const shape = draft.outline?.at(path);
     if (shape?.takesAnyString || shape?.choices.includes(text)) return text;
-    return typeof (typeof lower === "string" ? typedValueAt(context, value.path) : lower) === "boolean" ? meant : text;
+    return typeof this.#typed(path, lower) === "boolean" ? meant : text;
   }
 
-  function rejectMissingSpace(value: Value): undefined {
-    return reject("syntax", value, "a key has no space after its colon", 'write "key: value", with a space');
-  }
-
-  function fitNumber(value: Value, number: number, lower: unknown): unknown {
+  /** A number stays as it is written over a string, and if it is a phone number or a password. */
+  #fitNumber(value: Value, number: number, lower: unknown): unknown {
+    const { draft } = this.context;
     const { path } = value;
-    const isString = typeof lower === "string" && !lower.includes("${") && !draft.layerAt(path)?.untyped;
+    const isOverString = typeof lower === "string" && !lower.includes("${") && !draft.layerAt(path)?.untyped;
     const isSecretKey = namesSecretKey(withoutIndexes(path).at(-1) ?? "", number);
     // Finding out how it was written reads the file again, so that comes last.
-    const written = (isString || isSecretKey || number >= 1e6) && spelling(value);
+    const written = (isOverString || isSecretKey || number >= 1e6) && spellingInFile(value);
     if (!written || written === String(number) || !Number.isFinite(number)) return number;
     if (draft.outline?.at(path).kinds.some((kind) => kind === "number" || kind === "integer")) return number;
     const isPhoneNumber = /^\+\d{7,}$/.test(written);
     const isId = isPasswordKey(draft, path) || (isSecretKey && written.startsWith("0x"));
-    return isString || isPhoneNumber || isId ? written : number;
+    return isOverString || isPhoneNumber || isId ? written : number;
   }
 
-  function fitNull(value: Value, lower: unknown): unknown {
-    const comment = layer.hasOddSpellings ? spelling(value) : undefined;
-    // `#8080` is a number that was commented out.
-    const isColour = /^#(?:[\da-f]{3}|(?!\d+$)[\da-f]{4}|[\da-f]{6}|[\da-f]{8})$/i.test(comment ?? "");
-    if (comment?.startsWith("#") && (typeof lower === "string" || (isColour && (lower ?? null) === null))) {
+  #fitNull(value: Value, lower: unknown): null | undefined {
+    const comment = spellingInFile(value) ?? "";
+    if (comment.startsWith("#") && (typeof lower === "string" || (COLOUR.test(comment) && (lower ?? null) === null))) {
       const hint = "if it is a string, put it in quotes; if it is a comment, write a space after the #";
-      return reject("syntax", value, "an unquoted # starts a comment, so the value would be null", hint) ?? null;
+      this.#reject("syntax", value, "an unquoted # starts a comment, so the value would be null", hint);
+      return null;
     }
-    // A section whose lines are all commented out.
-    const isSection = isContainer(typeof lower === "string" ? typedValueAt(context, value.path) : lower);
-    return isSection && /^(?:#|$)/.test(spelling(value) ?? "none") ? undefined : null;
+    const section = this.#typed(value.path, lower);
+    const location = isContainer(section) ? value.layer.locate?.(value.writtenAt) : undefined;
+    if (!/^(?:#|$)/.test(location?.written ?? "null")) return null;
+    // A section whose lines are all commented out changes nothing. With no such lines, its author may mean "none".
+    if (location!.note === "bare" && Object.keys(section as Tree).length > 0) {
+      const hint = Array.isArray(section)
+        ? "write null or [] to drop the items, or remove the line to keep them"
+        : "write null to drop the keys, or {} to keep them";
+      const what = Array.isArray(section) ? "items" : "keys";
+      this.#reject("ambiguous", value, `the key has no value, and a lower layer has ${what} here`, hint);
+    }
+    return undefined;
   }
 
-  fit(top, draft.layers.length > 1 ? draft.values : undefined);
-  return moved;
+  /** A string below may be a reference, whose fallback has the type. */
+  #typed(path: Path, lower: unknown): unknown {
+    return typeof lower === "string" ? typedValueAt(this.context, path) : lower;
+  }
+
+  #rejectMissingSpace(value: Value): void {
+    this.#reject("syntax", value, "a key has no space after its colon", 'write "key: value", with a space');
+  }
+
+  #reject(code: ErrorCode, { where }: Value, message: string, hint: string): void {
+    this.context.issues.error({ code, message, ...where, hint });
+  }
 }
 
 /** `host:b`, where the object has a `host`. */

@@ -29,6 +29,7 @@ interface Definition extends Record<
   readonly rest?: ZodSchema | null;
   readonly options: readonly ZodSchema[];
 
+  readonly defaultValue?: unknown;
   readonly mode?: string;
   readonly partial?: boolean;
   /** A codec's function. */
@@ -109,6 +110,9 @@ function describeZodType(internals: ZodSchema["_zod"], describe: Describe): Json
       return { allOf: [describe(def.left), describe(def.right)] };
     case "nullable":
       return { anyOf: [describe(def.innerType), { type: "null" }] };
+    case "default":
+    case "prefault":
+      return { anyOf: [describe(def.innerType)], "x-default": () => def.defaultValue };
     case "lazy":
       return { anyOf: [describe(internals.innerType)] };
     case "transform":
@@ -118,7 +122,7 @@ function describeZodType(internals: ZodSchema["_zod"], describe: Describe): Json
         ? { anyOf: [describe(def.out)], "x-confold": "preprocessed", "x-then": [TRANSFORM, describe(def.out)] }
         : { anyOf: [describe(def.in)], "x-then": [...(def.transform ? [TRANSFORM] : []), describe(def.out)] };
     default:
-      // Optional, default, readonly and the like wrap another schema. Nothing is known about any other type.
+      // Optional, readonly and the like wrap another schema. Nothing is known about any other type.
       return def.innerType ? { anyOf: [describe(def.innerType)] } : {};
   }
 }
@@ -167,6 +171,8 @@ function describeZod3(schema: Fields, describe: Describe): JsonSchema {
   if ((def.effect as Fields | undefined)?.type === "preprocess")
     return { anyOf: [describe(def.schema)], "x-confold": "preprocessed" };
   if (type === "intersection") return { allOf: [def.left, def.right].map(describe) };
+  if (type === "default") return { anyOf: [describe(def.innerType)], "x-default": def.defaultValue as () => unknown };
+  if (type === "nullable") return { anyOf: [describe(def.innerType), { type: "null" }] };
   if (def.options) return { anyOf: (def.options as unknown[]).map(describe) };
   return describeOther(
     describe,
@@ -185,9 +191,15 @@ function describeValibot(schema: Fields, describe: Describe): JsonSchema {
   if (type === "literal") return { enum: [schema.literal] };
   if (type === "intersect") return { allOf: options.map(describe) };
   if (type === "union" || type === "variant") return { anyOf: options.map(describe) };
+  if (schema.wrapped) {
+    const nulls = type === "nullable" || type === "nullish" ? [{ type: "null" }] : [];
+    const { default: fallback } = schema;
+    const getDefault = typeof fallback === "function" ? (fallback as () => unknown) : () => fallback;
+    return { anyOf: [describe(schema.wrapped), ...nulls], "x-default": getDefault };
+  }
   // A lazy part that looks at its input is not known until there is one.
   const getter = schema.getter as (() => unknown) | undefined;
-  return describeOther(describe, type, getter?.length === 0 && !schema.async ? getter() : schema.wrapped);
+  return describeOther(describe, type, getter?.length === 0 && !schema.async ? getter() : undefined);
 }
 
 function describeObject(describe: Describe, entries: unknown, rest: unknown): JsonSchema {

@@ -3,7 +3,7 @@ import { childOf, isIndex, valueAt } from "../basics/tree";
 import { orUndefined } from "../issues/boundary";
 import type { Schema } from "./standard-schema";
 
-/** The part of JSON Schema that describes types, and two keywords of our own. */
+/** The part of JSON Schema that describes types, and some keywords of our own. */
 export interface JsonSchema {
   readonly type?: string | readonly string[];
   readonly const?: unknown;
@@ -24,6 +24,8 @@ export interface JsonSchema {
   readonly default?: unknown;
   /** Marks a schema of `confold/zod`, or a step that runs the user's own code. */
   readonly "x-confold"?: "secret" | "path" | "quantity" | "preprocessed" | "transform";
+  /** Gives the default. A default may be a function of the user's, which describing a schema must not call. */
+  readonly "x-default"?: () => unknown;
   /** The steps of a pipe that the value goes through next. */
   readonly "x-then"?: readonly JsonSchema[];
 }

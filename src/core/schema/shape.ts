@@ -44,6 +44,7 @@ export class Shape {
   readonly #children = new Map<string, Shape>();
   readonly #marks = new Map<Tag, boolean>();
   #keys?: string[];
+  #fixedKeys?: string[];
 
   constructor(
     readonly options: readonly JsonSchema[],
@@ -72,6 +73,21 @@ export class Shape {
     return !this.takesAnyString || this.options.some((option) => option["x-confold"] === "quantity");
   }
 
+  /** It has this key, and says which types it takes. */
+  get statesTypes(): boolean {
+    return !this.isOpen && this.options.length > 0;
+  }
+
+  /** It is a record, or an object that allows keys besides its own. */
+  get takesAnyKey(): boolean {
+    return this.options.some((option) => !option.propertyNames?.enum && childSchema(option, "") !== false);
+  }
+
+  /** What the schema gives for an absent value, where the library shows that. This may call the user's function. */
+  get defaultValue(): unknown {
+    return this.options.find((option) => option["x-default"])?.["x-default"]!();
+  }
+
   /** Whether `text` is `true` or `false`, and the schema takes that boolean. It is then never meant as a string. */
   takesAsBoolean(text: string): boolean {
     const word = this.kinds.includes("boolean") && !this.isOpen ? text.trim().toLowerCase() : "";
@@ -85,6 +101,12 @@ export class Shape {
       ...(option.propertyNames?.enum ?? []),
     ];
     return (this.#keys ??= [...new Set(this.options.flatMap(named).map(String))]);
+  }
+
+  /** The keys that have fixed values in some member of a union, and so tell the members apart. */
+  get fixedKeys(): readonly string[] {
+    this.#fixedKeys ??= this.keys.filter((key) => this.child(key).options.some(choicesOf));
+    return this.#fixedKeys;
   }
 
   /** The user's own code gets the whole value here. */

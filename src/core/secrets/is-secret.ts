@@ -59,7 +59,7 @@ function holdsSecret(draft: Draft, holder: Holder, purpose: Purpose): boolean {
   if (purpose === "loading") return loadsAsSecret(draft, path, data, layer?.variable);
   const above = path.slice(0, -1);
   const parents = [
-    valueAt(layer?.values, writtenAt.slice(0, -1)),
+    holder.parent ?? valueAt(layer?.values, writtenAt.slice(0, -1)),
     valueAt(draft.values, above),
     valueAt(draft.output?.value, above),
   ];
@@ -125,20 +125,20 @@ function remembered({ verdicts }: Draft, subject: object, question: string, deci
   return (verdicts.get(subject)![question] ??= decide());
 }
 
-let secretsByObject: WeakMap<object, (name: string) => string | undefined> | undefined;
-
 /** `pasword` beside `password`, unless the schema or env-vars.yml has that key too. */
 function isTypoOfSecret(draft: Draft, path: Path): boolean {
-  const [above, key] = [path.slice(0, -1), path.at(-1) ?? ""];
-  const [parent, declared] = [valueAt(draft.values, above), draft.outline?.at(above).keys ?? []];
+  const above = path.slice(0, -1);
+  const key = path.at(-1) ?? "";
+  const parent = valueAt(draft.values, above);
+  const declared = draft.outline?.at(above).keys ?? [];
   if (!isObject(parent) || declared.includes(key) || draft.mappings.at(path).length > 0) return false;
-  if (!(secretsByObject ??= new WeakMap()).has(parent)) {
+  if (!draft.secretKeyFinders.has(parent)) {
     const isSecretKey = (other: string): boolean =>
       !isContainer(parent[other]) && loadsAsSecret(draft, [...above, other], parent[other] ?? "");
     const keys = [...Object.keys(parent), ...declared, ...draft.mappings.keysIn(above)];
-    secretsByObject.set(parent, closestAmong(keys.filter(isSecretKey)));
+    draft.secretKeyFinders.set(parent, closestAmong(keys.filter(isSecretKey)));
   }
-  const meant = secretsByObject.get(parent)!(key);
+  const meant = draft.secretKeyFinders.get(parent)!(key);
   return meant !== undefined && meant !== key && !key.toLowerCase().endsWith("id");
 }
 

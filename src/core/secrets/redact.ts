@@ -148,10 +148,10 @@ export function redactData(data: unknown): unknown {
 export function redactWritten(draft: Draft, value: Value): unknown {
   const written = value.children ? draft.build(value.written, value) : value;
   const shown = draft.output?.value ?? draft.values;
-  const hides: SecretTest = (path, data) => {
+  const hides: SecretTest = (path, data, parent = value.parent) => {
     const { layer, writtenAt, mark } = written.at((draft.spell?.(path) ?? path).slice(value.path.length)) ?? value;
     return (
-      isSecret(draft, { path, data, layer, writtenAt, mark }) ||
+      isSecret(draft, { path, data, layer, writtenAt, mark, parent }) ||
       (data !== null && isSecretAt(draft, path, valueAt(shown, path)))
     );
   };

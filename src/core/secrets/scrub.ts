@@ -19,8 +19,8 @@ export function secretsIn(draft: Draft, values: readonly Value[]): SecretSet {
 
 /** Every secret that the load has met, also in values that were overridden. */
 export function secretsOf({ draft, env }: Loading): SecretSet {
-  const values = [draft.root, ...draft.layers.map((layer) => draft.valuesOf(layer))].flatMap((value) => value.all());
-  const secrets = secretsIn(draft, values);
+  const written = draft.layers.flatMap((layer) => draft.valuesOf(layer).all());
+  const secrets = secretsIn(draft, [...draft.root.allWithOverridden(), ...written]);
   for (const value of draft.output?.secrets ?? []) secrets.addValue(value, true);
   for (const [name, value] of Object.entries(env.all)) {
     if (name !== "PWD" && value) secrets.addValue(value, holdsSecretVariable({ draft, env }, name));

@@ -6,7 +6,7 @@ import { originAt, whereIs } from "../draft/layer";
 import type { Mapping } from "../draft/mappings";
 import { merge, type Value } from "../draft/value";
 import type { Issue } from "../issues/error";
-import { closestAmong, closestKeyOf, closestProfile, didYouMean, unknownKeyHint } from "../issues/suggestions";
+import { closestAmong, closestProfile, createKeyFinder, didYouMean, unknownKeyHint } from "../issues/suggestions";
 import type { Shape } from "../schema/shape";
 
 /** Warns of typos in env-vars.yml, which nothing else shows until the day that the variable is needed. */
@@ -46,7 +46,8 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
   const defaults = draft.layers.filter(({ role }) => role === "defaults");
   const file = defaults.findLast(({ origin }) => origin.kind === "file");
   if (!file) return;
-  const declared = defaults.map((layer) => (draft.spell ? draft.valuesOf(layer).data : layer.values)).reduce(merge);
+  const declared = defaults.map((layer) => draft.contentOf(layer)).reduce(merge);
+  const closestKey = createKeyFinder();
   const fileName = file.origin.name.split(/[\\/]/).at(-1)!;
   const named = draft.mappings.all.filter((mapping) => mapping.declares || !isTypo(mapping)).map(({ path }) => path);
   const leaves = new Set(named.map(pathId));
@@ -56,7 +57,7 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
   function isTypo({ layer, path }: Mapping): boolean {
     const unknown = prefixesOf(path).find((prefix) => valueAt(declared, prefix) === undefined);
     const known = unknown && valueAt(declared, unknown.slice(0, -1));
-    const closest = isObject(known) ? closestKeyOf(known)(unknown!.at(-1)!) : undefined;
+    const closest = isObject(known) ? closestKey(known, unknown!.at(-1)!) : undefined;
     if (closest !== undefined)
       warn(whereIs(layer, unknown!), `${unknownKeyHint(unknown!, closest)} If not, declare it with __name`);
     return closest !== undefined;
@@ -75,7 +76,7 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
       if (childOf(known, key) !== undefined || parents.has(pathId(path))) visit(child, childOf(known, key));
       else if (!leaves.has(pathId(path))) {
         const hint =
-          unknownKeyHint(path, known && closestKeyOf(known)(key)) ??
+          unknownKeyHint(path, known && closestKey(known, key)) ??
           `add it to ${fileName}, as null if it has no default`;
         for (const { layer, writtenAt } of draft.history(path).reverse()) {
           const isInFile = layer.origin.kind === "file" && layer.role !== "defaults" && !layer.at;

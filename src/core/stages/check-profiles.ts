@@ -1,5 +1,5 @@
 import { reportMistake, type Context } from "../draft/context";
-import { profileId, profilesNamedBy, type Env, type Profiles } from "../draft/environment";
+import { isDeployedProfile, profileId, profilesNamedBy, type Env, type Profiles } from "../draft/environment";
 import type { Issue } from "../issues/error";
 import { closestProfile } from "../issues/suggestions";
 
@@ -11,8 +11,8 @@ export interface ProfileDoubt {
 
 export function checkProfiles(context: Context): void {
   const { profiles, env, root } = context;
-  const doubt =
-    profiles.available.size > 0 && profiles.selection.by ? doubtProfiles(profiles, env.real, root) : undefined;
+  const hasProfiles = profiles.available.size > 0 || !!profiles.inDotenvFiles?.length;
+  const doubt = hasProfiles && profiles.selection.by ? doubtProfiles(profiles, env.real, root) : undefined;
   if (doubt?.isCertain) reportMistake(context, doubt.issue);
   else if (doubt) context.issues.warn(doubt.issue);
 }
@@ -29,17 +29,17 @@ export function doubtProfiles(profiles: Profiles, env: Env, root: string): Profi
     issue: { code: "unknown-profile", message, hint },
   });
 
-  const lacking = selection.names.filter((name) => !hasFile(name) && needsFile(name));
+  const lacking = selection.names.filter((name) => !hasFile(name) && isDeployedProfile(name));
   const lacks = (name: string): string => `the profile ${name} (from ${chosenBy}) has no file`;
   const orAddFile = (name: string): string => `if ${name} is to get the defaults, add an empty file ${name}.yml`;
   const layerOver = (base: string): string => `set ${variable}=${[base, ...selection.names]}`;
   for (const name of lacking) {
-    const meant = closestProfile(name, unused);
+    const meant = closestProfile(name, [...unused, ...(profiles.inDotenvFiles ?? [])]);
     if (meant === undefined) continue;
     return doubt(true, `${lacks(name)}, but ${meant} has one`, `did you mean ${meant}?\n${orAddFile(name)}`);
   }
 
-  const hidden = selection.names.every(needsFile) ? hiddenChoice(profiles, env, unused) : undefined;
+  const hidden = selection.names.every(isDeployedProfile) ? hiddenChoice(profiles, env, unused) : undefined;
   const name = selection.names.some(hasFile) ? undefined : lacking[0];
   if (hidden && name !== undefined) {
     const message = `${lacks(name)}, and it hides ${hidden.variable}=${hidden.name}`;
@@ -52,15 +52,11 @@ export function doubtProfiles(profiles: Profiles, env: Env, root: string): Profi
     const message = `NODE_ENV=${selection.names} chooses the profile, and ${hidden.variable}=${hidden.name} is ignored`;
     return doubt(false, message, `to load ${hidden.name}, set ENV=${hidden.name}`);
   }
-  if (name === undefined || ![...available].some(needsFile)) return undefined;
+  if (name === undefined || ![...available].some(isDeployedProfile)) return undefined;
   const others = `the profiles are ${[...available].sort().join(", ")}`;
   const base = unused.find((other) => profileId(other) === "production");
   const hint = [base ? `to build on ${base}, ${layerOver(base)}` : others, orAddFile(name)].join("\n");
   return doubt(false, `${lacks(name)}, so it gets the defaults`, hint);
-}
-
-function needsFile(name: string): boolean {
-  return !["default", "development", "test"].includes(profileId(name));
 }
 
 /** A weaker variable that names one of the `unused` profiles. */

@@ -1,13 +1,14 @@
 import { isBlank, valueAt } from "../basics/tree";
 import { isPasswordKey } from "../convert/key-type";
-import { awaitsFetch, resolverFor, type Context } from "../draft/context";
+import type { Context } from "../draft/context";
+import { Draft } from "../draft/draft";
+import { isDeployedProfile } from "../draft/environment";
 import { allNames, isRequired, setVariableHint } from "../draft/mappings";
 import type { Value } from "../draft/value";
 import { isMarkedSecret, loadsAsSecret } from "../secrets/is-secret";
-import { hasReference } from "../text/references";
 
 /** Reports each `__required` variable that is not set. A plain value in a committed file does not count; any other does. */
-export function checkRequired({ draft, profiles, issues, root, settings, env }: Context): void {
+export function checkRequired({ draft, profiles, issues, root, settings, env, emptyVariables }: Context): void {
   let failed: Set<string | undefined> | undefined;
   for (const mapping of draft.mappings.all) {
     if (!mapping.required || !isRequired(mapping, profiles) || draft.isUnknown(mapping.path)) continue;
@@ -20,19 +21,47 @@ export function checkRequired({ draft, profiles, issues, root, settings, env }: 
     const isProtected = draft
       .at(mapping.path)
       ?.all()
-      .some((part) => part.mark?.encrypted || awaitsFetch(settings, part));
+      .some((part) => part.mark?.encrypted || part.references);
     // The test profile's file may have won over a variable from `.env`.
     const isSet = allNames(mapping).some((name) => env.fileOf(name) && env.get(name));
     const isSupplied =
-      (isProtected || isSet || draft.history(mapping.path).some(({ layer }) => !layer.role)) &&
-      value !== "" &&
-      value !== null;
+      (isProtected || isSet || draft.history(mapping.path).some(({ layer }) => !layer.role)) && !isBlank(value);
     if (isSupplied || (failed ??= issues.failedKeys()).has(path)) continue;
     failed.add(path);
-    const message = isBlank(value)
+    const empty = emptyVariables.find(({ name }) => allNames(mapping).includes(name));
+    const unset = isBlank(value)
       ? "no value"
       : "its environment variable is required, and a value in a file does not count";
+    const message = empty ? `the variable ${empty.name} is required, and it is empty` : unset;
     issues.error({ code: "missing", message, path, hint: setVariableHint(nearer.at(-1)!, settings.pathsFrom ?? root) });
+  }
+}
+
+/** Whether a file holds the value as it is: not empty, not encrypted, and with no reference. */
+function isPlainInFile(draft: Draft, { data, path, layer, mark, variables, references }: Value): boolean {
+  if (layer.origin.kind !== "file" || layer.secret || mark?.secret || variables || references) return false;
+  return typeof data === "number" ? isPasswordKey(draft, path) : typeof data === "string" && data !== "";
+}
+
+/** An empty variable counts as unset. But on a server, a blank `DB_PASSWORD` must not bring back a file's password. */
+export function checkEmptySecrets({ draft, issues, profiles, settings, emptyVariables }: Context): void {
+  if (emptyVariables.length === 0 || settings.asNodeConfig || !profiles.selection.names.some(isDeployedProfile)) return;
+  const failed = issues.failedKeys();
+  for (const { name, path, origin } of emptyVariables) {
+    const key = path.join(".");
+    const isOptional = draft.mappings.at(path).findLast(({ required }) => required !== undefined)?.required === false;
+    const isFileSecret = (value: Value): boolean =>
+      isPlainInFile(draft, value) &&
+      loadsAsSecret(draft, value.path, value.data, name) &&
+      // A `.env` file that sets another of the key's variables has supplied it.
+      (!value.layer.fromDotenv || value.layer.variable === name);
+    const value = draft.at(path);
+    const fallback = value && loadsAsSecret(draft, path, value.data, name) && value.leaves().find(isFileSecret);
+    if (!fallback || isOptional || failed.has(key) || draft.isUnknown(path)) continue;
+    failed.add(key);
+    const message = `the variable ${name} is empty, and a secret does not fall back to the value in a file`;
+    const hint = `set ${name}; to use the file's value, add __required: false; for an empty string, add __format: string`;
+    issues.error({ code: "missing", message, path: key, origin, hint });
   }
 }
 
@@ -42,16 +71,7 @@ export function checkDefaultSecrets({ draft, issues, root, settings, env, profil
   const guessed = new Map<string, string>();
   const failed = issues.failedKeys();
 
-  function isPlainDefault({ data, path, layer, mark, expands }: Value): boolean {
-    if (layer.role !== "defaults" || layer.origin.kind !== "file" || layer.secret || mark?.secret) return false;
-    if (typeof data === "number") return isPasswordKey(draft, path);
-    return (
-      typeof data === "string" &&
-      data !== "" &&
-      !resolverFor(settings, data) &&
-      !(expands && hasReference(data, settings.expand))
-    );
-  }
+  const isPlainDefault = (value: Value): boolean => value.layer.role === "defaults" && isPlainInFile(draft, value);
 
   for (const mapping of draft.mappings.all) {
     const { path, names } = mapping;

@@ -4,6 +4,7 @@ import { checkedCopy } from "../issues/boundary";
 import { ConfigError, fail, type ErrorCode, type Issue } from "../issues/error";
 import { maskCredentials } from "../masking/credentials";
 import { readJson5, readStrictJson } from "./json";
+import { listItems } from "./lists";
 import { DECIMAL, exactNumber, hasLeadingZero } from "./numbers";
 
 /** The types that a string can be converted to. `list` and `map` are an array and an object. */
@@ -39,41 +40,13 @@ export function fromString(raw: string, type: StringType, parse: ParseValue, asN
   }
 }
 
+/** The same data as `text` has as JSON, but with each number as it is written. */
+export function spellingsInJson(text: string): unknown {
+  return unlessInvalid(() => readJson5(text, { fail: failInJson, dropsBackslashes: true, keepsSpellings: true }));
+}
+
 function only(value: unknown, holds: (value: unknown) => boolean): unknown {
   return holds(value) ? value : undefined;
-}
-
-function listItems(text: string): string[] | undefined {
-  const items = itemsInBrackets(text);
-  // `["a", "b"` and `["a" "b"]` are JSON with a typo.
-  if (/^\[\s*"/.test(text) && (items ? items.some((item) => item.includes('"')) : !text.includes("]")))
-    return undefined;
-  return items ?? splitAtCommas(text);
-}
-
-function splitAtCommas(text: string): string[] {
-  return text
-    .split(",")
-    .map((item) => item.trim())
-    .filter(Boolean);
-}
-
-/** `[a, 'b']` is not JSON, but its items are plain. `[::1]` and `[::1]:80,[::2]` are addresses, not arrays. */
-function itemsInBrackets(text: string): string[] | undefined {
-  if (!text.startsWith("[") || !text.endsWith("]") || /^\[[\da-f]*:[\da-f]*:[\da-f:.]*(?:%[\w.-]+)?\]$/i.test(text))
-    return undefined;
-  const items = [""];
-  let depth = 0;
-  for (const [token] of text.slice(1, -1).matchAll(/(?<=^|[,\s])(?:"[^"]*"|'[^']*')|[^]/g)) {
-    if (token === "[" || token === "{") depth++;
-    if ((token === "]" || token === "}") && --depth < 0) return undefined;
-    if (token === "," && depth === 0) items.push("");
-    else items[items.length - 1] += token;
-  }
-  return items
-    .map((item) => item.trim())
-    .filter(Boolean)
-    .map((item) => item.replace(/^(["'])([^]*)\1$/, "$2"));
 }
 
 function failInJson(_: number, code: ErrorCode | "backslash"): never {
@@ -111,6 +84,8 @@ export function badValue(value: unknown, types: readonly StringType[], secret: b
   };
   if (typeof value === "string" && hasLeadingZero(value) && types.some((type) => /number|integer/.test(type)))
     return { ...issue, hint: "a leading zero may mean octal, so write the number without it" };
+  if (typeof value === "string" && types.includes("list"))
+    return { ...issue, hint: 'write it as JSON, such as ["a,b", "c"] or [{"host": "a"}]' };
   return isServiceAddress(value) ? { ...issue, hint: SERVICE_LINK_HINT } : issue;
 }
 

@@ -47,10 +47,13 @@ export interface Json5Options {
   onRepeat?(path: Path): void;
   /** As in JSON5 itself, `\d` is `d`. Otherwise it is an error, since `C:\data` would lose its backslash. */
   readonly dropsBackslashes?: boolean;
+  /** Give each number as the string that it is written as. */
+  readonly keepsSpellings?: boolean;
 }
 
 /** Gives `undefined` if the text has only comments. A number that JavaScript cannot hold stays a string. */
-export function readJson5(text: string, { fail, start, onKey, onRepeat, dropsBackslashes }: Json5Options): unknown {
+export function readJson5(text: string, options: Json5Options): unknown {
+  const { fail, start, onKey, onRepeat, dropsBackslashes, keepsSpellings } = options;
   const keys: (string | number)[] = [];
   let token = "";
   let offset = start ?? 0;
@@ -82,7 +85,8 @@ export function readJson5(text: string, { fail, start, onKey, onRepeat, dropsBac
     if (Object.hasOwn(KEYWORDS, token)) return KEYWORDS[token];
     if (!NUMBER.test(token)) return /^[-+]?(?:Infinity|NaN)$/.test(token) ? Number(token) : fail(offset, "syntax");
     const size = exactNumber(token.replace(/^[-+]/, ""));
-    return size === undefined ? token : token[0] === "-" ? -size : size;
+    if (size === undefined || keepsSpellings) return token;
+    return token[0] === "-" ? -size : size;
   }
 
   function readKey(): string {

@@ -2,7 +2,7 @@ import { MAX_BYTES, MAX_DEPTH } from "../basics/limits";
 import { isBlank, isObject, type Path } from "../basics/tree";
 import { fail } from "../issues/error";
 
-/** `${name}`, or `${name:-rest}` with any of a shell's operators `-`, `?` and `+`. */
+/** `${name}`, or `${name:-rest}` with any of a shell's operators `-`, `?` and `+`, or a mistaken `:` or `:=`. */
 export interface Reference {
   readonly name: string;
   readonly operator?: string;
@@ -15,10 +15,12 @@ export type Part = string | Reference;
 export type Dialect = "capitals" | "any name" | "dotenv";
 
 const SELF = String.raw`(self:(?:[^:}$]|:(?![-?])){1,1000})(?:\}|(:[-?]))`;
+/** Spring's `${NAME:fallback}` and a shell's `${NAME:=fallback}`. CloudFormation's `${AWS::Region}` is neither. */
+const FOREIGN_FALLBACK = String.raw`([A-Z_][A-Z\d_]*)(:=|:(?![-?+:]))(?=[^}]{0,10000}\})`;
 const OPENINGS: Record<Dialect, string> = {
-  capitals: String.raw`\$\{(?:([A-Z_][A-Z\d_]*)(?:\}|(:?[-?]|:\+))|${SELF})`,
-  "any name": String.raw`\$\{(?:([A-Za-z_][\w.]*)(?:\}|(:?[-?]|:\+))|${SELF})`,
-  dotenv: String.raw`\$\{([A-Za-z_][\w.]*)(?:\}|(:?[-?+]))`,
+  capitals: String.raw`\$\{(?:([A-Z_][A-Z\d_]*)(?:\}|(:?[-?]|:\+))|${FOREIGN_FALLBACK}|${SELF})`,
+  "any name": String.raw`\$\{(?:([A-Za-z_][\w.]*)(?:\}|(:?[-?]|:\+))|${FOREIGN_FALLBACK}|${SELF})`,
+  dotenv: String.raw`\$\{(?:([A-Za-z_][\w.]*)(?:\}|(:?[-?+]))|${FOREIGN_FALLBACK})`,
 };
 
 /** The reference that is all of a value. */
@@ -51,7 +53,8 @@ function split(text: string, dialect: Dialect, signs: RegExp): Part[] | undefine
     const found = sign.endsWith("${") ? opening.exec(text) : null;
     if (sign === "${" && found) {
       if (open.length > MAX_DEPTH) return undefined;
-      const reference: Reference = { name: found[1] ?? found[3]!, operator: found[2] ?? found[4], rest: [] };
+      const [name, operator] = found.slice(1).filter((group) => group !== undefined);
+      const reference: Reference = { name: name!, operator, rest: [] };
       innermost.parts.push(reference);
       if (reference.operator) open.push({ parts: reference.rest, braces: 0 });
       signs.lastIndex = opening.lastIndex;
@@ -122,6 +125,7 @@ function piecesOf<Found extends { readonly data: unknown }>(
   return parts.flatMap((part) => {
     if (typeof part === "string") return part;
     const { name, operator = "", rest } = part;
+    if (operator === ":" || operator === ":=") failForForeignFallback(name, operator);
     const found = scope.lookUp(name);
     const isUnset = found === undefined || (operator.startsWith(":") && isBlank(found.data));
     if (operator.endsWith("+")) return isUnset ? [] : piecesOf(rest, scope);
@@ -130,4 +134,10 @@ function piecesOf<Found extends { readonly data: unknown }>(
     scope.missing(name, rest.filter((piece) => typeof piece === "string").join("") || undefined);
     return [];
   });
+}
+
+/** Left as it is, `${DB_PASSWORD:changeme}` would become the password. The message leaves out what may be one. */
+function failForForeignFallback(name: string, operator: string): never {
+  const hint = `for a fallback, write \${${name}:-...}; if this is no reference, start it with $\${`;
+  return fail("syntax", `\${${name}${operator}...} is not a form of reference that confold reads`, { hint });
 }

@@ -3,7 +3,7 @@ import { isBlank, isContainer, pathId, prefixesOf, valueAt, type Path } from "..
 import { filledInHint } from "../convert/convert";
 import type { Context } from "../draft/context";
 import { setVariableHint, type Mapping } from "../draft/mappings";
-import type { Issue } from "../issues/error";
+import { describeOrigin, type Issue } from "../issues/error";
 import { closestAmong, didYouMean } from "../issues/suggestions";
 import { variableName } from "../keys/key-index";
 import type { Shape } from "../schema/shape";
@@ -48,12 +48,20 @@ export function reportSchemaIssues(
     return [...needs, ...(mapped ?? (prefixed || ["add it to a configuration file"]))].join("\n");
   }
 
+  function missing(path: Path, shape: Shape | undefined): Issue {
+    const issue: Issue = { code: "missing", message: "no value", path: path.join("."), hint: howToSet(path, shape) };
+    const blank = draft.at(path);
+    if (!blank) return issue;
+    if (!blank.variables)
+      return { ...issue, message: `no value: it is null ${describeOrigin(blank.where.origin, root)}` };
+    return { ...issue, message: "no value: the reference came out empty", ...blank.where, hint: filledInHint(blank) };
+  }
+
   function toError(message: string, path: Path, isBuiltIn = true): Issue[] {
     if (prefixesOf(path).some((prefix) => failed.has(prefix.join(".")))) return [];
     const [value, shape] = [valueAt(draft.values, path), draft.shape?.at(path, draft.values)];
     if (isSuppliedLater(path, shape)) return [];
-    if (value === undefined)
-      return [{ code: "missing", message: "no value", path: path.join("."), hint: howToSet(path, shape) }];
+    if (value === undefined) return [missing(path, shape)];
     // A library's own message quotes only this value. To hide another secret that it spells would give that away.
     const scrub = isBuiltIn
       ? messageScrubber(

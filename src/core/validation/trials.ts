@@ -1,14 +1,16 @@
 // Some libraries cannot say which type they want. Their strings are converted by trying each type in turn.
 import type { Task } from "../basics/task";
-import { copy, groupBy, isBlank, isContainer, pathId, prefixesOf, valueAt, type Path } from "../basics/tree";
-import { convertString, replaceConverted } from "../convert/convert";
-import { asWritten, isEmptyVariable, isSoleItem } from "../convert/key-type";
+import { copy, groupBy, isContainer, isObject, pathId, prefixesOf, valueAt, type Path } from "../basics/tree";
+import { converted, convertString, isSoleItem } from "../convert/convert";
+import { asWritten } from "../convert/key-type";
 import type { Context } from "../draft/context";
 import type { Draft } from "../draft/draft";
-import type { Layer } from "../draft/layer";
 import type { Value } from "../draft/value";
+import { isEmptyReference, isItem } from "../resolving/give-type";
+import { withNewNames } from "../resolving/merge-late";
+import { resolveValues } from "../resolving/resolve-values";
+import { typesOf } from "../schema/json-schema";
 import { issuePath, type LibraryIssue, type SchemaIssue, type Verdict } from "../schema/standard-schema";
-import { loadsAsSecret } from "../secrets/is-secret";
 import { fromString } from "../text/from-string";
 import { runSchema, type Validation } from "./run-schema";
 
@@ -28,23 +30,26 @@ const MAX_ROUNDS = 40;
 const TYPES = { number: /number|int|\d/i, boolean: /boolean|true|false/, map: /object|record/i, list: /array|tuple/i };
 
 /**
- * Corrects the draft and runs the schema again, until no correction is left. It gives the last verdict, or else the
- * layers of empty variables that count as unset. All failed values move on at once, so the schema runs a few times.
+ * Corrects the draft and runs the schema again, until no correction is left, and gives the last verdict. All failed
+ * values move on at once, so the schema runs only a few times.
  */
-export function* tryCorrections(
-  context: Context,
-  first: Verdict,
-  state: Validation,
-): Task<Verdict | { unset: Layer[] }> {
+export function* tryCorrections(context: Context, first: Verdict, state: Validation): Task<Verdict> {
   const { draft } = context;
   const trials = new Map<string, { readonly original: Value; readonly untried: unknown[] }>();
+  let hasNewContainers = false;
 
   function tryNext(path: Path, candidates: (value: Value) => unknown[]): boolean {
     const [id, value] = [pathId(path), draft.at(path)];
     if (!value || (!trials.has(id) && (value.children || !isTypeUnknown(draft, path)))) return false;
     if (!trials.has(id)) trials.set(id, { original: value, untried: candidates(value) });
     const { original, untried } = trials.get(id)!;
-    return untried.length > 0 && !!replaceConverted(draft, original, untried.shift());
+    if (untried.length === 0) return false;
+    const made = converted(draft, original, untried.shift());
+    // An object is merged and renamed like any other that was a string, and may hold references.
+    hasNewContainers ||= !!made.children;
+    if (made.children) draft.replace(original, (isObject(made.data) && withNewNames(context, made)) || made);
+    else draft.replace(original, Object.assign(made, { isResolved: true }));
+    return true;
   }
 
   function afterFailure(failures: readonly Failure[]): boolean {
@@ -67,15 +72,17 @@ export function* tryCorrections(
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const issues = Array.from(verdict.issues ?? []);
     const failures = issues.flatMap((issue) => failuresOf(issue));
-    const unset = failures.flatMap(({ path }) => unsetVariableAt(draft, path) ?? []);
-    if (unset.length > 0) return { unset };
+    const blank = failures.flatMap(({ path }) => rejectedBlankAt(context, path) ?? []);
+    for (const value of blank) draft.replace(value, draft.remake(value, undefined));
     const unknown = issues.flatMap((issue) => unknownBaseKeys(draft, issue));
     for (const path of unknown) state.withheld.push(path);
     const misread = verdict.issues
       ? []
       : misreadAsTrue(context, verdict.value).filter(({ path }) => !trials.has(pathId(path)));
     const reread = misread.filter(({ path, data }) => tryNext(path, () => [false, data]));
-    if (unknown.length + reread.length === 0 && !afterFailure(failures)) break;
+    if (unknown.length + reread.length + blank.length === 0 && !afterFailure(failures)) break;
+    if (hasNewContainers) yield resolveValues(context);
+    hasNewContainers = false;
     verdict = yield* runSchema(context, copy(draft.values), state);
   }
   return verdict;
@@ -88,7 +95,7 @@ function otherForms(context: Context, value: Value, failures: readonly Failure[]
   // Only a type that was asked for is tried, since valibot accepts an array as an object.
   const others = (Object.keys(TYPES) as (keyof typeof TYPES)[])
     .filter((type) => failures.some(({ expected }) => expected === undefined || TYPES[type].test(expected)))
-    .filter((type) => type !== "list" || !isSoleItem(context.draft, value))
+    .filter((type) => type !== "list" || !isSoleItem(value))
     .map((type) => convertString(context, value, { text: data, types: [type] }))
     .filter((converted) => converted !== undefined);
   const isTypeError = failures.some(({ wrongType }) => wrongType);
@@ -104,13 +111,15 @@ function misreadAsTrue({ draft, platform }: Context, output: unknown): Value[] {
     .filter(({ path, data }) => typeof data === "string" && valueAt(output, path) === true && isFalse(data));
 }
 
-/** An empty variable that the schema rejects counts as unset. But that must not bring back a file's password. */
-function unsetVariableAt(draft: Draft, path: Path): Layer | undefined {
+/** A `null` from a file, or a reference that came out empty, counts as absent where the schema rejects it. */
+function rejectedBlankAt(context: Context, path: Path): Value | undefined {
+  const { draft, settings } = context;
   const value = draft.at(path);
-  if (!value || !isEmptyVariable(value)) return undefined;
-  const isInFile = ({ layer, written }: Value): boolean => layer.origin.kind === "file" && !isBlank(written);
-  const isPassword = value.layer.secret || loadsAsSecret(draft, path, "", value.layer.variable);
-  return isPassword && draft.history(path).some(isInFile) ? undefined : value.layer;
+  if (!value || settings.asNodeConfig || isItem(draft, value) || draft.isUnknown(path)) return undefined;
+  if (isEmptyReference(context, value)) return value;
+  // Another member of a union may take it, and fail for another reason.
+  const takesNull = draft.outline?.at(path, draft.values).options.some((option) => typesOf(option).includes("null"));
+  return value.data === null && value.layer.origin.kind === "file" && !takesNull ? value : undefined;
 }
 
 /** The issue's own failure, and those of the members of a union. */

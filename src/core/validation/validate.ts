@@ -2,9 +2,10 @@
 import { MAX_VALUES } from "../basics/limits";
 import { runTask, type MaybePromise, type Task } from "../basics/task";
 import { copy, isInstance, prefixesOf, valueAt, walk, type Path } from "../basics/tree";
+import { converted } from "../convert/convert";
 import type { Context } from "../draft/context";
 import type { Output } from "../draft/draft";
-import type { Layer } from "../draft/layer";
+import { fileOf } from "../draft/layer";
 import type { Value } from "../draft/value";
 import { checkedCopy } from "../issues/boundary";
 import { fail } from "../issues/error";
@@ -21,21 +22,34 @@ import { tryCorrections } from "./trials";
 export { shapeOf } from "../schema/shape";
 
 /** Runs the schema. Its output becomes the result, and its issues become errors. */
-export function validate(context: Context): MaybePromise<readonly Layer[] | void> {
+export function validate(context: Context): MaybePromise<void> {
   return runTask(validation(context));
 }
 
-function* validation(context: Context): Task<readonly Layer[] | void> {
+function* validation(context: Context): Task<void> {
   const { draft } = context;
   // A library collects all its issues before it returns, and `{}` has one for each key that it lacks.
   if (countMissingKeys(draft.root, draft.outline) > MAX_VALUES)
     fail("limit", "more than 200,000 keys of the schema have no value");
+  if (draft.shape?.holds("path")) resolvePaths(context, draft.root, draft.shape);
   const state: Validation = { secrets: new Set(), withheld: [] };
   const verdict = yield* tryCorrections(context, yield* runSchema(context, copy(draft.values), state), state);
-  if ("unset" in verdict) return verdict.unset;
   if (verdict.issues) reportSchemaIssues(context, verdict.issues, state.secrets);
   else draft.output = outputOf(context, checkedCopy(verdict.value, { keepUndefined: true }), state.secrets);
   yield* warnOfDroppedKeys(context, findDroppedKeys(context), state);
+}
+
+/** Makes each `path()` absolute. A relative one counts from the file that set it. */
+function resolvePaths(context: Context, value: Value, shape: Shape): void {
+  const { draft, platform, env } = context;
+  const { data, layer, path } = value;
+  if (value.children) {
+    const narrowed = shape.narrow(data);
+    value.children.forEach((child, key) => resolvePaths(context, child, narrowed.child(key)));
+  }
+  if (typeof data !== "string" || data === "" || !shape.isPath) return;
+  if (shape.choices.includes(data) || draft.isUnknown(path)) return;
+  draft.replace(value, converted(draft, value, platform.resolvePath(data, fileOf(layer), env.all)));
 }
 
 function countMissingKeys({ children }: Value, shape: Shape | undefined): number {

@@ -104,6 +104,10 @@ export function readFullYaml(text: string): WrittenYaml {
     if (type === "PLAIN") refuseFalseSpace(node);
     if (anchor && type === "PLAIN" && source === "")
       reject(node, "an anchor has no value: the value starts with &", QUOTE_IT);
+    if (tag === "str" && source.includes("${")) {
+      position.note = "string";
+      document.hasOddSpellings = true;
+    }
     if (tag === "str" || (!tag && type !== "PLAIN")) return source;
     const value = plainScalar((position.written = source), document);
     return tag && typeof value !== TAG_TYPES[tag] ? reject(node, `the value does not match its tag !!${tag}`) : value;

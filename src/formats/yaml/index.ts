@@ -3,6 +3,9 @@ import type { Location, Parsed } from "../../core/draft/layer";
 import { readQuickYaml } from "./quick";
 import { resolveAliases, type WrittenYaml } from "./values";
 
+/** A comment that holds a key, an item, or a value in brackets, and is no sentence. */
+const COMMENTED_OUT = /^[ \t]*#[# \t]*(?:-(?: |$)|[[{]|(?:"[^"]*"|'[^']*'|[^\s#]+):(?: |$))/;
+
 export function parseYaml(given: string, options?: { readonly keepsMergeKeys?: boolean }): Parsed<unknown> {
   const text = given.endsWith("\n") ? given : `${given}\n`;
   const written = readQuickYaml(text) ?? (require("./full") as typeof import("./full")).readFullYaml(text);
@@ -23,6 +26,13 @@ export function finishYaml(text: string, written: WrittenYaml, keepsMergeKeys?: 
     return /^[ -]*[\w.-]+: *(?:#.*)?$/.test(content) ? "" : undefined;
   }
 
+  function hasCommentedOutLines({ line }: Location): boolean {
+    for (let next = line; next < lines!.length && /^[ \t]*(?:#|$)/.test(lines![next]!); next++) {
+      if (COMMENTED_OUT.test(lines![next]!)) return true;
+    }
+    return false;
+  }
+
   return {
     values,
     marks,
@@ -30,7 +40,11 @@ export function finishYaml(text: string, written: WrittenYaml, keepsMergeKeys?: 
     hasOddSpellings: written.hasOddSpellings,
     locate(path) {
       const place = locate!(path);
-      return place && { ...place, written: spelling(valueAt(values, path), place) };
+      if (!place) return undefined;
+      const value = valueAt(values, path);
+      const isBare = value === null && !place.written;
+      const location = { ...place, written: spelling(value, place) };
+      return isBare && !hasCommentedOutLines(place) ? { ...location, note: "bare" } : location;
     },
   };
 }

@@ -114,7 +114,8 @@ export function resolveAliases(written: Omit<WrittenYaml, "hasAliases">, keepsMe
   function locate(path: Path): Location | undefined {
     const key = path.reduce<Path>((parent, name) => pathOfKey(pathOfValue(parent), name), []);
     const place = written.locate!(key);
-    return place && { ...place, written: written.locate!(pathOfValue(key))?.written };
+    const value = written.locate!(pathOfValue(key));
+    return place && { ...place, written: value?.written, note: value?.note };
   }
 
   return { ...written, values: resolve(tree, []), marks, locate };

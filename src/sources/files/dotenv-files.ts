@@ -21,7 +21,12 @@ export function readDotenvFiles(context: ReadContext): Layer[] {
     .filter((file) => !statOf(join(file, "pyvenv.cfg")))
     .map((file) => readFileLayer(context, file, "env"));
   env.addFiles(fillDotenvReferences(context, files));
-  if (!profiles.selection.by) checkProfileVariable(context, [...profiles.available, ...present.map(idOf)]);
+  const ids = present.map(idOf);
+  // Other names, such as .env.docker and .env.example, are often no profile's.
+  const unused = ["production", "staging"].filter((id) => ids.includes(id) && !active.includes(id));
+  const eachHasFile = profiles.selection.names.every((name) => ids.includes(profileId(name)));
+  if (!eachHasFile && !context.settings.asNodeConfig) profiles.inDotenvFiles = unused;
+  if (!profiles.selection.by) checkProfileVariable(context, [...profiles.available, ...ids]);
   return files.map(({ origin }) => ({ origin, values: {}, role: "committed" }));
 }
 

@@ -1,20 +1,21 @@
 // From a file, a text or the files of a directory to their layers.
 import { lstatSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
-import { findDotted, valueAt } from "../../core/basics/tree";
+import { findDotted, valueAt, type Path } from "../../core/basics/tree";
 import { withoutDot, type Format, type ReadContext } from "../../core/draft/context";
 import { originAt, sectionOf, singleKeyLayer, type Layer, type Parsed } from "../../core/draft/layer";
 import { orUndefined } from "../../core/issues/boundary";
-import { fail, readingFrom, type Origin } from "../../core/issues/error";
+import { fail, readingFrom, variableInFile, type Origin } from "../../core/issues/error";
 import { choicesHint, closestPath, didYouMean } from "../../core/issues/suggestions";
 import { maskCredentials } from "../../core/masking/credentials";
-import { SOPS_MARK } from "../../core/stages/check-values";
+import { SOPS_MARK } from "../../core/resolving/unusable-strings";
 import { detectFormat, formatNamed, FORMATS, parseDocument } from "../../formats/formats";
 import type { FormatName, ParseOptions } from "../../formats/formats";
 import { fitsPattern, isVisible, listNames, readText, statOf } from "../../io/disk";
 import { shellPath } from "../../io/paths";
 import { fillDotenvReferences } from "../variables/dotenv-references";
-import { readNamedValues, rejectClashes } from "../variables/named-values";
+import { noteEmptyVariable, takesEmptyString } from "../variables/mapped-variables";
+import { readNamedValues, rejectClashes, type NamedValue } from "../variables/named-values";
 
 /** Renders a file's text before it is parsed. */
 export interface Preprocessor {
@@ -86,18 +87,28 @@ export function documentLayers(context: ReadContext, parsed: Layer, format: Form
   if (format !== "env") return [parsed];
   const document = parsed.expands ? fillDotenvReferences(context, [parsed])[0]! : parsed;
   const templates = new Map(document.assignments?.map(({ name, template }) => [name, template]));
-  const named = Object.entries(document.values as Record<string, string>).map(([name, text]) => ({
-    label: name,
-    name,
-    text,
-    layerAt: (path: readonly string[]): Layer => ({
-      ...singleKeyLayer(originAt(document, [name]), path, text),
+
+  function layerFor(name: string, text: string, path: Path): Layer | undefined {
+    const origin = originAt(document, [name]);
+    if (text === "" && !takesEmptyString(context, path)) {
+      noteEmptyVariable(context, name, path, variableInFile(origin, name));
+      return undefined;
+    }
+    return {
+      ...singleKeyLayer(origin, path, text),
       variable: name,
       // Only the merged values can fill in a `${self:...}`.
       expands: document.expands && templates.get(name) === text && text.includes("${self:"),
       marks: document.marks?.child(name),
       secret: document.secret,
-    }),
+    };
+  }
+
+  const named = Object.entries(document.values as Record<string, string>).map(([name, text]): NamedValue => ({
+    label: name,
+    name,
+    text,
+    layerAt: (path) => layerFor(name, text, path),
   }));
   return [{ origin: document.origin, values: {} }, ...rejectClashes(readNamedValues(context, named))];
 }

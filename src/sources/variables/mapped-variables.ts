@@ -1,51 +1,85 @@
 // The layer for one variable, or for the file that NAME_FILE names, and which of a key's variables counts.
 import type { Path } from "../../core/basics/tree";
 import { conversionError, convertString, withConverted } from "../../core/convert/convert";
-import { holdsNoString } from "../../core/convert/key-type";
+import { heldKind } from "../../core/convert/key-type";
 import { awaitsFetch, type Context, type ReadContext } from "../../core/draft/context";
 import type { Draft } from "../../core/draft/draft";
 import { ownVariable, type Env, type Environment } from "../../core/draft/environment";
 import { singleKeyLayer, type Layer } from "../../core/draft/layer";
 import { allNames, isRequired, oldVariableAdvice, type Mapping } from "../../core/draft/mappings";
-import { ConfigError } from "../../core/issues/error";
+import { ConfigError, type Origin } from "../../core/issues/error";
 import { loadsAsSecret } from "../../core/secrets/is-secret";
 import type { StringType } from "../../core/text/from-string";
 
 /** The layers for those mapped variables that are set. */
 export function readMappedVariables(context: ReadContext, mappings: readonly Mapping[]): Layer[] {
   const layers: Layer[] = [];
-  for (const mapping of mappings) {
+  // If a key is mapped under its old and its new name, the new one wins.
+  for (const mapping of mappings.toSorted((a, b) => Number(!!b.oldPath) - Number(!!a.oldPath))) {
     const layer = firstSet(context, mapping);
     if (layer) layers.push(layer);
   }
   return layers;
 }
 
-/** A variable with a value wins over an empty one, and then a real one over one from a `.env` file. */
+/** A real variable with a value wins over one from a `.env` file, and that over an empty one. */
 function inOrder(env: Environment, names: readonly string[]): readonly string[] {
   const hasValue = (variables: Env, name: string): boolean => !!(variables[name] || variables[`${name}_FILE`]);
-  const rank = (name: string): number => (hasValue(env.real, name) ? 0 : hasValue(env.all, name) ? 1 : 2);
+
+  function rank(name: string): number {
+    if (hasValue(env.real, name)) return 0;
+    return hasValue(env.withoutEmpty().all, name) ? 1 : 2;
+  }
+
   return names.length > 1 ? names.toSorted((a, b) => rank(a) - rank(b)) : names;
 }
 
 function firstSet(context: ReadContext, mapping: Mapping): Layer | undefined {
-  const { env, settings, profiles } = context;
+  const { env, settings } = context;
   const { path, format } = mapping;
   for (const name of inOrder(env, allNames(mapping))) {
-    const text = settings.asNodeConfig ? env.get(name) : ownVariable(env, name);
+    const isSet = (settings.asNodeConfig ? env.get(name) : ownVariable(env, name)) !== undefined;
     let layer = env.get(`${name}_FILE`) ? secretFileLayer(context, name, path) : undefined;
-    const needsValue =
-      text === "" && ((format ?? "string") !== "string" || settings.asNodeConfig || isRequired(mapping, profiles));
-    if (!layer && !needsValue && countsAsSet(context, text, path)) layer = variableLayer(context, name, path, text);
+    if (!layer && isSet) layer = readVariable(context, name, path, mapping);
     if (!layer) continue;
     if (mapping.layer.fromBase) layer.fromBase = true;
+    if (mapping.oldPath) layer.mappedAt = mapping.oldPath;
     adviseOfOldNames(context, mapping);
     return format && !layer.marks?.problem ? applyFormat(context, format, layer) : layer;
   }
   return undefined;
 }
 
-/** An old variable is no news while a new one is set alike, as during a roll-out. */
+/** The layer for a variable that is set. An empty one counts as unset, so a `.env` file may still give it a value. */
+export function readVariable(context: Context, name: string, path: Path, mapping?: Mapping): Layer | undefined {
+  const { env, settings } = context;
+  const text = env.get(name)!;
+  if (text !== "" || takesEmptyString(context, path, mapping)) return variableLayer(env, name, path, text);
+  noteEmptyVariable(context, name, path, env.originOf(name));
+  const beneath = settings.asNodeConfig ? undefined : env.withoutEmpty().get(name);
+  return beneath ? variableLayer(env.withoutEmpty(), name, path, beneath) : undefined;
+}
+
+export function noteEmptyVariable({ draft, emptyVariables }: Context, name: string, path: Path, origin: Origin): void {
+  emptyVariables.push({ name, path: draft.renames?.newPath(path) ?? path, origin });
+}
+
+/** Whether an empty variable sets this key to an empty string. */
+export function takesEmptyString(context: Context, path: Path, mapping?: Mapping): boolean {
+  const { settings, profiles } = context;
+  if (mapping && (settings.asNodeConfig || isRequired(mapping, profiles))) return false;
+  if (mapping?.format) return mapping.format === "string";
+  const keepsStrings = settings.asNodeConfig || !(settings.coerce || settings.schema);
+  return keepsStrings && holdsString(context, path);
+}
+
+/** Whether the key holds a string, or has no type at all. */
+export function holdsString(context: Context, path: Path): boolean {
+  const key = context.draft.renames?.newPath(path) ?? path;
+  return heldKind(context, key) === undefined && !context.draft.shape?.at(key).rejectsEmptyString;
+}
+
+/** There is no advice while the new variable has the same value as the old one, as during a roll-out. */
 function adviseOfOldNames({ env, issues, draft }: ReadContext, mapping: Mapping): void {
   for (const old of mapping.was ?? []) {
     for (const suffix of ["", "_FILE"]) {
@@ -72,14 +106,9 @@ export function applyFormat(context: ReadContext, format: StringType, layer: Lay
   return undefined;
 }
 
-export function variableLayer({ env }: Context, name: string, path: Path, text: string): Layer {
+function variableLayer(env: Environment, name: string, path: Path, text: string): Layer {
   const layer = singleKeyLayer(env.originOf(name), path, text);
   return { ...layer, variable: name, marks: env.markOf(name), fromDotenv: !!env.fileOf(name) };
-}
-
-/** An empty variable overrides a string, and counts as unset anywhere else. */
-export function countsAsSet(context: Context, text: string | undefined, path: Path): text is string {
-  return text !== undefined && (text !== "" || !holdsNoString(context, path));
 }
 
 /** A path that cannot be a secret: it has a directory in it, and is in lower case or absolute. */
@@ -93,7 +122,7 @@ export function secretFileLayer(context: ReadContext, name: string, path: Path):
   if (!file || isOutranked) return undefined;
   if (!takesFile(context.draft, name, path)) return undefined;
   const layer = (text: string): Layer => ({
-    ...variableLayer(context, `${name}_FILE`, path, text),
+    ...variableLayer(context.env, `${name}_FILE`, path, text),
     marks: undefined,
     secret: true,
   });

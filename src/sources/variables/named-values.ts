@@ -1,15 +1,15 @@
 // Names that have to find their keys: variables under a prefix, flags, the lines of a `.env` file, and secret files.
-import { isContainer, isIndex, nest, pathId, valueAt, type Path } from "../../core/basics/tree";
-import { holdsBoolean, referredTo } from "../../core/convert/key-type";
-import { reportMistake, type Context, type ReadContext } from "../../core/draft/context";
+import { groupBy, isIndex, nest, pathId, uniqueBy, valueAt, type Path } from "../../core/basics/tree";
+import { holdsBoolean } from "../../core/convert/key-type";
+import { draftKeysWithOldNames } from "../../core/convert/known-keys";
+import type { Context, ReadContext } from "../../core/draft/context";
 import type { Environment } from "../../core/draft/environment";
 import { singleKeyLayer, whereIs, type Layer } from "../../core/draft/layer";
 import { allNames } from "../../core/draft/mappings";
 import { fail, type Issue } from "../../core/issues/error";
 import { ambiguity, KeyIndex, type KnownKey } from "../../core/keys/key-index";
-import { renaming } from "../../core/pipeline";
 import { isServiceAddress } from "../../core/text/from-string";
-import { countsAsSet, secretFileLayer, takesFile, variableLayer } from "./mapped-variables";
+import { readVariable, secretFileLayer, takesFile } from "./mapped-variables";
 
 /** A string whose name has to find its key: a variable under a prefix, a line of a `.env` file, a secret file. */
 export interface NamedValue {
@@ -18,6 +18,7 @@ export interface NamedValue {
   /** What is matched against the keys. */
   readonly name: string;
   readonly text: string;
+  /** Gives `undefined` if the value counts as unset. */
   layerAt(path: Path): Layer | undefined;
   /** It may be meant for another program, so it sets a known key or nothing. */
   readonly knownOnly?: boolean;
@@ -26,11 +27,8 @@ export interface NamedValue {
 }
 
 /** The keys that a name may mean, old ones included. */
-export function knownKeys(context: Pick<Context, "draft" | "renames" | "settings">): KeyIndex {
-  return new KeyIndex(
-    context.renames.size > 0 ? renaming().withOldKeys(context) : context.draft.values,
-    context.draft.outline,
-  );
+export function knownKeys(context: Pick<Context, "draft" | "settings">): KeyIndex {
+  return new KeyIndex(draftKeysWithOldNames(context));
 }
 
 /** Gives each value the known key that its name spells, or else a new key. */
@@ -44,7 +42,26 @@ export function readNamedValues(context: ReadContext, values: readonly NamedValu
     return profile === undefined ? [layer] : [underProfile(layer, profile.toLowerCase())];
   });
   // A whole object or array goes in before any single key of it.
-  return layers.sort((a, b) => a.at!.length - b.at!.length);
+  const depthOf = ({ at }: Layer): number => (context.draft.renames?.newPath(at!) ?? at!).length;
+  return withItemsInOrder(layers.sort((a, b) => depthOf(a) - depthOf(b)));
+}
+
+function compareIndexes(a: readonly number[], b: readonly number[]): number {
+  const first = a.findIndex((index, depth) => depth < b.length && index !== b[depth]);
+  return first === -1 ? a.length - b.length : a[first]! - b[first]!;
+}
+
+/** Keeps the order of the layers, but among those that set items of one array, a lower index comes first. */
+export function withItemsInOrder(layers: readonly Layer[]): Layer[] {
+  const ordered = [...layers];
+  const items = layers.flatMap((layer, position) => (layer.at!.some(isIndex) ? [{ layer, position }] : []));
+  const arrayOf = ({ at }: Layer): string => pathId(at!.slice(0, at!.findIndex(isIndex)));
+  const indexesOf = ({ at }: Layer): number[] => at!.filter(isIndex).map(Number);
+  for (const group of groupBy(items, ({ layer }) => arrayOf(layer))) {
+    const sorted = group.map(({ layer }) => layer).sort((a, b) => compareIndexes(indexesOf(a), indexesOf(b)));
+    for (const [rank, { position }] of group.entries()) ordered[position] = sorted[rank]!;
+  }
+  return ordered;
 }
 
 /** Within one file or directory, `DB=x` beside `DB__HOST=y` would lose a value, so it is an error. */
@@ -66,7 +83,14 @@ export function rejectClashes(layers: Layer[]): Layer[] {
 }
 
 /** The one key that a name means. If it could mean several, that is an error. */
-function singleKey(context: ReadContext, label: string, keys: readonly KnownKey[], divider = "__"): Path | undefined {
+function singleKey(context: ReadContext, label: string, found: readonly KnownKey[], divider = "__"): Path | undefined {
+  const { renames } = context.draft;
+  const isOld = ({ path }: KnownKey): number => Number(!!renames && renames.newPath(path) !== path);
+  // `pool_size` and `poolSize` are one key if one was renamed to the other.
+  const keys = uniqueBy(
+    found.toSorted((a, b) => isOld(a) - isOld(b)),
+    ({ path }) => pathId(renames?.newPath(path) ?? path),
+  );
   if (keys.length > 1) context.issues.error(ambiguity(label, keys, divider));
   return keys.length === 1 ? keys[0]!.path : undefined;
 }
@@ -78,37 +102,17 @@ function place(context: ReadContext, index: KeyIndex, value: NamedValue, name: s
     .filter(({ kind }) => !value.knownOnly || kind !== "object" || /^\s*\{/.test(value.text));
   if (keys.length > 0 || value.knownOnly) {
     const path = singleKey(context, value.label, keys);
-    return path && countsAsSet(context, value.text, path) ? value.layerAt(path) : undefined;
+    return path && value.layerAt(path);
   }
   const inNewEntry = index.matchInNewEntry(name);
-  if (inNewEntry) return countsAsSet(context, value.text, inNewEntry) ? value.layerAt(inNewEntry) : undefined;
-  const pathFor = (other: string): Path =>
-    index.match(other)[0]?.path ?? index.matchInNewEntry(other) ?? index.newKey(other).path;
-  const special = value.whenUnknown?.(name, pathFor);
+  if (inNewEntry) return value.layerAt(inNewEntry);
+  const special = value.whenUnknown?.(name, (other) => index.pathFor(other));
   if (special !== undefined) return special || undefined;
   const { path, closest } = index.newKey(name);
   const layer = path.length > 0 ? value.layerAt(path) : undefined;
   const meant = layer && closest();
   if (meant) context.issues.warn(nearMiss(layer, path, meant));
-  else if (layer) checkUnreachableKey(context, index, name, layer);
-  return layer;
-}
-
-/** The name leads into a value that does not exist until after the merge: a `${self:...}`, or a schema's default array. */
-function checkUnreachableKey(context: Context, index: KeyIndex, name: string, layer: Layer): void {
-  const { draft, settings } = context;
-  for (const { index: end } of name.slice(0, 1000).matchAll(/[_.-]+/g)) {
-    for (const { path } of index.match(name.slice(0, end))) {
-      const value = valueAt(draft.values, path);
-      const isCopy = settings.expand && isContainer(referredTo(draft, value));
-      const isItem =
-        value === undefined && /^[_.-]+\d/.test(name.slice(end)) && draft.outline?.at(path).kinds.includes("list");
-      if (!isCopy && !isItem) continue;
-      const message = `${path.join(".")} ${isCopy ? "is a ${self:...}" : "is in no file"}, so a part of it cannot be set`;
-      const hint = `write ${path.join(".")} out in a file, or set all of it`;
-      return reportMistake(context, { code: "bad-value", message, ...whereIs(layer, layer.at!), hint });
-    }
-  }
+  return layer && { ...layer, isNewKey: true };
 }
 
 function nearMiss(layer: Layer, path: Path, meant: Path): Issue {
@@ -139,7 +143,7 @@ export function readPrefixedVariables(context: ReadContext, given: string): Laye
       label,
       name,
       text,
-      layerAt: (path) => variableLayer(context, label, path, text),
+      layerAt: (path) => readVariable(context, label, path),
       whenUnknown(name, place) {
         // env-vars.yml has a key for it.
         if (mapped.has(label)) return false;
@@ -168,8 +172,7 @@ function isServiceLink(env: Environment, variable: string, prefix: string): bool
 export function readFlags(context: ReadContext, args: readonly string[]): Layer[] {
   const words = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   const index = knownKeys(context);
-  const isBoolean = (path: Path): boolean =>
-    holdsBoolean(context, context.renames.size > 0 ? renaming().newPathOf(context, path) : path);
+  const isBoolean = (path: Path): boolean => holdsBoolean(context, context.draft.renames?.newPath(path) ?? path);
   const layers: Layer[] = [];
   for (let position = 0; position < words.length; position++) {
     const [, flag, attached] = /^(--[^=]+)(?:=(.*))?$/s.exec(words[position]!) ?? [];
@@ -187,5 +190,5 @@ export function readFlags(context: ReadContext, args: readonly string[]): Layer[
     if (value !== undefined) layers.push(singleKeyLayer(origin, path, value));
     else context.issues.error({ code: "bad-value", message: "the flag needs a value", path: path.join("."), origin });
   }
-  return layers;
+  return withItemsInOrder(layers);
 }

@@ -1,11 +1,12 @@
-import { childOf, isContainer, isObject, valueAt, type Path, type Tree } from "../../core/basics/tree";
+import { childOf, isContainer, isObject, pathId, type Path, type Tree } from "../../core/basics/tree";
+import { draftKeysWithOldNames } from "../../core/convert/known-keys";
 import { reportMistake, type Context, type Settings } from "../../core/draft/context";
 import { whereIs, type Layer } from "../../core/draft/layer";
 import type { Mapping } from "../../core/draft/mappings";
 import type { Issue } from "../../core/issues/error";
 import { choicesHint } from "../../core/issues/suggestions";
-import { meantKey } from "../../core/keys/key-index";
-import type { Shape } from "../../core/schema/shape";
+import { keyTreeAt, type KeyTree } from "../../core/keys/key-tree";
+import { meantKey } from "../../core/keys/spelling";
 import { booleanWord, type StringType } from "../../core/text/from-string";
 
 const VARIABLE = /^(?:\$\{([\w.-]+)\}|\$?(\w[\w.-]*))$/;
@@ -19,49 +20,61 @@ const FOREIGN_FIELDS = ["env", "name", "_env", "_name", "_name_", "__name__"];
 /** Reads the leaves of env-vars.yml, and adds them to the load's mappings. */
 export function readMappings(context: Context, layer: Layer): Mapping[] {
   const { draft, issues, settings } = context;
-
   const mappings: Mapping[] = [];
 
-  /** `from` is where the object is in the map, and `above` is the key that it stands for. */
-  function visit(object: Tree, from: Path, above: Path): void {
-    const lower = valueAt(draft.values, above);
+  function reject(place: Path, message: string, hint: string): void {
+    reportMistake(context, { code: "bad-mapping", message, ...whereIs(layer, place), hint });
+  }
+
+  /** `from` is where the object is in the map, and `above` is the key that it stands for, by its old or new name. */
+  function visit(object: Tree, from: Path, above: Path, lower: KeyTree): void {
     for (const written of Object.keys(object)) {
-      const [leaf, place] = [object[written], from.concat(written)];
-      const key = draft.spell?.(above.concat(written)).at(-1) ?? written;
+      const leaf = object[written];
       if (leaf === null || leaf === "") continue;
-      const reject = (message: string, hint: string): void =>
-        reportMistake(context, { code: "bad-mapping", message, ...whereIs(layer, place), hint });
-      const isKnown = settings.asNodeConfig || childOf(lower, key) !== undefined;
-      const keys = isKnown ? [key] : keysMeant(key, lower, draft.outline?.at(above));
+      const place = from.concat(written);
+      const key = draft.spell?.(above.concat(written)).at(-1) ?? written;
+      const isKnown = settings.asNodeConfig || lower.child(key).data !== undefined;
+      const keys = isKnown ? [key] : keysMeant(key, lower, object);
       const path = above.concat(keys);
+      const replacesValue = (lower.data ?? null) !== null && !isContainer(lower.data);
       if (keys.join(".") !== key) {
-        reject(`this would set a new key, and not ${path.join(".")}`, `write ${keys.join(".")}`);
-      } else if (typeof leaf === "string" && FOREIGN_FIELDS.includes(key) && lower != null && !isContainer(lower)) {
-        reject(`this would replace ${above.join(".")} with an object`, `write __name in place of ${key}`);
-      } else if (isObject(leaf) && !Object.keys(leaf).some(isField)) visit(leaf, place, path);
-      else {
-        const mistake = isObject(leaf) ? findMistake(leaf, settings) : undefined;
-        const read = mistake ?? (isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings));
-        if (Array.isArray(read)) reject(...read);
-        else if (typeof read === "string") issues.warn(namesNoVariable(read, layer, place));
-        else mappings.push(Object.assign(read, { path, layer, writtenAt: place }));
+        reject(place, `this would set a new key, and not ${path.join(".")}`, `write ${keys.join(".")}`);
+      } else if (typeof leaf === "string" && FOREIGN_FIELDS.includes(key) && replacesValue) {
+        reject(place, `this would replace ${above.join(".")} with an object`, `write __name in place of ${key}`);
+      } else if (isObject(leaf) && !Object.keys(leaf).some(isField)) {
+        visit(leaf, place, path, keyTreeAt(lower, keys));
+      } else if (Array.isArray(leaf) && leaf.some(isObject) && !settings.asNodeConfig) {
+        draft.mappings.arrays.add(pathId(draft.renames?.newPath(path) ?? path));
+        visit({ ...leaf }, place, path, keyTreeAt(lower, keys));
+      } else {
+        readLeaf(leaf, place, path);
       }
     }
   }
 
-  visit(layer.values, [], []);
+  function readLeaf(leaf: unknown, writtenAt: Path, written: Path): void {
+    const mistake = isObject(leaf) ? findMistake(leaf, settings) : undefined;
+    if (mistake) return reject(writtenAt, ...mistake);
+    const fields = isObject(leaf) ? readFields(leaf, settings) : readNames(leaf, settings);
+    if (typeof fields === "string") return issues.warn(namesNoVariable(fields, layer, writtenAt));
+    const path = draft.renames ? draft.renames.newPath(written) : written;
+    const oldPath = path === written ? undefined : written;
+    if (oldPath) draft.renames!.advise(layer, writtenAt);
+    if (path) mappings.push({ ...fields, path, oldPath, layer, writtenAt });
+  }
 
+  visit(layer.values, [], [], draftKeysWithOldNames(context));
   for (const mapping of mappings) draft.mappings.add(mapping);
+  draft.forgetSecrecy();
   return mappings;
 }
 
 /** A secret often has no default, so `db.password` is inside a known `db` even if that has no such key. */
-function keysMeant(key: string, lower: unknown, shape: Shape | undefined): Path {
-  const meant = meantKey(key, lower, shape);
+function keysMeant(key: string, lower: KeyTree, siblings?: Tree): Path {
+  const meant = meantKey(key, lower, (other) => childOf(siblings, other) !== undefined);
   const [first = "", ...rest] = key.split(".");
-  const inner = childOf(lower, first);
-  if (meant || rest.length === 0 || !isContainer(inner)) return meant ?? [key];
-  return [first, ...keysMeant(rest.join("."), inner, shape?.child(first))];
+  if (meant || rest.length === 0 || !isContainer(lower.child(first).data)) return meant ?? [key];
+  return [first, ...keysMeant(rest.join("."), lower.child(first))];
 }
 
 function isField(key: string): boolean {

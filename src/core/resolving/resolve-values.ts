@@ -1,0 +1,245 @@
+// The one place where a string becomes its value. Its references are filled in and fetched, it gets its type, and the
+// layers above and below it are merged with the result. It works from the top down, so a string that a higher layer has
+// replaced whole is never read.
+import { runTask, type MaybePromise, type Task } from "../basics/task";
+import { isObject, type Path } from "../basics/tree";
+import { conversionError, converted, convertString, type Conversion } from "../convert/convert";
+import { awaitsFetch, type Context } from "../draft/context";
+import { Value } from "../draft/value";
+import { Shape } from "../schema/shape";
+import { SecretFetcher } from "./fetch-secrets";
+import { ReferenceFiller } from "./fill-references";
+import { withType } from "./give-type";
+import {
+  asArrayIfItems,
+  mergeLate,
+  mergeOverUnknown,
+  needsLower,
+  plannedTypes,
+  reportHoles,
+  withNewNames,
+} from "./merge-late";
+import { checkUsable, mayBeUnusable } from "./unusable-strings";
+
+/** Thrown to put a value aside until the secrets that it needs have been fetched. */
+const WAITING = Symbol("waiting for a secret");
+
+export function resolveValues(context: Context): MaybePromise<void> {
+  return runTask(new Resolver(context).resolveEverything());
+}
+
+class Resolver {
+  readonly #filler: ReferenceFiller;
+  readonly #fetcher?: SecretFetcher;
+  /** What each step has made of a value. A value that waits takes its steps again, and must not repeat their errors. */
+  readonly #filled = new Map<Value, Value>();
+  readonly #read = new Map<Value, Value | undefined>();
+  /** The strings whose references are being filled in right now. */
+  readonly #filling = new Set<Value>();
+  /** For the objects and arrays that have been gone through, whether all their values are finished. */
+  readonly #isFinished = new Map<Value, boolean>();
+
+  constructor(private readonly context: Context) {
+    this.#filler = new ReferenceFiller(context, (dotted) => this.#finishedKey(dotted));
+    if (!context.settings.resolve) return;
+    const { SecretFetcher } = require("./fetch-secrets") as typeof import("./fetch-secrets");
+    this.#fetcher = new SecretFetcher(context);
+  }
+
+  *resolveEverything(): Task<void> {
+    const { draft } = this.context;
+    // An old key in a string may move to any other place, so these come before anything can be copied from there.
+    const parents = draft.renames?.parentsOfOldKeys() ?? [];
+    const resolveParent = (path: Path): boolean => unlessWaiting(() => this.#find(path.join(".")));
+    while (parents.map(resolveParent).includes(false)) yield this.#fetchWanted();
+    // A reference may be built from a fetched value, and then takes a further round.
+    while (!this.#resolveChildren(draft.root, draft.outline)) yield this.#fetchWanted();
+  }
+
+  #fetchWanted(): MaybePromise<unknown> {
+    for (const [container, isFinished] of this.#isFinished) if (!isFinished) this.#isFinished.delete(container);
+    return this.#fetcher!.fetchWanted();
+  }
+
+  /** Resolves all beneath an object or array, and says whether none of it has to wait. */
+  #resolveChildren(container: Value, wanted: Shape | undefined): boolean {
+    const known = this.#isFinished.get(container);
+    if (known !== undefined) return known;
+    if (container.itemsPastTheEnd) reportHoles(this.context, container);
+    let shape = wanted;
+    const narrow = (): void => {
+      shape = this.#narrow(container, wanted);
+    };
+    if (!unlessWaiting(narrow)) return false;
+    let isFinished = true;
+    container.children!.forEach((child, key) => {
+      if (!shape && this.#isPlain(child)) return;
+      const childShape = shape?.child(key);
+      const isResolved = unlessWaiting(() => this.#resolveChild(container, key, childShape));
+      const resolved = container.children!.get(key);
+      if (!isResolved || (resolved?.children && !this.#resolveChildren(resolved, childShape))) isFinished = false;
+    });
+    this.#isFinished.set(container, isFinished);
+    return isFinished;
+  }
+
+  /** Most values are numbers, booleans and strings from a file that mean what they say. */
+  #isPlain(value: Value): boolean {
+    const { data, layer } = value;
+    if (value.children || value.mark || layer.untyped || value.parsedFrom || value.variables) return false;
+    if (typeof data !== "string") return true;
+    return !this.#fetcher && !data.includes("${") && !data.startsWith("@") && !mayBeUnusable(data);
+  }
+
+  #resolveChild(parent: Value, key: string, shape: Shape | undefined): Value | undefined {
+    const child = parent.children!.get(key);
+    if (!child || child.isResolved) return child;
+    const resolved = this.#resolve(child, shape);
+    // In a loop of references, the inner turn has put the failed value in its place already.
+    if (resolved !== child && parent.children!.get(key) === child) {
+      parent.set(key, resolved);
+      this.context.draft.forgetSecrecy(!!resolved?.children);
+    }
+    return parent.children!.get(key);
+  }
+
+  /** What a value and those that it overrode come to. It is `undefined` if all of them count as unset. */
+  #resolve(given: Value, shape: Shape | undefined): Value | undefined {
+    if (given.isResolved) return given;
+    if (!this.#read.has(given)) this.#read.set(given, this.#readValue(given, shape));
+    const value = this.#read.get(given);
+    const lower = given.overrode;
+    if (!value) return lower && this.#resolve(lower, shape);
+    value.overrode = lower;
+    const resolved = isObject(value.data) ? this.#withLower(value, value !== given, shape) : value;
+    resolved.isResolved = true;
+    return resolved;
+  }
+
+  #withLower(object: Value, wasString: boolean, shape: Shape | undefined): Value {
+    const { context } = this;
+    const lower = object.overrode;
+    if (!lower || !needsLower(context, object, lower, shape)) {
+      const fitted = wasString ? mergeLate(context, undefined, object, shape) : object;
+      return asArrayIfItems(context, fitted, shape);
+    }
+    const base = this.#resolve(lower, shape);
+    const isUnknown = base?.unknown && !base.children && typeof base.data === "string";
+    const beneath = isUnknown && isObject(base.overrode?.data) ? this.#resolve(base.overrode!, shape) : undefined;
+    object.overrode = undefined;
+    const merged = isUnknown
+      ? mergeOverUnknown(context, base, beneath, object)
+      : mergeLate(context, base, object, shape);
+    return asArrayIfItems(context, merged, shape);
+  }
+
+  /** One value on its own, apart from what it overrode. */
+  #readValue(given: Value, shape: Shape | undefined): Value | undefined {
+    const { context } = this;
+    // A `.env` value whose reference cannot be filled in has reached a key.
+    if (given.mark?.problem && !given.variables) context.issues.error({ ...given.mark.problem, ...given.where });
+    if (typeof given.data !== "string") return withType(context, given, shape);
+    const filled = this.#fill(given);
+    const fetched = this.#fetch(filled, shape);
+    if (typeof fetched.data === "string" && !fetched.unknown) checkUsable(context, fetched);
+    const typed = withType(context, fetched, shape);
+    if (typed?.unknown && !fetched.unknown) this.#filler.unusable.add(typed);
+    return typed && isObject(typed.data) ? withNewNames(context, typed) : typed;
+  }
+
+  #fill(value: Value): Value {
+    if (this.#filled.has(value)) return this.#filled.get(value)!;
+    this.#filling.add(value);
+    try {
+      const filled = this.#filler.fill(value);
+      if (filled !== value) this.#filled.set(value, filled);
+      return filled;
+    } finally {
+      this.#filling.delete(value);
+    }
+  }
+
+  #fetch(value: Value, shape: Shape | undefined): Value {
+    const { context } = this;
+    if (value.unknown || !awaitsFetch(context.settings, value)) return value;
+    const items = this.#asSeveralReferences(value, shape);
+    if (items) return items;
+    const fetched = this.#fetcher!.withSecrets(value);
+    if (!fetched) throw WAITING;
+    const { format } = value.layer;
+    if (!format || value.parsedFrom || fetched.unknown) return fetched;
+    const conversion = { text: fetched.data as string, types: [format] };
+    const data = convertString(context, fetched, conversion);
+    if (data !== undefined) return converted(context.draft, fetched, data, conversion);
+    context.issues.error(conversionError(context, fetched, conversion));
+    fetched.unknown = true;
+    return fetched;
+  }
+
+  /** Over an array, `op://a,op://b` is two references. A single one gives the whole array. */
+  #asSeveralReferences(value: Value, shape: Shape | undefined): Value | undefined {
+    const { context } = this;
+    const text = value.data as string;
+    if (!text.includes(",") || !plannedTypes(context, value, shape).includes("list")) return undefined;
+    const conversion: Conversion = { text, types: ["list"] };
+    const items = convertString(context, value, conversion);
+    if (!Array.isArray(items) || items.length < 2) return undefined;
+    // A variable that holds a reference may also be only a part of an item, and is then filled in first.
+    const inner = value.mark?.pieces?.filter((piece) => piece.mark && awaitsFetch(context.settings, piece)) ?? [];
+    const areItems = inner.every(({ data }) => items.includes(String(data).split(",")[0]!.trim()));
+    return areItems ? converted(context.draft, value, items, conversion) : undefined;
+  }
+
+  /** The members of a union that an object can be. The keys that tell them apart may be references. */
+  #narrow(container: Value, shape: Shape | undefined): Shape | undefined {
+    if (!shape || shape.options.length < 2 || !isObject(container.data)) return shape;
+    const data = { ...container.data };
+    for (const key of shape.fixedKeys) {
+      const child = container.children!.get(key);
+      if (typeof child?.data !== "string" || child.isResolved || this.#filling.has(child)) continue;
+      const filled = this.#fill(child);
+      this.#filled.set(child, this.#fetch(filled, undefined));
+      data[key] = this.#filled.get(child)!.data;
+    }
+    return shape.narrow(data);
+  }
+
+  /** The value that a `${self:...}` names, with all that is in it resolved. */
+  #finishedKey(dotted: string): Value | undefined {
+    const { draft } = this.context;
+    const found =
+      this.#find(draft.spell?.(dotted.split(".")).join(".") ?? dotted) ?? (draft.spell && this.#find(dotted));
+    if (found?.value.children && !this.#resolveChildren(found.value, found.shape)) throw WAITING;
+    return found?.value;
+  }
+
+  /** Resolves the values on the way to a key. A dot may also be a part of a key. */
+  #find(
+    dotted: string,
+    parent = this.context.draft.root,
+    parentShape = this.context.draft.outline,
+  ): { value: Value; shape?: Shape } | undefined {
+    const ends = [...Array.from(dotted.matchAll(/\./g), ({ index }) => index), dotted.length];
+    for (const end of ends) {
+      const key = dotted.slice(0, end);
+      if (!parent.children!.has(key)) continue;
+      const shape = this.#narrow(parent, parentShape)?.child(key);
+      const value = this.#resolveChild(parent, key, shape);
+      if (end === dotted.length) return value && { value, shape };
+      const inner = value?.children && this.#find(dotted.slice(end + 1), value, shape);
+      if (inner) return inner;
+    }
+    return undefined;
+  }
+}
+
+/** Runs a step, and says whether it could finish. */
+function unlessWaiting(step: () => unknown): boolean {
+  try {
+    step();
+    return true;
+  } catch (thrown) {
+    if (thrown === WAITING) return false;
+    throw thrown;
+  }
+}
