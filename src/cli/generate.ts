@@ -55,7 +55,7 @@ export async function generate(kind: string, keys: readonly string[], flags: Fla
   const text = await GENERATORS[kind]!(project, { ...choices, keys, out: out && resolve(out) });
   if (out === undefined) return void (await writeOutput(text));
 
-  if (!check && !force) refuseToReplace(out, "write to another file, or pass --force to replace this one");
+  if (!check && !force) refuseToReplace(out, text, "write to another file, or pass --force to replace this one");
   if (dirname(resolve(out)) === project.location.dir && layerStem(basename(out)) !== undefined)
     printWarning(`${printable(out)} is in the config directory, so it counts as a profile; write it somewhere else`);
   if (currentText(out) === text) return printError(`${printable(out)} is up to date`);

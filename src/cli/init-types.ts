@@ -23,12 +23,17 @@ Next, in any module of the package:
 
 After a change to the config files, run: npx confold generate declarations`;
 
+/** A byte order mark, and a first line that a tool looks for, such as `#!` or `#cloud-config`. */
+const MUST_STAY_FIRST = /^\ufeff?(?:#(?:[^\s#]| ?confold-loader| -\*-).*\r?\n)?/;
+
 export async function initTypes(): Promise<void> {
   const { root } = (await openProject()).location;
   if (!statOf(join(root, "package.json")))
     throw new UsageError("there is no package.json here or above; make one with `npm init`, and run this again");
   const log = await Changes.make(async (changes) => {
+    // The starter is whole on its own, and the types are worked out from it.
     writeStarter(changes);
+    changes.apply();
     const project = await openProject();
     const loads = await loadEach(project);
     setImport(project, changes);
@@ -118,7 +123,7 @@ function addSchemaComments(project: Project, loads: readonly Result[], changes: 
     const comment = `# yaml-language-server: $schema=${specifierOf(dirname(file), schema)}${/\r?\n/.exec(text)?.[0] ?? "\n"}`;
     changes.write(
       file,
-      text.replace(/^\ufeff?/, (mark) => mark + comment),
+      text.replace(MUST_STAY_FIRST, (start) => start + comment),
     );
   }
 }

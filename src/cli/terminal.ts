@@ -43,7 +43,8 @@ export function printError(text: string): void {
 }
 
 export function printWarning(text: string): void {
-  printError(hanging("warning: ", text, process.stderr));
+  for (const [index, line] of text.split("\n").entries())
+    printError(hanging(index === 0 ? "warning: " : "  ", line, process.stderr));
 }
 
 export function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {

@@ -1,3 +1,4 @@
+import { internalKey } from "./basics/shared-state";
 import { copy, findDotted, isContainer, prefixesOf, valueAt, type Path } from "./basics/tree";
 import { originAt, type Layer } from "./draft/layer";
 import type { Value } from "./draft/value";
@@ -5,8 +6,8 @@ import { atBoundary } from "./issues/boundary";
 import { asWarning, fail, type Issue, type Origin } from "./issues/error";
 import { dottedKey } from "./masking/credentials";
 import { resultOf, type Result } from "./result";
+import type { Loads } from "./secrets/log-secrets";
 import { redactAt, redactData, redactWritten, type Redacted } from "./secrets/redact";
-import { logScrubber } from "./secrets/scrub";
 
 /**
  * A key: dotted, or as an array when a dot could be misread.
@@ -155,11 +156,16 @@ export function redact<T>(data: T): Redacted<T> {
 
 /**
  * Gives a function that replaces each secret of a configuration in a text with `[redacted]`, also where it is
- * JSON-escaped or URL-encoded. It skips secrets of fewer than 8 characters, which would turn up by chance.
+ * JSON-escaped or URL-encoded. A line of JSON stays valid JSON. It skips secrets of fewer than 8 characters, which
+ * would turn up by chance. Given a watcher, it follows the secrets as they rotate.
  *
  * @example
  * const logger = pino({ hooks: { streamWrite: scrubber(config) } });
  */
-export function scrubber(config: object): (text: string) => string {
-  return atBoundary(scrubber, () => logScrubber(resultOf(config, "scrubber").draft, config));
+export function scrubber(configOrWatcher: object): (text: string) => string {
+  return atBoundary(scrubber, () => {
+    const { logScrubber } = require("./secrets/log-secrets") as typeof import("./secrets/log-secrets");
+    const loadsOfWatcher = (Object(configOrWatcher) as Record<symbol, Loads | undefined>)[internalKey("loads")];
+    return logScrubber(loadsOfWatcher ?? ((listener) => listener(resultOf(configOrWatcher, "scrubber"))));
+  });
 }

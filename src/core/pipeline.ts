@@ -13,7 +13,8 @@ import { describeThrown } from "./secrets/scrub";
 import { checkFalseStrings } from "./stages/check-false-strings";
 import { checkMappings, checkUndeclaredKeys } from "./stages/check-keys";
 import { checkProfiles } from "./stages/check-profiles";
-import { checkDefaultSecrets, checkEmptySecrets, checkRequired } from "./stages/check-required";
+import { checkRequired } from "./stages/check-required";
+import { checkDefaultSecrets, checkEmptySecrets } from "./stages/check-secrets";
 
 /** Loads a configuration. It reports the warnings, and throws the errors. */
 export function load(job: Job): Result {

@@ -1,4 +1,5 @@
 import { MAX_PROFILE_CHAIN } from "../core/basics/limits";
+import { leavesOf } from "../core/basics/tree";
 import type { Context, ReadContext } from "../core/draft/context";
 import { canonicalProfile, profileId, selectProfiles, type Profiles } from "../core/draft/environment";
 import { whereIs, type Layer } from "../core/draft/layer";
@@ -46,7 +47,8 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
     const id = profileId(name);
     if (id === "default" || active.has(id)) return;
     const own = isProfile(id) ? read(id, id).concat(read(`${id}.local`, id)) : [];
-    if (extending) checkBase(profiles, extendedBy.concat(name), extending, own.length > 0);
+    if (extending)
+      checkBase(profiles, extendedBy.concat(name), extending, own.length > 0 || isRequiredIn(variableMaps, id));
     own.filter(namesBases).forEach((layer) => addBases(layer, extendedBy.concat(name)));
     if (own.length > 0) profiles.found.add(id);
     active.set(id, name);
@@ -58,6 +60,7 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
   }
 
   const defaults = read("default");
+  const variableMaps = read(VARIABLE_MAP_NAMES[0]!);
   profiles.selection.names.forEach((name) => addProfile(name, []));
   profiles.active = Array.from(active.values());
   if (!active.has("test")) defaults.push(...read("default.local"));
@@ -67,7 +70,14 @@ function readDirectories(context: ReadContext, listings: readonly Listing[]): Di
     .filter(namesBases)
     .forEach((layer) => ignoreBases(context, layer));
   const unread = listings.flatMap((listing) => unreadFiles(context, listing));
-  return { layers: defaults.concat(layers, dropIns), variableMaps: read(VARIABLE_MAP_NAMES[0]!), unread };
+  return { layers: defaults.concat(layers, dropIns), variableMaps, unread };
+}
+
+/** Whether `__required` names the profile, which then counts as having a file. */
+function isRequiredIn(variableMaps: readonly Layer[], id: string): boolean {
+  const leaves = variableMaps.flatMap(({ values }) => leavesOf(values));
+  const names = leaves.flatMap(([path, value]) => (path.at(-1) === "__required" ? value : []));
+  return names.some((name) => typeof name === "string" && profileId(name) === id);
 }
 
 function isProfile(id: string): boolean {

@@ -1,10 +1,12 @@
 import { constants } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { internalKey } from "../core/basics/shared-state";
 import type { Job } from "../core/draft/context";
 import { atBoundary, checkOptions, FUNCTION, MILLISECONDS, toConfigError, type Rule } from "../core/issues/boundary";
 import type { ConfigError } from "../core/issues/error";
 import { registerResult, type Result } from "../core/result";
 import type { Schema } from "../core/schema/standard-schema";
+import type { Loads } from "../core/secrets/log-secrets";
 import { describeThrown } from "../core/secrets/scrub";
 import type { ModuleUrl } from "../io/paths";
 import { inputsFor, packageInputs } from "../load/inputs";
@@ -84,6 +86,8 @@ export async function watchConfig(
   checkOptions("watchConfig()", given, { ...OPTION_RULES, ...rules });
   const { onChange, onError, onWarning, reloadOn, interval, ...options } = given ?? {};
   let last: Result | undefined;
+  let beforeLast: Result | undefined;
+  const scrubbers: Parameters<Loads>[0][] = [];
 
   /** A callback that throws or rejects must not stop the watcher, nor the process. */
   async function guarded(name: string, call: () => unknown): Promise<void> {
@@ -115,7 +119,9 @@ export async function watchConfig(
         const changes = last && changesBetween(last, fresh);
         // The object stays, but its values may now come from other lines or files.
         if (changes?.length === 0) return registerResult({ ...fresh, config: last!.config });
+        beforeLast = last;
         last = fresh;
+        for (const listener of scrubbers) listener(fresh);
         if (changes && !isNotifying) void notify(changes);
       },
       failed(error) {
@@ -137,7 +143,13 @@ export async function watchConfig(
   const onSignal = (): void => void reloader.force();
   if (reloadOn) process.on(reloadOn, onSignal);
 
-  return {
+  // A scrubber that is made just after a rotation covers the old secrets too.
+  const loads: Loads = (listener) => {
+    if (beforeLast) listener(beforeLast);
+    listener(last!);
+    scrubbers.push(listener);
+  };
+  const watcher: Watcher<unknown> = {
     get current() {
       return last!.config;
     },
@@ -149,6 +161,7 @@ export async function watchConfig(
       await nextTurn().then(() => nextTurn());
     },
   };
+  return Object.defineProperty(watcher, internalKey("loads"), { value: loads });
 }
 
 /** The directory is found once. If it goes away, the watcher waits for it, and does not look for another. */

@@ -92,6 +92,8 @@ export class Reloader {
     for (const paths of this.#paths) paths.close();
   }
 
+  readonly #lastLoad = (): Result | undefined => this.#good.result;
+
   readonly #changed = (): void => {
     this.#dueAt = performance.now() + QUIET_MS;
     this.#deadline = Math.min(this.#deadline, performance.now() + this.#longestWaitMs);
@@ -175,6 +177,7 @@ export class Reloader {
         this.#followed.add(store);
       },
       responses: this.#responses,
+      lastLoad: this.#lastLoad,
       signal: this.#closing.signal,
     };
     try {

@@ -99,3 +99,64 @@ test("on Windows, exec gives a .cmd file to the command interpreter, with its ar
   const { stdout } = node(args, { comspec: at("interpreter") });
   expect(stdout).toMatch(/\n\/c\n.*tool\.cmd.*"a.* b.*"\n$/);
 });
+
+describe("a file that is rewritten", () => {
+  test("keeps its mode, and its owner if the process may", () => {
+    const { cli, at } = service({ "default.yml": "a: 1" });
+    const owner = process.getuid() === 0 ? 1234 : process.getuid();
+    fs.chownSync(at("package.json"), owner, -1);
+    fs.chmodSync(at("package.json"), 0o666);
+    cli(["init", "--types"]);
+    expect(fs.statSync(at("package.json"))).toMatchObject({ mode: 0o100666, uid: owner });
+  });
+
+  test.each(["#!/usr/bin/env tool", "#cloud-config"])("keeps %s as its first line", (line) => {
+    const { cli, at } = service({ "default.yml": "a: 1", "test.yml": `${line}\na: 2\n` });
+    cli(["init", "--types"]);
+    expect(fs.readFileSync(at("config/test.yml"), "utf8").split("\n", 2)).toEqual([
+      line,
+      expect.stringContaining("$schema"),
+    ]);
+  });
+
+  test("is written through a link whose target does not exist yet", () => {
+    const { cli, at } = service({ "default.yml": "a: 1" }, { "types.ts": { link: "real/types.ts" } });
+    cli(["generate", "types", "--out", "types.ts"]);
+    expect(fs.readFileSync(at("real/types.ts"), "utf8")).toContain("a: number");
+  });
+});
+
+test("Ctrl-C while init --types is at work leaves every file as it was", () => {
+  // The schema is run for each profile, first to set up the import and then to write the declarations.
+  const schema = `let runs = 0;
+    const validate = (value) => (++runs === 3 && process.kill(process.pid, "SIGINT"), { value });
+    exports.schema = { "~standard": { version: 1, vendor: "own", validate } };`;
+  const manifest = '{ "confold": { "schema": "schema.cjs" } }';
+  const files = { "default.yml": "a: 1", "test.yml": "a: 2" };
+  const { cli, at } = service(files, { "schema.cjs": schema, "package.json": manifest });
+  expect(cli(["init", "--types"]).signal).toBe("SIGINT");
+  expect(fs.readFileSync(at("package.json"), "utf8")).toBe(manifest);
+  expect(fs.readFileSync(at("config/test.yml"), "utf8")).toBe("a: 2");
+});
+
+describe("generate dotenv --out .env", () => {
+  const command = ["generate", "dotenv", "--out", ".env"];
+  const files = { "default.yml": "host: a", "env-vars.yml": "host: HOST" };
+
+  test("replaces its own file after a default has changed", () => {
+    const { cli, write } = service(files);
+    cli(command);
+    write("config/default.yml", "host: b");
+    expect(cli(command).status).toBe(0);
+  });
+
+  test.each([
+    ["added a commented-out line", (text) => `${text}# HOST=saved\n`],
+    ["changed a commented-out value", (text) => text.replace("HOST=a", "HOST=saved")],
+  ])("needs --force if the user has %s", (_, edit) => {
+    const { cli, write, at } = service(files);
+    cli(command);
+    write(".env", edit(fs.readFileSync(at(".env"), "utf8")));
+    expect(cli(command)).toMatchObject({ status: 1, stderr: expect.stringContaining("--force") });
+  });
+});

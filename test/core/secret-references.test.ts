@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { explain, loadConfigAsync, redact } from "confold";
 import { watchConfig } from "confold/watch";
+import { watchConfig } from "confold/watch";
 import { z } from "zod";
 import { errorsOf, everythingIn, failure, service } from "../support/app";
 
@@ -185,5 +186,62 @@ describe("the command", () => {
       true,
       false,
     ]);
+  });
+});
+
+describe("a reference never becomes the password", () => {
+  const loadText = (text, options?) => service({ "default.json": JSON.stringify({ a: text }) }).load({}, options);
+  const resolve = { "op://": (reference) => `<${reference}>`, "kv://": () => "" };
+
+  test.each([" op://v/a\n", "{{ op://v/a }}", "{{op://v/a}}\n"])("%j is fetched", (text) => {
+    expect(loadText(text, { resolve }).a).toBe("<op://v/a>");
+  });
+
+  test.each([" op://v/a", "{{ op://v/a }}", "secretref+vault://a#/b", "sm://project/a"])(
+    "%j needs a function",
+    (text) => {
+      expect(failure(() => loadText(text)).message).toContain("nothing fetches");
+    },
+  );
+
+  test.each(["pg://a:{{ op://v/a }}@db", "{{ op://v/a }}:{{ op://v/b }}", "a:{{ kv://b }}", "a:ref+vault://a#/b+@db"])(
+    "%j is refused",
+    (text) => expect(failure(() => loadText(text, { resolve })).message).toContain("${self:"),
+  );
+
+  test.each(["write op://vault/item here", "prism://a", "Hello {{ name }}"])("%j is left alone", (text) => {
+    expect(loadText(text, { resolve }).a).toBe(text);
+  });
+
+  test("an empty fetched string does not supply a required key", () => {
+    const { load } = service({ "default.yml": "a: kv://a", "env-vars.yml": "a: { __name: A, __required: true }" });
+    expect(failure(() => load({}, { resolve })).code).toBe("missing");
+  });
+});
+
+describe("under a watcher", () => {
+  test("a function that hangs does not keep the process alive after close()", () => {
+    const program = `
+      import { watchConfig } from "confold/watch";
+      let calls = 0;
+      const resolve = { "kv://": () => (calls++ === 0 ? "one" : new Promise(() => {})) };
+      const watcher = await watchConfig(import.meta.url, { resolve });
+      const reloading = watcher.reload();
+      setTimeout(() => watcher.close(), 50);
+      await reloading;
+      process.on("exit", () => console.log("ended"));
+      setTimeout(() => process.exit(3), 20_000).unref();`;
+    const { node } = service({ "default.yml": "a: kv://a" }, { "main.mjs": program });
+    expect(node(["main.mjs"])).toMatchObject({ status: 0, stdout: expect.stringContaining("ended") });
+  });
+
+  test("an error does not quote a secret of the load before", async () => {
+    const fetch = jest.fn().mockReturnValueOnce("quince-jam-1").mockRejectedValue(new Error("quince-jam-1 is revoked"));
+    const onError = jest.fn();
+    const { module } = service({ "default.yml": "a: kv://a" });
+    const watcher = await watchConfig(module, { env: {}, resolve: { "kv://": fetch }, onError });
+    await watcher.reload();
+    await watcher.close();
+    expect(onError.mock.calls[0][0].message).toContain("[redacted] is revoked");
   });
 });

@@ -76,7 +76,6 @@ test.each([
   [{ ENV: "qa" }, ["unknown-profile"]],
   [{ ENV: "staging", NODE_ENV: "production" }, []],
   [{ ENV: "test", NODE_ENV: "production" }, []],
-  [{ NODE_ENV: "production", ENVIRONMENT: "staging" }, ["unknown-profile"]],
   [{ NODE_ENV: "production", ENVIRONMENT: "Production" }, []],
   [{ NODE_ENV: "production", ENVIRONMENT: "eu-west" }, []],
 ])("%j warns of %j", (env, codes) => {

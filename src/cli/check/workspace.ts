@@ -1,9 +1,9 @@
 import { dirname, join, relative } from "node:path";
 import { childOf, type Tree } from "../../core/basics/tree";
-import { profileId, selectProfiles } from "../../core/draft/environment";
+import { Environment, profileId, selectProfiles } from "../../core/draft/environment";
 import { toConfigError } from "../../core/issues/boundary";
 import { fail, readingFrom } from "../../core/issues/error";
-import { doubtProfiles } from "../../core/stages/check-profiles";
+import { profileProblem } from "../../core/stages/check-profiles";
 import { parseDocument } from "../../formats/formats";
 import { readText, statOf } from "../../io/disk";
 import { upwards } from "../../io/paths";
@@ -67,9 +67,10 @@ function checkSharedProfiles(packages: ReadonlyMap<string, Checked>): void {
     for (const [profile, sibling] of builtOnProduction) {
       if ([...available].map(profileId).includes(profileId(profile))) continue;
       const selection = selectProfiles({ ENV: profile });
-      const doubt = doubtProfiles({ selection, available, active: [profile], found: new Set() }, {}, "");
+      const choice = { selection, available, active: [profile], found: new Set<string>() };
+      const problem = profileProblem({ profiles: choice, env: new Environment({}), root: "" });
       const hint = `${sibling} builds it on production; add ${profile}.yml with "$extends: production", here or in a shared base`;
-      if (doubt) findings.push({ profile, severity: doubt.isCertain ? "error" : "warning", ...doubt.issue, hint });
+      if (problem) findings.push({ profile, severity: problem.isError ? "error" : "warning", ...problem.issue, hint });
     }
   }
 }

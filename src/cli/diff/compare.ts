@@ -93,7 +93,7 @@ export function rowRedactor(
   }
   return ({ key, path, values }, loads) => {
     const redacted = values.map((value, column) => {
-      const byItsOwnLoad = value === undefined ? value : redactAt(loads[column]!.draft, value, path, onSecret);
+      const byItsOwnLoad = value === undefined ? value : redactAt(loads[column]!.draft, value, path, { onSecret });
       return redactWith(isSecretAnywhere, byItsOwnLoad, path, { isPublic: () => true, onSecret });
     });
     return { key, path, values: redacted };

@@ -4,9 +4,10 @@ import type { Path } from "../../core/basics/tree";
 import { originAt, type Layer } from "../../core/draft/layer";
 import { maskCredentials } from "../../core/masking/credentials";
 import { namesSecret } from "../../core/masking/names";
+import { SecretSet } from "../../core/masking/secret-set";
 import type { Result } from "../../core/result";
 import { isSecretAt } from "../../core/secrets/is-secret";
-import { logScrubber } from "../../core/secrets/scrub";
+import { secretsIn } from "../../core/secrets/scrub";
 import { detectFormat, normalizeText, type FormatName } from "../../formats/formats";
 import { readText } from "../../io/disk";
 
@@ -21,7 +22,13 @@ export interface Definition {
 /** Gives a function that finds a key in the lowest file that has it. The package's own files come before a base's. */
 export function definitionFinder(loads: readonly Result[]): (path: Path) => Definition | undefined {
   const linesOf = once((file: string) => normalizeText(readText(file)).split("\n"));
-  const scrubberOf = once(({ draft }: Result) => logScrubber(draft, draft.values));
+  let secrets: SecretSet | undefined;
+
+  /** To mask a secret in a sentence could show which word it is, so the whole line is left out. */
+  function hasSecret(text: string): boolean {
+    secrets ??= secretsInFiles(loads);
+    return maskCredentials(secrets.scrub(text)) !== text;
+  }
 
   function define(load: Result, layer: Layer, writtenAt: Path, path: Path): Definition | undefined {
     const { kind, name: file, line, column } = originAt(layer, writtenAt);
@@ -30,8 +37,7 @@ export function definitionFinder(loads: readonly Result[]): (path: Path) => Defi
     const value = load.draft.at(path);
     const isSecret = !value?.children && isSecretAt(load.draft, path, value?.data ?? "");
     const lines = format ? describingLines(linesOf(file), line, column, SYNTAX[format], isSecret) : [];
-    // To mask a secret in a sentence could show which word it is.
-    const comment = lines.filter((text) => maskCredentials(scrubberOf(load)(text)) === text).join(" ");
+    const comment = lines.filter((text) => !hasSecret(text)).join(" ");
     return { file, line, column, comment: comment || undefined };
   }
 
@@ -44,6 +50,17 @@ export function definitionFinder(loads: readonly Result[]): (path: Path) => Defi
     });
     return own ? { ...own, comment: own.comment ?? ofBase?.comment } : ofBase;
   };
+}
+
+/** The secrets of all profiles, however short, with those that are overridden. */
+function secretsInFiles(loads: readonly Result[]): SecretSet {
+  const secrets = new SecretSet();
+  for (const { draft } of loads) {
+    // An encrypted value has a placeholder here, such as 0.
+    const values = draft.root.allWithOverridden().filter(({ mark }) => !mark?.encrypted);
+    secretsIn(draft, values, secrets);
+  }
+  return secrets;
 }
 
 function once<Key, Made>(make: (key: Key) => Made): (key: Key) => Made {

@@ -101,7 +101,7 @@ function declare(loads: readonly Result[], dir: string): [string, string] {
 
 export async function writeDeclarations(project: Project, changes: Changes): Promise<void> {
   for (const [file, text] of await staleFiles(project)) {
-    refuseToReplace(file, "move it somewhere else");
+    refuseToReplace(file, text, "move it somewhere else");
     changes.write(file, text);
   }
 }

@@ -1,4 +1,5 @@
 // The two lists of keys for people to read: a Markdown table, and a `.env.example`.
+import { createHash } from "node:crypto";
 import { groupBy, isContainer } from "../../core/basics/tree";
 import { printable } from "../../core/issues/error";
 import { dottedKey } from "../../core/masking/credentials";
@@ -40,7 +41,7 @@ function requirement({ required }: KeyFacts): string {
   return required && required.length > 0 ? `Required in ${required.join(", ")}.` : "";
 }
 
-/** A `.env.example`. Only what every profile requires is uncommented, since an empty variable would override a file's string. */
+/** A `.env.example`. Only what every profile requires is uncommented. */
 export async function generateDotenv(project: Project, { comments }: GenerateFlags): Promise<string> {
   const loads = await loadEach(project);
   const mapped = surveyKeys(loads, comments).filter(({ variables }) => variables.length > 0);
@@ -58,7 +59,20 @@ export async function generateDotenv(project: Project, { comments }: GenerateFla
     const required = uses.some(({ isRequired }) => isRequired) ? " Required." : "";
     return `# Filled into ${printable(keys)}.${required}\n# ${uses[0]!.name}=`;
   });
-  return `${[`# ${notice("dotenv")}`, ...entries, ...inFiles].join("\n\n")}\n`;
+  const body = [...entries, ...inFiles].map((entry) => `\n${entry}\n`).join("");
+  return `# ${notice("dotenv")} (${checksumOf(body)})\n${body}`;
+}
+
+/** People copy this file to `.env` and edit it. The checksum in its first line shows whether they have. */
+function checksumOf(body: string): string {
+  return createHash("sha256").update(body.trim()).digest("hex").slice(0, 8);
+}
+
+/** Whether replacing a generated `.env` file with `fresh` loses nothing that the user has written. */
+export function isUntouchedDotenv(text: string, fresh: string): boolean {
+  const [firstLine, ...lines] = text.split("\n");
+  const freshLines = new Set(fresh.split("\n"));
+  return firstLine!.includes(`(${checksumOf(lines.join("\n"))})`) || lines.every((line) => freshLines.has(line));
 }
 
 /** Each `${NAME}` in the files. It is required unless it has a fallback. */

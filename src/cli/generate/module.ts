@@ -1,12 +1,14 @@
-import { isAbsolute, relative, sep } from "node:path";
-import { isContainer, valueAt, walk } from "../../core/basics/tree";
-import { resolverFor } from "../../core/draft/context";
+import { basename, isAbsolute, relative, sep } from "node:path";
+import { isContainer, uniqueBy, valueAt, walk } from "../../core/basics/tree";
+import { resolverFor, type Settings } from "../../core/draft/context";
 import { Draft } from "../../core/draft/draft";
-import { originAt } from "../../core/draft/layer";
-import { ConfigError, Issues, type Issue } from "../../core/issues/error";
+import { Mark, originAt } from "../../core/draft/layer";
+import { Value } from "../../core/draft/value";
+import { ConfigError, Issues, type Issue, type Origin } from "../../core/issues/error";
 import { dottedKey, redactKey } from "../../core/masking/credentials";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
+import { isSecret } from "../../core/secrets/is-secret";
 import { redactAt } from "../../core/secrets/redact";
 import { FORMAT_VERSION, packLayer, unpackLayer } from "../../embedded/format";
 import type { EmbeddedDirectory, EmbeddedPackage } from "../../embedded/format";
@@ -17,6 +19,7 @@ import type { Listing } from "../../layouts/layout";
 import { PACKAGE_RULES, withPackageOptions } from "../../load/options";
 import { committedInputs, committedJob } from "../committed";
 import { javaScript, mapLeaves } from "../literals";
+import { allProfiles, profileLoader } from "../load";
 import { skippedFiles, type Project } from "../project";
 import { printWarning } from "../terminal";
 import { notice, type GenerateFlags } from "./survey";
@@ -44,7 +47,7 @@ export async function generateModule(project: Project, { out, reveal }: Generate
     const dir = isOwnAbsolute ? "config" : relative(inputs.root, listing.pathOf("")).replaceAll(sep, "/") || ".";
     return { dir, files: [...embed(listing), ...dropIns] };
   });
-  if (!reveal) refuseSecrets(result, directories);
+  if (!reveal) refuseSecrets([...secretsByKey(result, directories), ...(await secretsInLoads(project))]);
   if (options.dotenv) printWarning("the package sets dotenv, which needs files; pass dotenv: false to loadEmbedded()");
   const kept = Object.entries(options).filter(
     ([name]) => name in PACKAGE_RULES && name !== "dir" && name !== "extends",
@@ -61,9 +64,50 @@ export function moduleText(kind: string, out: string | undefined, value: unknown
 }
 
 /** A module is easily bundled for a browser, or published. */
-function refuseSecrets({ draft, settings }: Result, directories: readonly EmbeddedDirectory[]): void {
-  const issues: Issue[] = [];
-  const message = "the module would hold this secret";
+function refuseSecrets(places: readonly Place[]): void {
+  const issues = uniqueBy(places, ({ path, origin }) => `${path} ${basename(origin.name)}:${origin.line}`).map(
+    (place): Issue => ({ code: "invalid", message: "the module would hold this secret", ...place }),
+  );
+  const hint = "pass secrets as variables; or add --reveal, and keep the module as private as these files";
+  if (issues.length > 0) throw new ConfigError([...issues.slice(0, -1), { ...issues.at(-1)!, hint }]);
+}
+
+/** Where a secret is written. */
+interface Place {
+  readonly path: string;
+  readonly origin: Origin;
+}
+
+/** The secrets that a profile's load finds in the files: also under an old name, a dotted key, or a password's copy. */
+async function secretsInLoads(project: Project): Promise<Place[]> {
+  const profiles = await allProfiles(project);
+  const load = profileLoader(profiles);
+  const places: Place[] = [];
+  for (const profile of profiles) {
+    const { draft, settings } = await load(committedJob(project, profile));
+    for (const value of draft.root.allWithOverridden()) {
+      const { layer, writtenAt } = value;
+      if (layer.origin.kind !== "file" || layer.encrypted || !holdsWrittenSecret(draft, settings, value)) continue;
+      places.push({ path: dottedKey(writtenAt), origin: originAt(layer, writtenAt) });
+    }
+  }
+  return places;
+}
+
+function holdsWrittenSecret(draft: Draft, settings: Settings, value: Value): boolean {
+  const { written, variables, references, copyOf, parsedFrom, mark } = value;
+  if (isContainer(written) || copyOf || (parsedFrom && (variables || references) && !value.children)) return false;
+  const data = resolverFor(settings, written) ? null : withoutReferences(written);
+  if (!variables && !references) return isSecret(draft, { ...value, data });
+  // What a reference brings in is not in the file, so only the keys that hold the value count.
+  const keys = new Mark();
+  keys.holders.push(...(mark?.holders ?? []).map(({ path }) => ({ path, data })));
+  return isSecret(draft, { ...value, data, mark: keys });
+}
+
+/** The secrets that the files show by their own keys and shapes. That covers what no profile loads. */
+function secretsByKey({ draft, settings }: Result, directories: readonly EmbeddedDirectory[]): Place[] {
+  const places: Place[] = [];
   for (const { dir, files } of directories) {
     for (const [name, file] of files) {
       if (!file || VARIABLE_MAP_NAMES.includes(layerStem(name)?.toLowerCase() ?? "")) continue;
@@ -77,12 +121,11 @@ function refuseSecrets({ draft, settings }: Result, directories: readonly Embedd
           !isContainer(value) &&
           (value !== valueAt(shown, path.map(redactKey)) || (value && layer.marks?.at(path).secret));
         if (isHidden || redactKey(path.at(-1)!) !== path.at(-1))
-          issues.push({ code: "invalid", message, path: dottedKey(path), origin: originAt(layer, path) });
+          places.push({ path: dottedKey(path), origin: originAt(layer, path) });
       });
     }
   }
-  const hint = "pass secrets as variables; or add --reveal, and keep the module as private as these files";
-  if (issues.length > 0) throw new ConfigError([...issues.slice(0, -1), { ...issues.at(-1)!, hint }]);
+  return places;
 }
 
 /** `password: ${DB_PASSWORD}` names a secret, and does not hold one. */

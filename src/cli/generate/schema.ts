@@ -70,7 +70,9 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
     const patterns = [
       settings.expand && "\\$\\{",
       settings.readsTags && "^@",
-      ...Object.keys(settings.resolve ?? {}).map((prefix) => `^${prefix.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")}`),
+      ...Object.keys(settings.resolve ?? {}).map(
+        (prefix) => `^[\\s{]*${prefix.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")}`,
+      ),
       settings.coerce && types.includes("boolean") && BOOLEAN_WORDS,
     ].filter(Boolean);
     // A section stays a plain object, since tools look for its keys in `properties`.

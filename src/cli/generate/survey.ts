@@ -7,7 +7,7 @@ import { isPreprocess, type ZodSchema } from "../../core/schema/describe";
 import { toJsonSchema, type JsonSchema } from "../../core/schema/json-schema";
 import { shapeOfJsonSchema, type Shape } from "../../core/schema/shape";
 import type { Schema } from "../../core/schema/standard-schema";
-import { isSecretAt } from "../../core/secrets/is-secret";
+import { isSecret, isSecretAt } from "../../core/secrets/is-secret";
 import { redactAt, redactWith } from "../../core/secrets/redact";
 import { findDroppedKeys, type DroppedKey } from "../../core/validation/dropped-keys";
 import { inTreeOrder, leafPaths, variablesAt } from "../keys";
@@ -51,12 +51,13 @@ export function surveyKeys(loads: readonly Result[], withComments = false): KeyF
   const isUnused = (path: Path): boolean =>
     unused.size > 0 && prefixesOf(path).some((prefix) => unused.has(pathId(prefix)));
   const listed = inTreeOrder(paths).filter((path) => path.length > 0 && !isUnused(path));
+  const copiedToSecrets = defaultsCopiedToSecrets(loads);
   return listed.map((path) => {
     const mapping = nearestMapping(draft.mappings.at(path));
     const options = shape?.at(path).options ?? [];
     const fromFile = committedValue(draft, path);
     const value = fromFile === undefined ? options.find((option) => "default" in option)?.default : fromFile;
-    const secret = isSecretAt(draft, path, value ?? "");
+    const secret = isSecretAt(draft, path, value ?? "") || copiedToSecrets.has(pathId(path));
     const defaultValue = asData(
       secret ? redactWith((_, leaf) => (leaf ?? null) !== null, value, path) : redactAt(draft, value, path),
     );
@@ -68,6 +69,20 @@ export function surveyKeys(loads: readonly Result[], withComments = false): KeyF
     const variables = isObject(value) && !mapping ? [] : variablesAt(loads[0]!, path);
     return { path, defaultValue, secret, variables, mapping, required, description };
   });
+}
+
+/** The ids of the keys whose default is secret in another profile, where a password copies it. */
+function defaultsCopiedToSecrets([defaults, ...others]: readonly Result[]): Set<string> {
+  const ids = new Set<string>();
+  for (const { draft } of others) {
+    for (const value of draft.root.leaves().filter(({ mark }) => mark)) {
+      const { path, data } = value;
+      const isDefault = valueAt(defaults!.draft.values, path) === data;
+      if (isDefault && isSecret(draft, value) && !isSecretAt(defaults!.draft, path, data))
+        for (const prefix of prefixesOf(path)) ids.add(pathId(prefix));
+    }
+  }
+  return ids;
 }
 
 /** A `path()` is given as it was written, since the absolute path differs from one checkout to the next. */

@@ -117,6 +117,8 @@ export interface Observer extends FileObserver {
   storeRead(store: object, name: string, values: Tree): void;
   /** Each optional store's last response. */
   readonly responses: Map<object, Layer>;
+  /** The last good load, whose secrets an error of this one must not quote either. */
+  lastLoad(): Pick<Context, "draft" | "env"> | undefined;
   /** Aborts when the watcher is closed. */
   readonly signal: AbortSignal;
 }
@@ -143,10 +145,10 @@ export interface Context {
   readonly fetched: Map<string, string | Issue | typeof NOT_FETCHED>;
   readonly platform: Platform;
   readonly isAsync: boolean;
+  readonly observer?: Observer;
 }
 
 export interface ReadContext extends Context {
-  readonly observer?: Observer;
   /** Set by `profiles()`: the source's top-level keys are profiles, and these are the ones to take. */
   readonly sections?: readonly string[];
 }
@@ -165,11 +167,22 @@ export interface Job extends Pick<ReadContext, "settings" | "root" | "env" | "pl
   readonly packageName?: string;
 }
 
-/** The function that fetches a string which is a reference to a secret, such as `op://vault/item/field`. */
-export function resolverFor({ resolve }: Settings, text: unknown): Resolver | undefined {
+/**
+ * The reference to a secret that a string is, such as `op://vault/item/field`. It may have space around it, or
+ * 1Password's `{{ }}`.
+ */
+export function secretReferenceIn({ resolve }: Settings, text: unknown): string | undefined {
   if (!resolve || typeof text !== "string") return undefined;
-  const prefixes = Object.keys(resolve).filter((prefix) => text.startsWith(prefix));
-  return prefixes.length > 0 ? resolve[prefixes.sort().at(-1)!] : undefined;
+  const forms = [text.trim(), /^\{\{([^{}]*)\}\}$/.exec(text.trim())?.[1]!.trim()];
+  return forms.find((form) => Object.keys(resolve).some((prefix) => form?.startsWith(prefix)));
+}
+
+/** The function that fetches a string which is a reference to a secret. The longest prefix decides. */
+export function resolverFor(settings: Settings, text: unknown): Resolver | undefined {
+  const reference = secretReferenceIn(settings, text);
+  if (reference === undefined) return undefined;
+  const prefixes = Object.keys(settings.resolve!).filter((prefix) => reference.startsWith(prefix));
+  return settings.resolve![prefixes.sort().at(-1)!];
 }
 
 /** Whether a string is a reference to a secret, or has one filled in. Its type and content are then not known yet. */

@@ -117,6 +117,8 @@ export interface Selection {
   readonly variables: readonly string[];
   /** Those that `by` outranks, if a conflict with them is worth a warning. */
   readonly outranked?: readonly string[];
+  /** Variables by which other tools choose the profile. It is absent if `ENV` or the option has the last word. */
+  readonly rivals?: readonly string[];
 }
 
 /** What one load knows about profiles. Sources that have profiles fill it in. */
@@ -124,7 +126,7 @@ export interface Profiles {
   readonly selection: Selection;
   /** The profiles in effect, lowest first, without `default`. */
   active: readonly string[];
-  /** The profiles that some source has settings for. */
+  /** The profiles that some source has settings for, or that `__required` names. */
   readonly available: Set<string>;
   /** The profiles that only a `.env` file has settings for, and that a likely typo is checked against. */
   inDotenvFiles?: readonly string[];
@@ -132,18 +134,15 @@ export interface Profiles {
   readonly found: Set<string>;
 }
 
-const USUAL_PROFILES = ["default", "development", "test", "staging", "production"];
+export const USUAL_PROFILES = ["default", "development", "test", "staging", "production"];
 
 const PROFILE_VARIABLES = ["ENV", "NODE_ENV", "ENVIRONMENT"];
+const RIVAL_VARIABLES = ["APP_ENV", "ENVIRONMENT"];
 
 export function canonicalProfile(name: string): string {
   const lower = name.toLowerCase();
   if (lower === "dev" || lower === "develop") return "development";
   return USUAL_PROFILES.includes(lower) ? lower : name;
-}
-
-export function isUsualProfile(name: string): boolean {
-  return USUAL_PROFILES.includes(canonicalProfile(name));
 }
 
 /** Whether services run under the profile on servers, and not on a laptop or in tests. */
@@ -168,9 +167,11 @@ export function selectProfiles(env: Env, option?: string): Selection {
   if (chosen.length > 0) return { names: chosen, by: "option", variables };
   for (const by of variables) {
     const names = profilesNamedBy(env, by);
-    if (names.length > 0) return { names, by, variables, outranked: variables.slice(variables.indexOf(by) + 1) };
+    const outranked = variables.slice(variables.indexOf(by) + 1);
+    if (names.length > 0)
+      return { names, by, variables, outranked, rivals: by === "ENV" ? undefined : RIVAL_VARIABLES };
   }
-  return { names: ["default"], variables };
+  return { names: ["default"], variables, rivals: RIVAL_VARIABLES };
 }
 
 function splitProfiles(text: string): string[] {

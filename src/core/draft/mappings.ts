@@ -1,7 +1,8 @@
 import { pathId, prefixesOf, type Path } from "../basics/tree";
 import { originLabel, type Issue, type Origin } from "../issues/error";
+import { closestAmong, closestProfile } from "../issues/suggestions";
 import type { StringType } from "../text/from-string";
-import { profileId, type Profiles } from "./environment";
+import { canonicalProfile, profileId, USUAL_PROFILES, type Profiles } from "./environment";
 import { originAt, type Layer } from "./layer";
 
 /** One leaf of env-vars.yml: a key, and the variables that set it. */
@@ -96,4 +97,21 @@ export function oldVariableAdvice({ names, path }: Mapping, old: string, origin:
     hint: `set ${names[0]} in its place`,
     isOldName: true,
   };
+}
+
+/**
+ * A service that only variables configure has no production.yml. So a profile that `__required` names counts as having
+ * a file, unless it looks like a typo.
+ */
+export function addRequiredProfile(profiles: Profiles, name: string): void {
+  const id = profileId(name);
+  if (id === "default" || profileMeantBy(profiles, name) !== undefined) return;
+  if (![...profiles.available].map(profileId).includes(id)) profiles.available.add(canonicalProfile(name));
+  if (profiles.active.map(profileId).includes(id)) profiles.found.add(id);
+}
+
+/** The profile that a name in `__required` is probably a typo of. */
+export function profileMeantBy({ available }: Profiles, name: string): string | undefined {
+  if ([...available, ...USUAL_PROFILES].map(profileId).includes(profileId(name))) return undefined;
+  return closestProfile(name, [...available]) ?? closestAmong(USUAL_PROFILES)(name);
 }

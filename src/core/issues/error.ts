@@ -93,6 +93,8 @@ export interface Issue {
   readonly hint?: string;
   /** @internal It is advice about an old name, which fails `check --strict`. */
   readonly isOldName?: boolean;
+  /** @internal The line breaks in its message are confold's own, and are printed as they are. */
+  readonly hasLines?: boolean;
 }
 
 /** What was being loaded, for an error's first line, and the directory that its paths are shown from. */
@@ -183,21 +185,24 @@ export function printable(text: string): string {
 }
 
 /** What is wrong, then where, then what to do. */
-export function issueLines({ message, path, origin, hint }: Issue, root?: string): string[] {
+export function issueLines({ message, path, origin, hint, hasLines }: Issue, root?: string): string[] {
   const where =
     origin && `${path || origin.kind === "env" || origin.kind === "argv" ? "set " : ""}${describeOrigin(origin, root)}`;
-  const lines = [path ? `${path}: ${message}` : message, where, ...(hint?.split("\n") ?? [])];
+  const what = path ? `${path}: ${message}` : message;
+  const lines = [...(hasLines ? what.split("\n") : [what]), where, ...(hint?.split("\n") ?? [])];
   return lines.flatMap((line) => (line ? [printable(line)] : []));
 }
 
 /** A warning is read on its own, so its message includes the key and the origin. */
 export function asWarning(issue: Issue, root?: string): Issue {
+  if (issue.hasLines) return issue;
   const [what, where] = issueLines({ ...issue, hint: undefined }, root);
   return { ...issue, message: where ? `${what} (${where})` : what! };
 }
 
-export function warningText({ message, hint }: Issue): string {
-  return hint ? `${message}; ${printable(hint.replaceAll("\n", "; "))}` : message;
+export function warningText({ message, hint, hasLines }: Issue): string {
+  if (!hint) return message;
+  return `${message}${hasLines ? "\n" : "; "}${printable(hint.replaceAll("\n", "; "))}`;
 }
 
 function render(issues: readonly Issue[], { title, root }: Subject): string {

@@ -34,6 +34,16 @@ export function maskCredentials(text: string, hide: Hide = () => REDACTED): stri
   return /[:=@]/.test(masked) ? maskTypos(maskParts(masked, hide), hide) : masked;
 }
 
+/** The parts of a string that `maskCredentials` hides. */
+export function credentialsIn(text: string): string[] {
+  const parts: string[] = [];
+  maskCredentials(text, (part) => {
+    parts.push(part);
+    return REDACTED;
+  });
+  return parts;
+}
+
 /**
  * Like `maskCredentials`, for a string with `__secret: false`. It shows a token, also in the query of a web URL. It
  * still hides a private key, and a password, since the mark may only be there to show the rest of a connection string.

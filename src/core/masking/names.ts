@@ -4,7 +4,7 @@ import { childOf, isIndex, type Path } from "../basics/tree";
 export const REDACTED = "[redacted]";
 
 /** A quick test that is true of every name that has a secret word. */
-const MAY_NAME_SECRET = /pass|pw|token|cred|auth|key|dsn|secret|salt|pepper|cookie|jwt|bearer|mnemonic/i;
+const MAY_NAME_SECRET = /pass|pw|token|cred|auth|key|dsn|secret|salt|pepper|cookie|jwt|bearer|mnemonic|seed|pat$|hmac/i;
 /** `APIKeys` is `API` and `Keys`; but `APIkey` divides after its capitals. */
 const WORDS = [/[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+/g, /[A-Z]{2,}|[A-Z]?[a-z]+/g];
 
@@ -17,7 +17,7 @@ const OTHER_SECRET =
 const SECRET_STRING = /^(?:salts?|pepper|cookies?|auth|jwt|bearer|mnemonic)$/;
 /** `key` is a secret after any other word. */
 const OPEN_KEY =
-  /^(?:public|cache|partition|sort|primary|routing|foreign|index|group(?:ing)?|order|shard|idempotency|dedupe?|lock|lookup|unique|composite|row|hot|short(?:cut)?|max|min)$/;
+  /^(?:pub(?:lic|lishable)?|topology|object|cache|partition|sort|primary|routing|foreign|index|group(?:ing)?|order|shard|idempotency|dedupe?|lock|lookup|unique|composite|row|hot|short(?:cut)?|max|min)$/;
 
 /** Last words that only say which secret it is, or how it is encoded: `secret_key_base`. */
 const SUFFIX =
@@ -30,7 +30,7 @@ const QUANTITY =
   /^(?:window|delay|period|age|time|wait|limit|size|count|cost|iteration|attempt|ms|milli|(?:milli)?sec(?:ond)?|minute|hour|day|byte)s?$/;
 /** Last words that say where a secret is, what kind it is, or how it is asked for: `passwordFile`, `tokenType`. */
 const DESCRIPTION =
-  /^(?:file|filename|path|dir|ur[il]|endpoint|host|port|domain|address|contract|region|project|arn|ref|env|var|field|store|mount|name|id|type|version|prefix|pattern|regexp?|fingerprint|method|mode|scheme|strategy|format|policy|provider|engine|scope|enabled|required|secure|site|realm|route|page|link|template|subject|title|label|hint|placeholder|message|text)s?$/;
+  /^(?:file|filename|path|dir|ur[il]|endpoint|host|port|domain|address|contract|region|project|arn|ref|env|var|field|store|mount|name|id|type|version|prefix|pattern|regexp?|fingerprint|method|mode|scheme|strategy|format|policy|provider|engine|scope|enabled|required|secure|site|source|realm|route|page|link|template|subject|title|label|hint|placeholder|message|text)s?$/;
 /** Usually the name of a column, a queue or a stored secret. In Azure, PagerDuty and Vault, it is the secret itself. */
 const AMBIGUOUS = /^(?:primary key|routing key|secret id)$/;
 
@@ -55,6 +55,7 @@ export function namesSecret(name: string, value?: unknown): boolean {
     if (endsInSecret(words, value)) return true;
     if (typeof value !== "string" && typeof value !== "number") return false;
     const [last, ending] = [words.at(-1)!, words.slice(-2)];
+    if (typeof value === "string" && (last === "pat" || last === "hmac" || isSeedPhrase(words, value))) return true;
     if (AMBIGUOUS.test(ending.join(" "))) return looksRandom(String(value));
     if (DESCRIPTION.test(last) || SETTING.test(last) || SETTING.test(ending.join(""))) return false;
     // A number such as `tokenLimit` is a setting, but `DB_PASSWORD_RO` may be 123456.
@@ -62,6 +63,16 @@ export function namesSecret(name: string, value?: unknown): boolean {
       return value > 9999 && !QUANTITY.test(last) && words.some((_, index) => isPassword(words, index));
     return words.some((_, index) => isSecretWord(words, index, value));
   });
+}
+
+/** A wallet's recovery phrase. Any other `seed` is for random numbers or for a database. */
+function isSeedPhrase(words: readonly string[], value: string): boolean {
+  return words.includes("seed") && /^\s*(?:[^\s\d,;=()]+[\s,]+){11}\S/.test(value);
+}
+
+/** The same for a variable. A shell's `PWD` is a directory, although `pwd` is a password anywhere else. */
+export function variableNamesSecret(name: string, value?: unknown): boolean {
+  return name !== "PWD" && name !== "OLDPWD" && namesSecret(name, value);
 }
 
 function endsInSecret(words: readonly string[], value: unknown): boolean {

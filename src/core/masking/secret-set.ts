@@ -1,4 +1,4 @@
-import { maskCredentials } from "./credentials";
+import { credentialsIn } from "./credentials";
 import { REDACTED } from "./names";
 
 /** A shorter string turns up inside other strings by chance. */
@@ -16,19 +16,10 @@ export class SecretSet {
 
   /** Adds a secret value in each form that other code may repeat it in. Of any other, it adds the credentials. */
   addValue(value: unknown, isSecret: boolean): void {
-    if (typeof value === "string") maskCredentials(value, (part) => (this.#add(part), ""));
+    for (const part of typeof value === "string" ? credentialsIn(value) : []) this.#add(part);
     if (!isSecret || typeof value === "boolean") return;
     const text = String(value).trim();
     for (const form of [text, JSON.stringify(text).slice(1, -1), ...text.split("\n")]) this.#add(form);
-  }
-
-  /** Adds a secret as it is, and as JSON and URLs write it. */
-  addEncoded(text: string): void {
-    const json = (plain: string): string => JSON.stringify(plain).slice(1, -1);
-    const inQuery = new URLSearchParams({ "": text }).toString().slice("=".length);
-    const wellFormed = new URLSearchParams(`=${inQuery}`).get("")!;
-    const inUrl = [inQuery, encodeURIComponent(wellFormed), encodeURI(wellFormed)];
-    for (const form of [text, json(text), json(json(text)), ...inUrl]) this.#add(form);
   }
 
   has(text: string): boolean {
@@ -36,13 +27,13 @@ export class SecretSet {
   }
 
   occursIn(text: string): boolean {
-    return this.replaceLong(text) !== text;
+    return this.#replaceLong(text) !== text;
   }
 
   /** Replaces each secret in a message. A very short one is replaced only where it is a whole word. */
   scrub(message: string): string {
     const shortWords = /(?<!\S)\S{1,3}(?!\S)|(?<=["'])[^"']{1,3}(?=["'])|\w+/g;
-    return this.replaceLong(message).replace(shortWords, (word) => (this.has(word) ? REDACTED : word));
+    return this.#replaceLong(message).replace(shortWords, (word) => (this.has(word) ? REDACTED : word));
   }
 
   #add(secret: string): void {
@@ -54,7 +45,7 @@ export class SecretSet {
       this.#lengths.set(start, (this.#lengths.get(start) ?? new Set()).add(folded.length));
   }
 
-  replaceLong(text: string): string {
+  #replaceLong(text: string): string {
     const folded = foldCase(text);
     let [result, done] = ["", 0];
     for (let offset = 0; offset < text.length; offset++) {

@@ -1,6 +1,6 @@
 // Replaces references to secrets, such as `op://vault/item/field`, with what the user's functions fetch for them.
-import { isPromise, whenReady, type MaybePromise } from "../basics/task";
-import { awaitsFetch, NOT_FETCHED, resolverFor, type Context } from "../draft/context";
+import { isPromise, type MaybePromise } from "../basics/task";
+import { awaitsFetch, NOT_FETCHED, resolverFor, secretReferenceIn, type Context } from "../draft/context";
 import { Draft } from "../draft/draft";
 import { Mark, type Piece } from "../draft/layer";
 import { Value } from "../draft/value";
@@ -8,11 +8,14 @@ import { allowPromise } from "../issues/boundary";
 import type { Issue } from "../issues/error";
 import { maskCredentials } from "../masking/credentials";
 import { isSecret } from "../secrets/is-secret";
-import { describeThrown } from "../secrets/scrub";
+import { thrownDescriber } from "../secrets/scrub";
 
 const TIMEOUT_SECONDS = 30;
 
 type Outcome = string | Issue | typeof NOT_FETCHED;
+
+/** What a function in `resolve` gave, or threw. */
+type Attempt = { readonly secret: unknown } | { readonly thrown: unknown };
 
 /** A string with its secrets, if all of them are there, and the references that it needs. */
 interface Filled {
@@ -50,14 +53,24 @@ export class SecretFetcher {
   }
 
   /** Fetches all that has been noted, side by side. */
-  fetchWanted(): MaybePromise<unknown> {
-    const { fetched, isAsync } = this.context;
-    const outcomes = [...this.#wanted].map((reference) =>
-      whenReady(fetchOne(this.context, reference), (outcome) => fetched.set(reference, outcome)),
-    );
+  fetchWanted(): MaybePromise<void> {
+    const references = [...this.#wanted];
     this.#wanted.clear();
-    if (!outcomes.some(isPromise)) return undefined;
-    return allowPromise(isAsync, Promise.all(outcomes), "a function in resolve is asynchronous");
+    const attempts = references.map((reference) => fetchOne(this.context, reference));
+    if (!attempts.some(isPromise)) return this.#record(references, attempts as Attempt[]);
+    allowPromise(this.context.isAsync, attempts.find(isPromise), "a function in resolve is asynchronous");
+    return withDeadline(attempts, this.context.observer?.signal).then((all) => this.#record(references, all));
+  }
+
+  #record(references: readonly string[], attempts: readonly Attempt[]): void {
+    const { fetched } = this.context;
+    const given = attempts.map((attempt) => ("secret" in attempt ? attempt.secret : undefined));
+    const secrets = [...fetched.values(), ...given].filter((secret) => typeof secret === "string");
+    const describe = thrownDescriber(this.context, secrets);
+    for (const [index, attempt] of attempts.entries()) {
+      const outcome = "secret" in attempt ? checked(attempt.secret) : unavailable(describe(attempt.thrown));
+      fetched.set(references[index]!, outcome);
+    }
   }
 
   #fillIn({ data, mark }: Piece): Filled {
@@ -74,8 +87,9 @@ export class SecretFetcher {
     const text = parts.map((part) => part.text).join("");
     // What was fetched is never taken for a reference itself.
     if (!resolverFor(settings, data) || mark?.isFetched || parts[0]!.references.length > 0) return { text, references };
-    const secret = fetched.get(text);
-    return { text: typeof secret === "string" ? secret : undefined, references: [...references, text] };
+    const reference = secretReferenceIn(settings, text) ?? text;
+    const secret = fetched.get(reference);
+    return { text: typeof secret === "string" ? secret : undefined, references: [...references, reference] };
   }
 }
 
@@ -87,19 +101,16 @@ function markFor({ mark: reference }: Value): Mark {
   return mark;
 }
 
-function fetchOne(context: Context, reference: string): MaybePromise<Outcome> {
-  function failed(error: unknown): Issue {
-    const secrets = [...context.fetched.values()].filter((other) => typeof other === "string");
-    return unavailable(describeThrown(context, error, secrets));
-  }
-
+function fetchOne({ settings }: Context, reference: string): MaybePromise<Attempt> {
   try {
-    const pending = resolverFor(context.settings, reference)!(reference);
-    if (!isPromise(pending)) return checked(pending);
-    const outcome = Promise.resolve(pending).then(checked, failed);
-    return context.isAsync ? withTimeout(outcome) : outcome;
-  } catch (error) {
-    return failed(error);
+    const secret = resolverFor(settings, reference)!(reference);
+    if (!isPromise(secret)) return { secret };
+    return Promise.resolve(secret).then(
+      (given) => ({ secret: given }),
+      (thrown: unknown) => ({ thrown }),
+    );
+  } catch (thrown) {
+    return { thrown };
   }
 }
 
@@ -109,14 +120,21 @@ function checked(secret: unknown): Outcome {
   return { code: "bad-option", message: "was fetched, but its function in resolve must give a string" };
 }
 
-function withTimeout(outcome: Promise<Outcome>): Promise<Outcome> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(
-      () => resolve(unavailable(`no answer within ${TIMEOUT_SECONDS} s`)),
-      TIMEOUT_SECONDS * 1000,
-    );
-    outcome.then(resolve).finally(() => clearTimeout(timer));
+/** Waits for the attempts, but not for long, and no longer once the watcher is closed. */
+async function withDeadline(attempts: readonly MaybePromise<Attempt>[], closed?: AbortSignal): Promise<Attempt[]> {
+  let giveUp!: () => void;
+  const deadline = new Promise<Attempt>((resolve) => {
+    giveUp = () => resolve({ thrown: new Error(`no answer within ${TIMEOUT_SECONDS} s`) });
   });
+  const timer = setTimeout(giveUp, TIMEOUT_SECONDS * 1000);
+  closed?.addEventListener("abort", giveUp);
+  if (closed?.aborted) giveUp();
+  try {
+    return await Promise.all(attempts.map((attempt) => Promise.race([attempt, deadline])));
+  } finally {
+    clearTimeout(timer);
+    closed?.removeEventListener("abort", giveUp);
+  }
 }
 
 function unavailable(cause: string): Issue {

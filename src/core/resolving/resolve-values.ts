@@ -19,7 +19,7 @@ import {
   reportHoles,
   withNewNames,
 } from "./merge-late";
-import { checkUsable, mayBeUnusable } from "./unusable-strings";
+import { checkInnerReferences, checkUsable, mayBeUnusable } from "./unusable-strings";
 
 /** Thrown to put a value aside until the secrets that it needs have been fetched. */
 const WAITING = Symbol("waiting for a secret");
@@ -141,8 +141,9 @@ class Resolver {
     if (typeof given.data !== "string") return withType(context, given, shape);
     const filled = this.#fill(given);
     const fetched = this.#fetch(filled, shape);
-    if (typeof fetched.data === "string" && !fetched.unknown) checkUsable(context, fetched);
+    if (typeof fetched.data === "string" && !fetched.unknown) checkUsable(context, fetched, filled);
     const typed = withType(context, fetched, shape);
+    if (typeof typed?.data === "string" && !typed.unknown) checkInnerReferences(context, typed, filled);
     if (typed?.unknown && !fetched.unknown) this.#filler.unusable.add(typed);
     return typed && isObject(typed.data) ? withNewNames(context, typed) : typed;
   }

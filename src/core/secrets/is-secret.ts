@@ -6,7 +6,7 @@ import type { Holder, Mark } from "../draft/layer";
 import type { Value } from "../draft/value";
 import { closestAmong } from "../issues/suggestions";
 import { hasToken, maskCredentials } from "../masking/credentials";
-import { namesSecret, namesSecretKey, pathNamesSecret } from "../masking/names";
+import { namesSecretKey, pathNamesSecret, variableNamesSecret } from "../masking/names";
 import { SecretSet } from "../masking/secret-set";
 
 /** What counts besides marks: nothing, a name's last word, or any name that may be a secret's. */
@@ -66,7 +66,7 @@ function holdsSecret(draft: Draft, holder: Holder, purpose: Purpose): boolean {
   const variables = [layer?.variable ?? "", ...draft.mappings.along(path).flatMap(({ names }) => names)];
   return (
     parents.some((parent, index) => (index === 0 || parent) && pathNamesSecret(path, data, parent)) ||
-    variables.some((name) => namesSecret(name, data)) ||
+    variables.some((name) => variableNamesSecret(name, data)) ||
     isTypoOfSecret(draft, path) ||
     overridesSecret(draft, holder)
   );
@@ -93,7 +93,7 @@ function isSecretVariable(draft: Draft, { variable, holders }: Mark, purpose: Pu
   const isPublic = ({ path, layer }: Holder): boolean =>
     layer?.variable === name && draft.mappings.secretMarkAt(path) === false;
   if (purpose === "marks" || holders.some(isPublic)) return false;
-  return purpose === "loading" ? namesSecretKey(name, text) : !!replacesSecret || namesSecret(name, text);
+  return purpose === "loading" ? namesSecretKey(name, text) : !!replacesSecret || variableNamesSecret(name, text);
 }
 
 /** Whether a variable holds a secret, or would if it were set. */

@@ -4,7 +4,7 @@ import { Mark, type Layer } from "../draft/layer";
 import type { Value } from "../draft/value";
 import { checkedCopy } from "../issues/boundary";
 import { readingFrom } from "../issues/error";
-import { maskCredentials, maskPublicString } from "../masking/credentials";
+import { credentialsIn, maskCredentials, maskPublicString } from "../masking/credentials";
 import { namesSecret, pathNamesSecret, REDACTED } from "../masking/names";
 import { isMarkedPublic, isSecret, isSecretAt } from "./is-secret";
 
@@ -31,8 +31,10 @@ interface Exceptions {
   readonly redactPart?: (part: object, path: Path) => unknown;
   /** Whether a string is shown even if it has a secret's shape. */
   readonly isPublic?: (path: Path, text: string) => boolean;
-  /** Gets each secret that is hidden. */
-  readonly onSecret?: (secret: unknown) => void;
+  /** Gets each secret that is hidden. For one that is hidden whole, it also gets the path. */
+  readonly onSecret?: (secret: unknown, path?: Path) => void;
+  /** Gets each string that is hidden in part. */
+  readonly onMasked?: (text: string) => void;
 }
 
 /** How deep to look into class instances. A client or a logger may lead to much of the process. */
@@ -43,13 +45,18 @@ export function redactWith(
   secretAt: SecretTest,
   data: unknown,
   path: Path,
-  { redactPart, isPublic, onSecret }: Exceptions = {},
+  { redactPart, isPublic, onSecret, onMasked }: Exceptions = {},
 ): unknown {
   const ancestors = new Set<unknown>();
   let replaced = 0;
 
   function visit(value: unknown, at: Path, parent: unknown, instanceDepth: number): unknown {
-    if (!isContainer(value) && secretAt(at, value, parent)) return (replaced++, onSecret?.(value), REDACTED);
+    // An empty secret is shown, so that one can see that it is empty.
+    if (!isContainer(value) && value !== "" && secretAt(at, value, parent)) {
+      replaced++;
+      onSecret?.(value, at);
+      return REDACTED;
+    }
     if (typeof value === "string") return masked(value, at) ?? value;
     if (typeof value !== "object" || value === null || instanceDepth > MAX_INSTANCE_DEPTH) return value;
     if (ancestors.has(value)) return "[circular]";
@@ -97,18 +104,25 @@ export function redactWith(
   function masked(text: string, at?: Path): string | undefined {
     let result = maskCredentials(text);
     if (result !== text && at && isPublic?.(at, text)) result = maskPublicString(text);
-    if (result !== text && onSecret)
-      maskCredentials(text, (part) => (result.includes(part) || onSecret(part), REDACTED));
-    return result === text ? undefined : (replaced++, result);
+    if (result === text) return undefined;
+    replaced++;
+    onMasked?.(text);
+    for (const part of onSecret ? credentialsIn(text) : []) if (!result.includes(part)) onSecret!(part);
+    return result;
   }
 
   return visit(data, path, undefined, 0);
 }
 
 /** The one way to print a value of a load, or any other value as if it were at that key. */
-export function redactAt(draft: Draft, value: unknown, path: Path, onSecret?: Exceptions["onSecret"]): unknown {
+export function redactAt(
+  draft: Draft,
+  value: unknown,
+  path: Path,
+  listeners?: Pick<Exceptions, "onSecret" | "onMasked">,
+): unknown {
   return redactWith((inner, leaf) => isSecretAt(draft, inner, leaf), value, path, {
-    onSecret,
+    ...listeners,
     isPublic: (inner, text) => isMarkedPublic(draft, inner, text),
   });
 }

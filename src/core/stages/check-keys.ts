@@ -1,24 +1,21 @@
 // Keys that nothing declares. `strict` and `confold check` look for them.
 import { childOf, isObject, pathId, prefixesOf, valueAt } from "../basics/tree";
 import type { Context } from "../draft/context";
-import { isUsualProfile, profileId } from "../draft/environment";
 import { originAt, whereIs } from "../draft/layer";
-import type { Mapping } from "../draft/mappings";
+import { profileMeantBy, type Mapping } from "../draft/mappings";
 import { merge, type Value } from "../draft/value";
 import type { Issue } from "../issues/error";
-import { closestAmong, closestProfile, createKeyFinder, didYouMean, unknownKeyHint } from "../issues/suggestions";
+import { closestAmong, createKeyFinder, didYouMean, unknownKeyHint } from "../issues/suggestions";
 import type { Shape } from "../schema/shape";
 
 /** Warns of typos in env-vars.yml, which nothing else shows until the day that the variable is needed. */
 export function checkMappings(context: Context): void {
   const { draft, profiles, issues } = context;
-  const available = [...profiles.available];
   const finders = new Map<Shape, (name: string) => string | undefined>();
 
   function checkRequiredProfiles({ required, layer, path, writtenAt = path }: Mapping): void {
     for (const name of typeof required === "object" ? required : []) {
-      const isKnown = isUsualProfile(name) || available.map(profileId).includes(profileId(name));
-      const hint = isKnown ? undefined : didYouMean(closestProfile(name, available));
+      const hint = didYouMean(profileMeantBy(profiles, name));
       const message = `__required names the profile ${name}, which has no file`;
       if (hint) issues.warn({ code: "unknown-profile", message, ...whereIs(layer, writtenAt), hint });
     }

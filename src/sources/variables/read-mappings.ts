@@ -1,8 +1,9 @@
 import { childOf, isContainer, isObject, pathId, type Path, type Tree } from "../../core/basics/tree";
 import { draftKeysWithOldNames } from "../../core/convert/known-keys";
 import { reportMistake, type Context, type Settings } from "../../core/draft/context";
+import { canonicalProfile, USUAL_PROFILES } from "../../core/draft/environment";
 import { whereIs, type Layer } from "../../core/draft/layer";
-import type { Mapping } from "../../core/draft/mappings";
+import { addRequiredProfile, type Mapping } from "../../core/draft/mappings";
 import type { Issue } from "../../core/issues/error";
 import { choicesHint } from "../../core/issues/suggestions";
 import { keyTreeAt, type KeyTree } from "../../core/keys/key-tree";
@@ -66,6 +67,10 @@ export function readMappings(context: Context, layer: Layer): Mapping[] {
   visit(layer.values, [], [], draftKeysWithOldNames(context));
   for (const mapping of mappings) draft.mappings.add(mapping);
   draft.forgetSecrecy();
+  const required = new Set(mappings.flatMap(({ required }) => (typeof required === "object" ? required : [])));
+  // The usual names come first, so that `prod` beside `production` is seen as a typo.
+  const isUsual = (name: string): number => Number(USUAL_PROFILES.includes(canonicalProfile(name)));
+  for (const name of [...required].sort((a, b) => isUsual(b) - isUsual(a))) addRequiredProfile(context.profiles, name);
   return mappings;
 }
 
@@ -133,8 +138,8 @@ function readFields(leaf: Tree, settings: Settings): Omit<Mapping, "path" | "lay
   const { __name: name, __required: needed, __secret: secret, __description: description } = leaf;
   const format = formatOf(leaf);
   const required = typeof flag(needed) === "string" ? [needed] : flag(needed);
-  // `__secret` or `__description` alone needs no variable.
-  const marksOnly = name === undefined && leaf.__was === undefined && format === undefined && required === undefined;
+  // `__secret`, `__description` and `__required: false` need no variable.
+  const marksOnly = name === undefined && leaf.__was === undefined && format === undefined && !required;
   const read = readNames(marksOnly ? [] : name, settings);
   const was = readNames(leaf.__was ?? [], settings);
   if (typeof read === "string") return read;
