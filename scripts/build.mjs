@@ -100,14 +100,15 @@ function writeModules(name, names) {
 fs.rmSync("dist", { recursive: true, force: true });
 // These two stand alone: confold/embedded imports nothing, and `z` must be the zod that the application imports.
 const { embedded, zod, ...entries } = ENTRIES;
+const noticeOf = (names) => ({ js: `/*! Includes parts of ${names.join(" and ")}: see THIRD-PARTY-LICENSES. */` });
 for (const [name, file] of Object.entries({ embedded, zod })) {
-  await bundleExports(`${name}.cjs`, [source(file)], { plugins: [] });
-  await bundle(`${name}.mjs`, { entryPoints: [source(file)], plugins: [], format: "esm" });
+  const options = { plugins: [], footer: name === "embedded" ? noticeOf(["deepmerge-ts"]) : undefined };
+  await bundleExports(`${name}.cjs`, [source(file)], options);
+  await bundle(`${name}.mjs`, { ...options, entryPoints: [source(file)], format: "esm" });
 }
 
 const core = (await analyse(source("index"))).modules.filter((file) => file !== source("index"));
-const notice = `/*! Includes parts of ${COPIED.join(" and ")}: see THIRD-PARTY-LICENSES. */`;
-await bundleExports("core.cjs", core, { footer: { js: notice } });
+await bundleExports("core.cjs", core, { footer: noticeOf(COPIED) });
 coreModules = core;
 
 for (const [name, file] of Object.entries(entries))

@@ -6,7 +6,7 @@ export { explain, redact, report, scrubber, type Explanation, type KeyPath, type
 export type { Schema } from "./core/schema/standard-schema";
 export type { Redacted } from "./core/secrets/redact";
 export type { ModuleUrl } from "./io/paths";
-export { clearCache, getConfig, getEnv, loadConfig, loadConfigAsync } from "./load/get-config";
+export { clearCache, getConfig, getConfigAsync, getEnv, loadConfig, loadConfigAsync } from "./load/get-config";
 
 export type { AnyConfig, DeepReadonly, Options } from "./load/options";
 export type { Source, SourceContext, SourceLayer } from "./sources/source";

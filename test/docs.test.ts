@@ -117,3 +117,11 @@ test("the manual's index links to every page", () => {
   expect(names.length).toBeGreaterThan(1);
   expect(names.filter((name) => !read("docs/README.md").includes(`(${name})`))).toEqual([]);
 });
+
+test("the package has every file that a link leads to", () => {
+  const shipped = [...JSON.parse(read("package.json")).files, "README.md", "LICENSE"];
+  const targets = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https:)([^)#]+)/g)].map(([, file]) => path.join(path.dirname(page), file)),
+  );
+  expect(targets.filter((target) => !shipped.includes(target.split(path.sep)[0]))).toEqual([]);
+});

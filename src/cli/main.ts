@@ -6,8 +6,8 @@ import { check } from "./check/index";
 import { diff } from "./diff/index";
 import { exec } from "./exec";
 import { generate, KINDS } from "./generate";
-import { init, initNodeConfig } from "./init";
-import { initTypes } from "./init-types";
+import { init, initNodeConfig } from "./init/index";
+import { initTypes } from "./init/types";
 import { explain, show } from "./show";
 import { hanging, printError, UsageError, writeOutput } from "./terminal";
 

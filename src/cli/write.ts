@@ -1,10 +1,11 @@
 // How the command changes a package's files: never half, and never one that somebody else wrote.
 import fs from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
-import { isObject, pathId, valueAt, type Path } from "../core/basics/tree";
+import { isObject, valueAt, type Path } from "../core/basics/tree";
 import { orUndefined } from "../core/issues/boundary";
 import { fail, printable } from "../core/issues/error";
 import { statOf } from "../io/disk";
+import { withField, withoutField } from "./edit-json";
 import { isUntouchedDotenv } from "./generate/docs";
 import { UsageError } from "./terminal";
 
@@ -96,6 +97,10 @@ export class Changes {
     }
     this.write(file, withField(old, path, value));
   }
+
+  removeField(file: string, path: Path): void {
+    this.write(file, withoutField(this.read(file), path));
+  }
 }
 
 function canHold(json: string, path: Path): boolean {
@@ -146,32 +151,4 @@ function renameWhenFree(from: string, to: string, triesLeft = 20): void {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
     renameWhenFree(from, to, triesLeft - 1);
   }
-}
-
-function withField(json: string, path: Path, value: unknown): string {
-  const end = spanOfObject(json, path.slice(0, -1))?.[1];
-  if (end === undefined && path.length > 1) return withField(json, path.slice(0, -1), { [path.at(-1)!]: value });
-
-  const before = json.slice(0, end).trimEnd();
-  const after = json.slice(before.length);
-  const [, lineEnd = "", indent = ""] = /(\r?\n)([ \t]*)"/.exec(json) ?? [];
-  const newLine = /^\s*\n/.test(after) ? lineEnd + indent.repeat(path.length) : "";
-  const text = JSON.stringify(value, null, newLine && indent).replaceAll("\n", newLine);
-  const old = spanOfObject(json, path);
-  if (old) return json.slice(0, old[0]) + text + json.slice(old[1] + 1);
-  return `${before}${before.endsWith("{") ? "" : ","}${newLine || " "}${JSON.stringify(path.at(-1))}: ${text}${after}`;
-}
-
-/** The offsets of the two braces of the object at `path` in a JSON text. */
-function spanOfObject(json: string, path: Path): [number, number] | undefined {
-  const open: { key: string; index: number }[] = [];
-  let key = "";
-  for (const { 0: token, index } of json.matchAll(/"(?:[^"\\]|\\.)*"|[{}[\]]/g)) {
-    if (token === "}" && pathId(open.slice(1).map((one) => one.key)) === pathId(path))
-      return [open.at(-1)!.index, index];
-    if (token === "{" || token === "[") open.push({ key, index });
-    else if (token === "}" || token === "]") open.pop();
-    else key = token.slice(1, -1);
-  }
-  return undefined;
 }

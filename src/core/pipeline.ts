@@ -1,4 +1,4 @@
-import { runTask, type Task } from "./basics/task";
+import { runTask, type MaybePromise, type Task } from "./basics/task";
 import type { Context, Job, ReadContext, Stage } from "./draft/context";
 import { Draft } from "./draft/draft";
 import type { Profiles } from "./draft/environment";
@@ -25,8 +25,8 @@ export async function loadAsync(job: Job): Promise<Result> {
   return reportIssues(await tryLoad(job));
 }
 
-/** Loads a configuration, and leaves its errors and warnings in the result. */
-export async function tryLoad(job: Job): Promise<Result> {
+/** Loads a configuration, and leaves its errors and warnings in the result. It gives a promise only if it has to wait. */
+export function tryLoad(job: Job): MaybePromise<Result> {
   return runTask(pipeline(job, true));
 }
 

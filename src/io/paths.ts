@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, join, resolve, sep } from "node:path";
+import { isObject } from "../core/basics/tree";
 import { variableIn, type Env } from "../core/draft/environment";
 import { fail } from "../core/issues/error";
 import { statOf } from "./disk";
@@ -50,8 +51,24 @@ export function moduleText(module: unknown): string | undefined {
 }
 
 export function moduleDirectory(module: unknown): string {
-  const path = modulePath(module);
+  const path = bundleInPlaceOf(module) ?? modulePath(module);
   return statOf(path)?.isDirectory() ? path : dirname(path);
+}
+
+/** webpack defines it in every module of a bundle. */
+declare const __webpack_require__: unknown;
+
+/**
+ * The bundle that confold is a part of, if the bundler has spoiled `import.meta.url`. webpack replaces that with a path
+ * on the build machine, and esbuild leaves it empty in CommonJS.
+ */
+export function bundleInPlaceOf(module: unknown): string | undefined {
+  const ownFile = typeof __filename === "string" ? __filename : "";
+  const isEmpty = module === undefined || (isObject(module) && Object.keys(module).length === 0);
+  if (isEmpty) return isAbsolute(ownFile) && !/[\\/]core\.cjs$/.test(ownFile) ? ownFile : undefined;
+  if (typeof __webpack_require__ !== "function" || !/^file:/i.test(moduleText(module) ?? "")) return undefined;
+  // webpack can be told to replace `__filename` too.
+  return isAbsolute(ownFile) && statOf(ownFile) ? ownFile : process.argv[1];
 }
 
 /** A directory, and then each above it. */

@@ -6,7 +6,15 @@ import type { ConfigLocation } from "./package";
 /** Results by their options: first by each object that counts by identity, held weakly, then by the rest as a string. */
 interface Results {
   readonly byObject: WeakMap<object, Results>;
-  readonly byValue: Map<string, unknown>;
+  readonly byValue: Map<string, Slot>;
+}
+
+/** The place for one result. */
+export interface Slot {
+  /** It is absent until a load has succeeded. A schema may give any value. */
+  loaded?: { readonly config: unknown };
+  /** The asynchronous load that is under way. */
+  pending?: Promise<unknown>;
 }
 
 interface Cache {
@@ -43,8 +51,8 @@ export function overridesFor(root: string): readonly object[] {
   return cache().overrides.get(root) ?? [];
 }
 
-/** The result for these options, which include package.json's, in the location's directory. */
-export function cached(location: ConfigLocation, options: Options, load: () => unknown): unknown {
+/** The slot for these options, which include package.json's, in the location's directory. */
+export function slotFor(location: ConfigLocation, options: Options): Slot {
   const { directories } = cache();
   const dir = location.dir ?? location.root;
   if (!directories.has(dir)) directories.set(dir, { roots: new Set(), results: noResults() });
@@ -58,8 +66,8 @@ export function cached(location: ConfigLocation, options: Options, load: () => u
     if (!byObject.has(object)) byObject.set(object, noResults());
     return byObject.get(object)!;
   }, entry.results);
-  if (!byValue.has(text)) byValue.set(text, load());
-  return byValue.get(text);
+  if (!byValue.has(text)) byValue.set(text, {});
+  return byValue.get(text)!;
 }
 
 /** Drops the results of one package, or of all. */

@@ -1,10 +1,11 @@
+import type { Job } from "../core/draft/context";
 import { selectProfiles, type Env } from "../core/draft/environment";
 import { atBoundary, checkArgument, checkOptions, toConfigError } from "../core/issues/boundary";
 import { load, loadAsync } from "../core/pipeline";
 import type { Schema } from "../core/schema/standard-schema";
 import { moduleText, type ModuleUrl } from "../io/paths";
 import type { Source } from "../sources/source";
-import { cache, cached, dropResults } from "./cache";
+import { cache, dropResults, slotFor, type Slot } from "./cache";
 import { inputsFor, packageInputs } from "./inputs";
 import { createJob } from "./job";
 import { OPTION_RULES, withPackageOptions, type AnyConfig, type DeepReadonly, type Options } from "./options";
@@ -36,11 +37,58 @@ export function getConfig(moduleUrl: ModuleUrl, options?: Options): unknown {
   return atBoundary(getConfig, () => {
     checkOptions("getConfig()", options, OPTION_RULES);
     const location = cachedLocation(moduleUrl, options);
-    const loadNow = () => load(createJob(packageInputs(location, options))).config;
-    const config = cached(location, withPackageOptions(options, location.options), loadNow);
-    if (plainKey !== undefined) cache().plain.set(plainKey, config);
-    return config;
+    const slot = slotFor(location, withPackageOptions(options, location.options));
+    slot.loaded ??= { config: load(createJob(packageInputs(location, options))).config };
+    if (plainKey !== undefined) cache().plain.set(plainKey, slot.loaded.config);
+    return slot.loaded.config;
   });
+}
+
+/**
+ * Like `getConfig` with a schema, which may be asynchronous.
+ *
+ * @example
+ * export const config = await getConfigAsync(import.meta.url, { schema, resolve });
+ */
+export function getConfigAsync<Output>(
+  moduleUrl: ModuleUrl,
+  options: Options & { readonly schema: Schema<Output> },
+): Promise<DeepReadonly<Output>>;
+/**
+ * Like `getConfig`, and also waits for asynchronous sources and secrets. It shares `getConfig`'s cache, so CommonJS can
+ * await it once and call `getConfig` with the same options afterwards. Calls that overlap share one load.
+ *
+ * @example
+ * await getConfigAsync(__filename, options);
+ * const config = getConfig(__filename, options);
+ */
+export function getConfigAsync<Config = AnyConfig>(
+  moduleUrl: ModuleUrl,
+  options?: Options,
+): Promise<DeepReadonly<Config>>;
+export async function getConfigAsync(moduleUrl: ModuleUrl, options?: Options): Promise<unknown> {
+  try {
+    checkOptions("getConfigAsync()", options, OPTION_RULES);
+    const location = cachedLocation(moduleUrl, options);
+    const slot = slotFor(location, withPackageOptions(options, location.options));
+    if (slot.loaded) return slot.loaded.config;
+    slot.pending ??= fillSlot(slot, createJob(packageInputs(location, options)));
+    return await slot.pending;
+  } catch (error) {
+    throw toConfigError(error, getConfigAsync);
+  }
+}
+
+function fillSlot(slot: Slot, job: Job): Promise<unknown> {
+  return loadAsync(job)
+    .then(({ config }) => {
+      // `getConfig` may have loaded it meanwhile, and everybody is to have the same object.
+      slot.loaded ??= { config };
+      return slot.loaded.config;
+    })
+    .finally(() => {
+      slot.pending = undefined;
+    });
 }
 
 /**

@@ -6,7 +6,7 @@ import { checkOptions, STRING } from "../core/issues/boundary";
 import { fail, readingFrom } from "../core/issues/error";
 import { layerStem, parseDocument } from "../formats/formats";
 import { listNames, readText, statOf } from "../io/disk";
-import { absolutePath, moduleDirectory, modulePath, upwards } from "../io/paths";
+import { absolutePath, bundleInPlaceOf, moduleDirectory, modulePath, upwards } from "../io/paths";
 import { layoutNamed } from "./job";
 import { PACKAGE_RULES, type Options, type PackageOptions } from "./options";
 
@@ -94,7 +94,11 @@ export function locate(module: unknown, options: Options = {}): ConfigLocation {
     const dir = configDirectoryOf(outermost, options);
     if (isConfigDirectory(search, dir, outermost)) return { ...outermost, dir, tried: search.tried };
   }
-  return { ...locateElsewhere(search, start, outermost), tried: search.tried, caller: module };
+  return {
+    ...locateElsewhere(search, start, outermost),
+    tried: search.tried,
+    caller: bundleInPlaceOf(module) ?? module,
+  };
 }
 
 /** No package has the usual directory. There may be a base, or a `config/` between the module and its package's root. */
@@ -140,10 +144,11 @@ function howToFix({ root, dir: found, tried, caller }: ConfigLocation): string[]
       `${withoutDefault} needs a file called default.yml or the like; or, if it is node-config's, set layout: "node-config"`,
     ];
   }
-  if (found === undefined && caller !== undefined && !statOf(modulePath(caller))) {
+  const path = found === undefined && caller !== undefined ? modulePath(caller) : undefined;
+  if (path !== undefined && !statOf(path)) {
     return [
-      `the calling file ${modulePath(caller)} does not exist: a bundler probably replaced import.meta.url with a path from the build`,
-      "with webpack or ncc, call getConfig(__dirname) in a CommonJS bundle, and copy config/ next to the bundle",
+      `the calling file ${path} does not exist: a bundler probably replaced import.meta.url with a path from the build`,
+      "bundle confold too, or call getConfig(__dirname) in a CommonJS bundle; and copy config/ next to the bundle",
       "with Next.js, call getConfig(process.cwd()), and add config/ to outputFileTracingIncludes",
     ];
   }

@@ -22,6 +22,14 @@ const everyFile = ({ root }) =>
       return fs.statSync(file).isFile() ? [name, fs.readFileSync(file, "latin1")] : name;
     });
 
+const SCHEMA_MODULE = `const { z } = require("confold/zod"); exports.schema = ${SCHEMA};`;
+
+/** Writes the modules, and names them in package.json. */
+function name(example, confold, files) {
+  for (const [file, text] of Object.entries(files)) example.write(file, text);
+  example.write("package.json", JSON.stringify({ ...JSON.parse(read(example, "package.json")), confold }));
+}
+
 function typed(files = FILES, more = {}) {
   const example = service(files, more);
   expect(example.cli(["init", "--types"])).toMatchObject({ status: 0, stderr: "" });
@@ -79,10 +87,21 @@ describe("init --types", () => {
     ["a comment in package.json", { "package.json": '{ /* ours */ "name": "app" }' }, "by hand"],
     ["imports that is no object", { "package.json": '{ "imports": null }' }, "by hand"],
     ["somebody's file in typed/", { "config/typed/schema.json": "{}" }, "did not write"],
+    ["a #config that a pattern gives", { "package.json": '{ "imports": { "#*": "./src/*.js" } }' }, "#*"],
     [
-      "somebody's config.js",
-      { "package.json": '{ "confold": { "options": "o.js" } }', "o.js": "module.exports = {}", "config.js": "1" },
-      "rename it",
+      "paths that tsconfig.json inherits",
+      { "tsconfig.json": '{ "extends": "../base.json" }', "../base.json": '{ "compilerOptions": { "paths": {} } }' },
+      '"#config": ["./config/typed/types.cjs"]',
+    ],
+    [
+      "JavaScript that could not import the module",
+      {
+        "package.json": '{ "confold": { "options": "o.ts" } }',
+        "tsconfig.json": "{}",
+        "o.ts": "export const options = {};",
+        "knexfile.js": 'require("#config");',
+      },
+      "knexfile.js",
     ],
   ])("with %s, it changes no file", (_, more, cause) => {
     const example = service(FILES, more);
@@ -109,21 +128,72 @@ describe("init --types", () => {
   });
 });
 
+describe("tsconfig.json", () => {
+  const ENTRY = '"paths": {"#config":["./config/typed/types.cjs"]}';
+
+  test.each([
+    ['{ "compilerOptions": { "module": "commonjs" } }', `{ "compilerOptions": { "module": "commonjs", ${ENTRY} } }`],
+    [
+      '{ "compilerOptions": { "module": "nodenext", "outDir": "a", /* why */ } }',
+      `{ "compilerOptions": { "module": "nodenext", "outDir": "a", /* why */ ${ENTRY} } }`,
+    ],
+    ['{ "compilerOptions": { "module": "nodenext", "outDir": "a", "rootDir": "." } }', undefined],
+  ])("%s gets an entry in paths only if it needs one", (before, after) => {
+    expect(read(typed(FILES, { "tsconfig.json": before }), "tsconfig.json")).toBe(after ?? before);
+  });
+
+  test("keeps each comment on its line, and is as it was once a schema takes the entry's place", () => {
+    const text = '{\n  // Ours.\n  "compilerOptions": {\n    "baseUrl": "src" // Why.\n  }\n}\n';
+    const example = typed(FILES, { "tsconfig.json": text });
+    expect(read(example, "tsconfig.json")).toMatch(/"src", \/\/ Why.\n {4}"paths"[^]*"\.\.\/config\/typed\/types.cjs"/);
+    name(example, { schema: "schema.js" }, { "schema.js": SCHEMA_MODULE });
+    example.cli(["init", "--types"]);
+    expect(read(example, "tsconfig.json")).toBe(text);
+  });
+});
+
 describe("a package that names a module", () => {
-  test("check fails until #config passes a new schema, and the generated modules then go", () => {
-    const example = typed();
-    example.write("src/schema.js", `const { z } = require("confold/zod"); exports.schema = ${SCHEMA};`);
-    example.write(
-      "package.json",
-      read(example, "package.json").replace("{", '{ "confold": { "schema": "src/schema.js" },'),
-    );
-    for (const args of [["check"], ["generate", "declarations"]]) {
-      const { status, stdout, stderr } = example.cli(args);
-      expect([status, stdout + stderr]).toEqual([1, expect.stringContaining("init --types")]);
-    }
-    expect(example.cli(["init", "--types"]).stdout).toContain("wrote src/config.js");
-    expect([portOf(example), fs.readdirSync(example.at("config/typed"))]).toEqual(["5433\n", ["schema.json"]]);
+  const START = 'const { config } = require("#config");\ndocument?.querySelector("#config");';
+  const portFrom = (example, file) => example.node(["-p", `require("./${file}").config.db.port`]).stdout;
+
+  test("check fails until the service gets a new schema, and #config then goes", () => {
+    const example = typed(FILES, { "src/deep/start.js": START, "dist/start.js": START });
+    name(example, { schema: "src/schema.js" }, { "src/schema.js": SCHEMA_MODULE });
+    for (const args of [["check"], ["check", "--live"], ["generate", "declarations"]])
+      expect(example.cli(args)).toMatchObject({ status: 1, stderr: expect.stringContaining("init --types") });
+    expect(example.cli(["init", "--types"]).stdout).toContain("wrote src/config.js\nchanged src/deep/start.js\n");
+    expect(portFrom(example, "src/config.js")).toBe("5433\n");
+    expect(read(example, "src/deep/start.js")).toBe(START.replace("#config", "../config.js"));
+    expect(read(example, "dist/start.js")).toBe(START);
+    expect(read(example, "package.json")).not.toContain("imports");
+    expect(fs.readdirSync(example.at("config/typed"))).toEqual(["schema.json"]);
     expect(example.cli(["init", "--types"]).stdout).toContain("nothing was written");
+  });
+
+  test("the entry that 0.3.0 wrote passes check, and init takes it out", () => {
+    const entry = { types: "./config.js", development: "./config.js", default: "./config.js" };
+    const own =
+      'const { getConfig } = require("confold");\nconst { schema } = require("./schema.js");\nexports.config = getConfig(__filename, { schema }); // Ours.';
+    const example = service(FILES, {
+      "package.json": JSON.stringify({
+        confold: { schema: "schema.js" },
+        imports: { "#config": entry, "#a": "./a.js" },
+      }),
+      "schema.js": SCHEMA_MODULE,
+      "config.js": own,
+      "start.js": START,
+    });
+    expect(example.cli(["check"]).status).toBe(0);
+    example.cli(["init", "--types"]);
+    expect(JSON.parse(read(example, "package.json")).imports).toEqual({ "#a": "./a.js" });
+    expect(read(example, "config.js")).toBe(own);
+    expect(read(example, "start.js")).toContain('require("./config.js")');
+  });
+
+  test.each(["config.js", "config.json", "config/index.js"])("the module does not hide %s", (taken) => {
+    const manifest = '{ "confold": { "schema": "src/schema.js" } }';
+    const example = typed(FILES, { "package.json": manifest, "src/schema.js": SCHEMA_MODULE, [`src/${taken}`]: "1" });
+    expect(portFrom(example, "src/app-config.js")).toBe("5433\n");
   });
 
   test("options with no schema are passed, and the types still come from the files", () => {
@@ -131,27 +201,119 @@ describe("a package that names a module", () => {
       "package.json": '{ "type": "module", "confold": { "options": "./options.js" } }',
       "options.js": 'export default { envPrefix: "APP" };',
     });
-    const program = 'import { config } from "#config"; console.log(config.db.port);';
+    const program = 'import { config } from "./config.js"; console.log(config.db.port);';
     expect(example.node(["--input-type=module", "-e", program], { APP_DB__PORT: "1" }).stdout).toBe("1\n");
-    expect(JSON.parse(read(example, "package.json")).imports["#config"].types).toBe("./config/typed/config.d.cts");
+    expect(read(example, "config.js")).toContain('import("./config/typed/config.cjs").Config');
+  });
+
+  describe("options that are named later", () => {
+    function withLaterOptions() {
+      const example = typed(FILES, {
+        "package.json": '{ "confold": { "schema": "schema.js" } }',
+        "schema.js": SCHEMA_MODULE,
+      });
+      name(example, { schema: "schema.js", options: "options.js" }, { "options.js": "exports.options = {};" });
+      return example;
+    }
+
+    test("fail check, which shows the edit", () => {
+      const { status, stderr } = withLaterOptions().cli(["check", "--live"]);
+      expect(stderr).toMatch(/import \{ options \} from "\.\/options.js"[^]*\{ \.\.\.options, schema \}/);
+      expect(status).toBe(1);
+    });
+
+    test("are added by init if the module has not been edited", () => {
+      const example = withLaterOptions();
+      example.cli(["init", "--types"]);
+      expect(example.cli(["check"]).status).toBe(0);
+    });
+  });
+
+  test("CommonJS is shown how to wait for a secret, and check --live fails until it does", () => {
+    const example = service(
+      { "default.yml": "login: kv://a" },
+      {
+        "package.json": '{ "confold": { "options": "options.js" } }',
+        "options.js": 'exports.options = { resolve: { "kv://": async () => "fetched" } };',
+        "app.js": 'console.log(require("./config.js").config.login);',
+      },
+    );
+    const { stdout } = example.cli(["init", "--types"]);
+    expect(example.cli(["check", "--live"])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("getConfigAsync"),
+    });
+    example.write("main.js", /^ +const \{ getConfigAsync[^]*?\n\n/m.exec(stdout)[0]);
+    expect(example.node(["main.js"]).stdout).toBe("fetched\n");
+    expect(example.cli(["check", "--live"]).status).toBe(0);
   });
 
   test.each([
-    [undefined, "./schema.ts", "./src/config.ts"],
-    [{ noEmit: true, allowImportingTsExtensions: true }, "./schema.ts", "./src/config.ts"],
-    [{}, "./schema.js", "./src/config.js"],
-    [{ outDir: "build" }, "./schema.js", "./build/config.js"],
-    [{ outDir: "dist", rootDir: "." }, "./schema.js", "./dist/src/config.js"],
-  ])("under the compiler options %j, config.ts imports %s and runs as %s", (compilerOptions, specifier, target) => {
+    [undefined, "", "./schema.ts"],
+    [{ noEmit: true, allowImportingTsExtensions: true }, "", "./schema.ts"],
+    [{ module: "nodenext" }, "", "./schema.js"],
+    [{ module: "esnext", moduleResolution: "bundler", noEmit: true }, "", "./schema"],
+    [{ module: "esnext", moduleResolution: "bundler", noEmit: true }, 'import "./schema.js";', "./schema.js"],
+  ])("under the compiler options %j, beside %j, config.ts imports %s", (compilerOptions, other, specifier) => {
     const example = typed(FILES, {
       "package.json": '{ "type": "module", "confold": { "schema": "./src/schema.ts" } }',
       "src/schema.ts": `import { z } from "confold/zod"; export default ${SCHEMA};`,
+      "src/other.ts": other,
       "tsconfig.json": compilerOptions ? '{ "extends": "./base.json" } // ours' : null,
       "base.json": JSON.stringify({ compilerOptions }),
     });
     expect(read(example, "src/config.ts")).toContain(`import schema from "${specifier}";`);
-    expect(JSON.parse(read(example, "package.json")).imports["#config"].default).toBe(target);
   });
+});
+
+describe("check", () => {
+  test("counts stale declarations as advice, and as a warning that fails under --strict", () => {
+    const example = typed();
+    example.write("config/default.yml", `${FILES["default.yml"]}more: 1`);
+    expect(example.cli(["check"])).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining("no problems, 1 piece of advice"),
+    });
+    expect(example.cli(["check", "--strict"])).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining("1 warning"),
+    });
+  });
+
+  describe("--live", () => {
+    const files = {
+      "default.yml": "host: a\nemail: b\nurl: ${BASE_URL:-c}",
+      "env-vars.yml": "host: DB_HOST\nemail: EMAIL",
+    };
+    const manifest = '{ "confold": { "dotenv": true, "envPrefix": "APP" } }';
+    const check = (env, dotenv = "") =>
+      service(files, { "package.json": manifest, ".env": dotenv }).cli(["check", "--live", "--strict"], env);
+
+    test.each(["DB_HOTS", "BASE_ULR", "DB_HOST_FILE", "APP_HOST_FILE"])("finds %s, which nothing reads", (name) => {
+      expect(check({ [name]: "x" })).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining(`reads the variable ${name}`),
+      });
+    });
+
+    test("finds one in .env, and names its line", () => expect(check({}, "\nDB_HOTS=x").stderr).toContain(".env:2"));
+
+    test("says nothing of unrelated variables", () => {
+      expect(check({ DB_PORT: "1", MAIL: "/var/mail", OTHER_FILE: "a", DB_HOST: "b" })).toMatchObject({
+        status: 0,
+        stderr: "",
+      });
+    });
+  });
+});
+
+test.each([
+  ["proxy: null", "proxy: PROXY", "via: string | null"],
+  ["proxy: null", "proxy: { __name: PROXY, __format: number, __required: true }", "via: number"],
+  ["proxy: { url: a }", "proxy: { login: LOGIN }", "via: {\n    readonly url: string;\n    readonly login?: string;"],
+])("the type of a copy of %s under %s is that of what it copies", (source, map, type) => {
+  const files = { "default.yml": `${source}\nvia: \${self:proxy}`, "env-vars.yml": map };
+  expect(service(files).cli(["generate", "types"]).stdout).toContain(type);
 });
 
 describe("generate declarations", () => {

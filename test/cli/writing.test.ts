@@ -127,9 +127,9 @@ describe("a file that is rewritten", () => {
 });
 
 test("Ctrl-C while init --types is at work leaves every file as it was", () => {
-  // The schema is run for each profile, first to set up the import and then to write the declarations.
+  // The schema is run once for each profile.
   const schema = `let runs = 0;
-    const validate = (value) => (++runs === 3 && process.kill(process.pid, "SIGINT"), { value });
+    const validate = (value) => (++runs === 2 && process.kill(process.pid, "SIGINT"), { value });
     exports.schema = { "~standard": { version: 1, vendor: "own", validate } };`;
   const manifest = '{ "confold": { "schema": "schema.cjs" } }';
   const files = { "default.yml": "a: 1", "test.yml": "a: 2" };

@@ -58,7 +58,7 @@ function plantSecrets(dice) {
 const COMMANDS = [
   "show --origins --verbose",
   "show --format env",
-  "show --committed",
+  "show --committed --profile production",
   "diff",
   "diff --json",
   "check --strict",

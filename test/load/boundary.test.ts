@@ -128,3 +128,8 @@ test("a wrapped source takes the profiles that it is given", () => {
   const wrapper = { name: "wrapper", read: (context) => inner.read({ ...context, profiles: ["staging"] }) };
   expect(loadSources([wrapper])).toEqual({ host: "b" });
 });
+
+test("an uncaught error prints under its own name", () => {
+  const { node } = service({ "default.yml": "a: [" }, { "main.cjs": 'require("confold").getConfig(__filename);' });
+  expect(node(["main.cjs"]).stderr).toMatch(/^ConfigError: /m);
+});

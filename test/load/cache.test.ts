@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { clearCache, getConfig, loadConfig } from "confold";
+import { clearCache, getConfig, getConfigAsync, loadConfig } from "confold";
 import { file, values } from "confold/sources";
 import { overrideConfig } from "confold/testing";
 import { z } from "confold/zod";
@@ -113,5 +113,38 @@ describe("two packages that share a config directory", () => {
     });
     expect(getConfig(at("api/main.js"), options).who).toBe("api");
     expect(getConfig(at("worker/main.js"), options).who).toBe("worker");
+  });
+});
+
+describe("getConfigAsync", () => {
+  const withSecret = (fetch) => ({
+    ...service({ "default.yml": "a: kv://a" }),
+    options: { resolve: { "kv://": fetch } },
+  });
+
+  test("shares one load between calls that overlap, and its result with getConfig", async () => {
+    const fetch = jest.fn(async () => "fetched");
+    const { module, options } = withSecret(fetch);
+    const [first, second] = await Promise.all([
+      getConfigAsync(module, options),
+      getConfigAsync(module, { ...options }),
+    ]);
+    expect(second).toBe(first);
+    expect(getConfig(module, options)).toBe(first);
+    expect(fetch).toHaveBeenCalledTimes(1);
+  });
+
+  test("does not cache a failure", async () => {
+    const { module, options } = withSecret(jest.fn().mockRejectedValueOnce(new Error("down")).mockResolvedValue("b"));
+    await expect(getConfigAsync(module, options)).rejects.toMatchObject({ code: "unavailable" });
+    expect((await getConfigAsync(module, options)).a).toBe("b");
+  });
+
+  test("does not cache a load that clearCache() came during", async () => {
+    const { module, options } = withSecret(jest.fn().mockResolvedValueOnce("old").mockResolvedValue("new"));
+    const loading = getConfigAsync(module, options);
+    clearCache();
+    await loading;
+    expect((await getConfigAsync(module, options)).a).toBe("new");
   });
 });

@@ -10,6 +10,7 @@ import { dropIn } from "./suites/drop-in.mjs";
 import { encrypted } from "./suites/encrypted.mjs";
 import { engines } from "./suites/engines.mjs";
 import { frameworks } from "./suites/frameworks.mjs";
+import { setUps } from "./suites/set-ups.mjs";
 import { sideBySide } from "./suites/side-by-side.mjs";
 import { testRunners } from "./suites/test-runners.mjs";
 import { typedConfig } from "./suites/typed-config.mjs";
@@ -26,6 +27,7 @@ describe("the packed package", { concurrency: 2 }, () => {
   describe("test runners", { concurrency: 1 }, testRunners);
   describe("TypeScript", { concurrency: 1 }, types);
   describe("#config", { concurrency: 1 }, typedConfig);
+  describe("init --types in each set-up", { concurrency: 1 }, setUps);
   describe("pnpm", { concurrency: 1 }, workspace);
   describe("in place of node-config", { concurrency: 1 }, dropIn);
   describe("esbuild", { concurrency: 1 }, bundles);

@@ -1,7 +1,6 @@
 // `check --against`: loads the configuration as one container of a deployment would.
 import { posix } from "node:path";
 import { fail, originLabel, type Issue, type Origin } from "../../core/issues/error";
-import { closestAmong, didYouMean } from "../../core/issues/suggestions";
 import { variableName } from "../../core/keys/key-index";
 import { REDACTED } from "../../core/masking/names";
 import { tryLoad } from "../../core/pipeline";
@@ -13,10 +12,12 @@ import { DeployedEnvironment, deployedJob, VariableKeys, withMountedSecrets } fr
 import { kubernetesContainers } from "../deployment/kubernetes";
 import { readManifests, RENDER_CHART, STANDARD_INPUT, type Field } from "../deployment/manifests";
 import { guessConfigPath, withMounts } from "../deployment/mounts";
+import { serviceMismatch } from "../generate/declarations";
 import { checkProfileNames, withSettings } from "../load";
 import type { Project } from "../project";
 import { UsageError } from "../terminal";
 import { warningsOf, type Checked, type Finding } from "./package";
+import { unreadVariables } from "./unread-variables";
 
 const RENDER_KUSTOMIZATION = "render a kustomization first: kustomize build DIR | confold check --against -";
 
@@ -80,7 +81,7 @@ export async function checkContainer(project: Project, container: Container, ima
     .map((issue) => (isUnset(issue) ? { ...issue, hint: [issue.hint, place].filter(Boolean).join("\n") } : issue));
   const warnings = [
     ...warningsOf(result),
-    ...misspeltVariables(result, env, keys),
+    ...unreadInContainer(result, env, keys),
     ...profileInDoubt(result, env, container),
     ...assumedVariables(env),
   ];
@@ -94,7 +95,7 @@ export async function checkContainer(project: Project, container: Container, ima
     ...(!issue.origin && !issue.path && { message: hide(issue.message), hint: issue.hint && hide(issue.hint) }),
   });
   const findings = [
-    ...[...manifestErrors, ...loadErrors].map((issue) => finding(issue, true)),
+    ...[serviceMismatch(project) ?? [], manifestErrors, loadErrors].flat().map((issue) => finding(issue, true)),
     ...warnings.map((issue) => finding(issue, !!strict && issue.code !== "advice")),
   ];
   return { profiles: new Map([[profile, result.profiles.active]]), findings };
@@ -110,38 +111,10 @@ function profileHider({ profiles: { selection } }: Result, env: DeployedEnvironm
   return (text) => hidden.filter(Boolean).reduce((sofar, name) => sofar.replaceAll(name, REDACTED), text);
 }
 
-/** Warns of variables that nothing reads, and whose names are close to one that is read. */
-function misspeltVariables(
-  { draft, profiles, settings }: Result,
-  env: DeployedEnvironment,
-  keys: VariableKeys,
-): Issue[] {
-  const mapped = draft.mappings.all.flatMap(({ names }) => names);
-  const known = [
-    ...mapped,
-    ...mapped.filter((name) => keys.takesFile(name)).map((name) => `${name}_FILE`),
-    ...profiles.selection.variables,
-    ...[...env.asked].filter((name) => !env.variables.has(name) && !/_FILE$|_SERVICE_HOST$/.test(name)),
-  ];
-  const closestTo = closestAmong(known);
-  return [...env.variables].flatMap(([name, { origin, isInjected }]): Issue[] => {
-    if (isInjected || known.includes(name) || env.asked.has(name)) return [];
-    // The load itself warns of a variable with the prefix, if it has a value.
-    const key = env.isSetAtRunTime(name) ? keys.closestKey(name) : undefined;
-    const meant = keys.hasPrefix(name) ? key && variableName(key, settings.envPrefix) : closestTo(name);
-    if (!meant || areSiblings(name, meant)) return [];
-    return [{ code: "unknown-key", message: `nothing reads the variable ${name}`, origin, hint: didYouMean(meant) }];
-  });
-}
-
-/** `REDIS_PORT` is two letters from `REDIS_HOST`, and is no typo. Nor is `DB2_URL` beside `DB1_URL`. */
-function areSiblings(name: string, other: string): boolean {
-  const family = (text: string): string =>
-    text
-      .replace(/HOST|PORT/g, "HOST")
-      .replace(/MIN|MAX/g, "MIN")
-      .replace(/\d+/g, "0");
-  return family(name) === family(other);
+function unreadInContainer(result: Result, env: DeployedEnvironment, keys: VariableKeys): Issue[] {
+  const own = [...env.variables].filter(([, { isInjected }]) => !isInjected);
+  const variables = own.map(([name, { origin }]) => ({ name, origin, isSetLater: env.isSetAtRunTime(name) }));
+  return unreadVariables(result, keys, variables, env.asked);
 }
 
 /** Says so if the profile that was checked may not be the one that the container gets. */

@@ -5,7 +5,7 @@ import { openProject } from "../project";
 import { counted, hanging, paint, print, UsageError } from "../terminal";
 import { checkContainer, findContainer, type Image } from "./against";
 import { checkPackage, type Checked } from "./package";
-import { printFindings } from "./report";
+import { kindOfFinding, printFindings, type FindingKind } from "./report";
 import { checkWorkspace } from "./workspace";
 
 export interface CheckFlags extends Image {
@@ -18,24 +18,32 @@ export interface CheckFlags extends Image {
 }
 
 export async function check(flags: CheckFlags): Promise<void> {
-  const { strict, json, workspaces, against, configDir } = flags;
+  const { strict, json, against, configDir } = flags;
   if (flags.container !== undefined && !against) throw new UsageError("--container needs --against");
   if (configDir !== undefined && !(against && configDir.startsWith("/")))
     throw new UsageError("--config-dir needs --against, and an absolute path in the image");
-  const { checked, root, subject } = await (against ? inContainer : workspaces ? inWorkspace : inPackage)(flags);
+  const { checked, root, subject } = await checkerFor(flags)(flags);
   const findings = checked.flatMap((one) => one.findings);
-  const ok = !findings.some(
-    ({ severity, code, isOldName }) => severity === "error" || (strict && (code !== "advice" || isOldName)),
-  );
+  const kinds = findings.map((finding) => kindOfFinding(finding, strict));
+  const ok = !kinds.includes("error") && !(strict && kinds.includes("warning"));
   if (!ok) process.exitCode = 1;
-  if (json) return print(toJson({ ok, issues: findings }));
-  const problems = checked.flatMap((one) => printFindings(one, root));
-  const errors = problems.filter(({ severity }) => severity === "error").length;
-  const found =
-    problems.length === 0
-      ? "no problems"
-      : `${counted(errors, "error")}, ${counted(problems.length - errors, "warning")}`;
+  if (json)
+    return print(toJson({ ok, issues: findings.map(({ failsStrictCheck: _, hasLines: __, ...issue }) => issue) }));
+  const printed = checked.flatMap((one) => printFindings(one, root, strict));
+  const found = summaryOf(printed.map((finding) => kindOfFinding(finding, strict)));
   print(paint(ok ? "green" : "red", hanging("", `Checked ${printable(subject)}: ${found}.`)));
+}
+
+function checkerFor({ against, workspaces }: CheckFlags): (flags: CheckFlags) => Promise<Outcome> {
+  if (against) return inContainer;
+  return workspaces ? inWorkspace : inPackage;
+}
+
+function summaryOf(kinds: readonly FindingKind[]): string {
+  const count = (kind: FindingKind): number => kinds.filter((other) => other === kind).length;
+  const problems = `${counted(count("error"), "error")}, ${counted(count("warning"), "warning")}`;
+  const advice = count("advice") > 0 ? `, ${counted(count("advice"), "piece")} of advice` : "";
+  return (count("error") + count("warning") > 0 ? problems : "no problems") + advice;
 }
 
 /** What was checked, the directory that paths are shown from, and what the last line calls it. */

@@ -1,5 +1,6 @@
 // Checks the profiles of one package. The advice here is only given by `check`, since it would slow a start.
 import { join } from "node:path";
+import { isPromise } from "../../core/basics/task";
 import { childOf, isIndex, isObject, leavesOf } from "../../core/basics/tree";
 import { isPasswordKey, samplesFor } from "../../core/convert/key-type";
 import { whereIs } from "../../core/draft/layer";
@@ -14,9 +15,11 @@ import { repeatedJsonKeys } from "../../formats/json";
 import { readText, statOf } from "../../io/disk";
 import { isNamedForSops } from "../../sources/files/read-file";
 import { committedJob } from "../committed";
-import { checkDeclarations } from "../generate/declarations";
+import { unawaitedLoad } from "../config-module";
+import { checkDeclarations, serviceMismatch } from "../generate/declarations";
 import { allProfiles, liveJob, profileLoader, withSettings } from "../load";
 import { EXAMPLE, fileNames, layoutOf, printSkippedFiles, type Project } from "../project";
+import { unreadLiveVariables } from "./unread-variables";
 
 /** One problem of one profile. In a workspace it also names the package. */
 export interface Finding extends Issue {
@@ -44,22 +47,30 @@ export async function checkPackage(
   const profiles = new Map<string, readonly string[]>();
   const advice = [...adviceOnExample(project), ...adviceOnSopsFiles(project)];
   const findings = advice.map((issue): Finding => ({ profile: "default", severity: "warning", ...issue }));
+  const mismatch = serviceMismatch(project);
+  if (mismatch) findings.push({ profile: only ?? "default", severity: "error", ...mismatch });
   const checksAll = !live && only === undefined;
   if (checksAll) printSkippedFiles(project);
   const names = checksAll ? await allProfiles(project) : [];
   const load = checksAll ? profileLoader(names) : tryLoad;
   for (const name of checksAll ? names : [only]) {
     const job = live ? liveJob(project, name) : committedJob(project, name!);
-    const result = await load(withSettings(job, { findUnknownKeys: true, pathsFrom }));
+    const pending = load(withSettings(job, { findUnknownKeys: true, pathsFrom }));
+    const result = await pending;
     const profile = job.selection.names.join(",");
+    const unawaited = live && isPromise(pending) && unawaitedLoad(project);
+    if (unawaited) findings.push({ profile, severity: "error", ...unawaited });
     profiles.set(profile, result.profiles.active);
     // Under the package's own `strict` the warnings are among the errors, as they would be for the service.
-    for (const issue of withNearVariables(result)) findings.push({ profile, severity: "error", ...issue });
+    const errors = withNearVariables(result);
+    for (const issue of errors) findings.push({ profile, severity: "error", ...issue });
     for (const issue of warningsOf(result)) findings.push({ profile, severity: "warning", ...issue });
+    for (const issue of live ? unreadLiveVariables(result, errors) : [])
+      findings.push({ profile, severity: "warning", ...issue });
   }
   const stale =
     checksAll && !findings.some(({ severity }) => severity === "error") && (await checkDeclarations(project));
-  if (stale) findings.push({ profile: "default", severity: stale.code === "advice" ? "warning" : "error", ...stale });
+  if (stale) findings.push({ profile: "default", severity: "warning", ...stale });
   return { profiles, findings };
 }
 

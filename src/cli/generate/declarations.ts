@@ -8,10 +8,11 @@ import { ConfigError, fail, type Issue } from "../../core/issues/error";
 import { REDACTED } from "../../core/masking/names";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
-import { isVisible } from "../../io/disk";
+import { fitsPattern, isVisible } from "../../io/disk";
 import { readManifest } from "../../load/package";
 import { PathWatcher } from "../../watch/path-watcher";
 import { committedJob } from "../committed";
+import { findConfigModule, unpassedModule } from "../config-module";
 import { inline } from "../literals";
 import { loadEach } from "../load";
 import type { Project } from "../project";
@@ -35,26 +36,50 @@ export function configImport({ location }: Project): unknown {
   return valueAt(readManifest(location.root), ["imports", "#config"]);
 }
 
+/** The key under `imports` that gives `#config`. It may be a pattern, such as `#*`. */
+export function importKeyOfConfig({ location }: Project): string | undefined {
+  return Object.keys(Object(readManifest(location.root).imports)).find((key) => fitsPattern("#config", key));
+}
+
 /** What it has if the generated modules load the configuration. Node starts sooner if it imports no CommonJS. */
 export function generatedImport(project: Project): Record<"types" | "import" | "default", string> {
   const dir = specifierOf(project.location.root, typedDirectory(project));
   return { types: `${dir}/config.d.cts`, import: `${dir}/config.mjs`, default: `${dir}/config.cjs` };
 }
 
-/** The files that differ from what they should be, each with its new text, or with none if it should go. */
-async function staleFiles(project: Project): Promise<[file: string, text: string | undefined][]> {
-  const loads = await loadEach(project);
+const ES_MODULE = `import { getConfig } from "confold";
+
+// In a CommonJS bundle, import.meta.url is empty (esbuild) or a path from the build (webpack).
+const isInWebpack = typeof __webpack_require__ === "function" && typeof __filename === "string";
+export const config = getConfig(isInWebpack ? __filename : (import.meta.url ?? __filename));
+export default { config };
+`;
+
+const COMMONJS_MODULE = `const { getConfig } = require("confold");
+
+exports.config = getConfig(__filename);
+`;
+
+/**
+ * The files that differ from what they should be, each with its new text, or with none if it should go. The
+ * `commented` files are about to get one more line at their top.
+ */
+function staleFiles(
+  project: Project,
+  loads: readonly Result[],
+  commented?: ReadonlySet<string>,
+): [string, string | undefined][] {
   const dir = typedDirectory(project);
   const head = `// ${notice("declarations")}\n`;
   // A package that names a schema or options has a module of its own, which passes them.
-  const module = (...lines: string[]): string | undefined =>
-    project.modules.length > 0 ? undefined : `${head}${lines.join("\n\n")}\n`;
-  const [types, map] = project.options.schema ? [] : declare(loads, dir);
+  const module = (text: string): string | undefined => (project.modules.length > 0 ? undefined : head + text);
+  const [types, map] = project.options.schema ? [] : declare(loads, dir, commented);
   const files = {
-    "config.mjs": module('import { getConfig } from "confold";', "export const config = getConfig(import.meta.url);"),
-    "config.cjs": module('const { getConfig } = require("confold");', "exports.config = getConfig(__filename);"),
+    "config.mjs": module(ES_MODULE),
+    "config.cjs": module(COMMONJS_MODULE),
     "config.d.cts": types && head + types,
     "config.d.cts.map": map,
+    "types.d.cts": module('export * from "./config.cjs";\n'),
     "schema.json": editorSchema(loads, { strict: true, comments: true }, "declarations"),
   };
   return Object.entries(files).flatMap(([name, text]) =>
@@ -63,7 +88,7 @@ async function staleFiles(project: Project): Promise<[file: string, text: string
 }
 
 /** The declarations, and the map from each key in them to its line in a config file. */
-function declare(loads: readonly Result[], dir: string): [string, string] {
+function declare(loads: readonly Result[], dir: string, commented?: ReadonlySet<string>): [string, string] {
   const facts = new Map(surveyKeys(loads).map((key) => [pathId(key.path), key]));
   const find = definitionFinder(loads);
   const definitions: Definition[] = [];
@@ -90,7 +115,7 @@ function declare(loads: readonly Result[], dir: string): [string, string] {
   const segments = lines.map(([indent, index]): SourceMapSegment[] => {
     if (index === undefined) return [];
     const { file, line, column } = definitions[Number(index)]!;
-    return [[`${indent}readonly `.length, files.indexOf(file), line - 1, column - 1]];
+    return [[`${indent}readonly `.length, files.indexOf(file), commented?.has(file) ? line : line - 1, column - 1]];
   });
   const sources = files.map((file) => specifierOf(dir, file));
   // The notice is the first line.
@@ -99,39 +124,49 @@ function declare(loads: readonly Result[], dir: string): [string, string] {
   return [lines.map(([start, , rest = ""]) => start + rest).join("\n"), `${JSON.stringify(map)}\n`];
 }
 
-export async function writeDeclarations(project: Project, changes: Changes): Promise<void> {
-  for (const [file, text] of await staleFiles(project)) {
+export function writeDeclarations(
+  project: Project,
+  loads: readonly Result[],
+  changes: Changes,
+  commented?: ReadonlySet<string>,
+): void {
+  for (const [file, text] of staleFiles(project, loads, commented)) {
     refuseToReplace(file, text, "move it somewhere else");
     changes.write(file, text);
   }
 }
 
-/** An error if `#config` is not what the command checks: the generated modules pass no schema and no options. */
-function mismatch(project: Project): Issue | undefined {
-  const isGenerated = valueAt(configImport(project), ["default"]) === generatedImport(project).default;
-  if (!isGenerated || project.modules.length === 0) return undefined;
+/** An error if the service does not load what the command checks, because it lacks the schema or the options. */
+export function serviceMismatch(project: Project): Issue | undefined {
+  if (project.modules.length === 0) return undefined;
+  if (valueAt(configImport(project), ["default"]) !== generatedImport(project).default) return unpassedModule(project);
   const message = `#config loads the configuration without the ${project.modules[0]!.name} that package.json names`;
   const origin = { kind: "file", name: join(project.location.root, "package.json") } as const;
   return { code: "bad-option", message, origin, hint: "run: confold init --types" };
 }
 
+function isSetUp(project: Project): boolean {
+  return !!currentText(join(typedDirectory(project), "schema.json"))?.includes(notice("declarations"));
+}
+
 export async function generateDeclarations(project: Project, check?: boolean): Promise<void> {
-  const problem = mismatch(project);
+  const problem = serviceMismatch(project);
   if (problem) throw new ConfigError([problem]);
-  if (configImport(project) === undefined)
-    fail("invalid", "package.json has no #config under imports", { hint: "run: confold init --types" });
-  const [stale] = check ? await staleFiles(project) : [];
+  if (configImport(project) === undefined && !findConfigModule(project) && !isSetUp(project))
+    fail("invalid", "the types are not set up for this package", { hint: "run: confold init --types" });
+  const loads = await loadEach(project);
+  const [stale] = check ? staleFiles(project, loads) : [];
   if (stale) fail("invalid", `${shown(stale[0])} is out of date`, { hint: RENEW });
-  const log = check ? [] : await Changes.make((changes) => writeDeclarations(project, changes));
+  const log = check ? [] : await Changes.make((changes) => writeDeclarations(project, loads, changes));
   printError(log.join("\n") || `${shown(typedDirectory(project))} is up to date`);
 }
 
 /** What `check` says about the files, once every profile loads. */
 export async function checkDeclarations(project: Project): Promise<Issue | undefined> {
-  if (!currentText(join(typedDirectory(project), "schema.json"))?.includes(notice("declarations"))) return undefined;
-  const [stale] = await staleFiles(project);
-  const origin = stale && ({ kind: "file", name: stale[0] } as const);
-  return mismatch(project) ?? (origin && { code: "advice", message: "the file is out of date", origin, hint: RENEW });
+  const [stale] = isSetUp(project) ? staleFiles(project, await loadEach(project)) : [];
+  if (!stale) return undefined;
+  const origin = { kind: "file", name: stale[0] } as const;
+  return { code: "advice", message: "the file is out of date", origin, hint: RENEW, failsStrictCheck: true };
 }
 
 /** Renews the files after each change. Each run is a process of its own, since Node never loads a module again. */

@@ -71,13 +71,27 @@ function possibleValues(load: Result): unknown {
   // A required variable is always there, whatever placeholder a file has.
   for (const mapping of mapped) if (isRequired(mapping, profiles)) mayBe(mapping.path, sampleOf(load, mapping), true);
   for (const mapping of mapped) mayBe(mapping.path, sampleOf(load, mapping));
-  for (const { path, data, unknown, layer, mark, variables } of draft.root.all()) {
+  const all = draft.root.all();
+  for (const { path, data, unknown, layer, mark, variables, copyOf, overrode } of all) {
     if (settings.envPrefix && !isObject(data)) mayBe(path, sampleOf(load, { path }, true));
     if (unknown && layer.hasComputedValues && mark?.inputs) mayBe(path, UNKNOWN);
     // A reference that is filled in only at run time is no value of the key.
-    else if (variables) mayBe(path, sampleOf(load, { path }), unknown);
+    else if (variables && (!copyOf || overrode)) mayBe(path, sampleOf(load, { path }), unknown);
+  }
+  // A `${self:...}` may be all that its source may be.
+  for (const { path, copyOf, unknown, overrode } of all) {
+    for (let source = copyOf; source; source = source.copyOf) {
+      const isCertain = unknown && !overrode && source === copyOf;
+      mayBe(path, new OneOf(choicesAt(values, source.path)), isCertain);
+    }
   }
   return values;
+}
+
+function choicesAt(value: unknown, path: Path): unknown[] {
+  let found = choicesIn(value);
+  for (const key of path) found = found.flatMap((choice) => choicesIn(childOf(choice, key)));
+  return found.map((choice) => copy(choice));
 }
 
 /** Where the profile has no object on the way, the variable makes one that has only its own key. */

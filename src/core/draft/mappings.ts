@@ -95,7 +95,7 @@ export function oldVariableAdvice({ names, path }: Mapping, old: string, origin:
     path: path.join("."),
     origin,
     hint: `set ${names[0]} in its place`,
-    isOldName: true,
+    failsStrictCheck: true,
   };
 }
 

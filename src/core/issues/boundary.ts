@@ -131,6 +131,7 @@ export function allowPromise<T>(isAsync: boolean, value: T, message: string): T 
 }
 
 export function failSynchronousCall(message: string): never {
-  const hint = "use await loadConfigAsync(...), which waits for it and reports what goes wrong in it";
+  const hint =
+    "use await getConfigAsync(...) or loadConfigAsync(...), which wait for it and report what goes wrong in it";
   return fail("bad-option", message, { hint });
 }

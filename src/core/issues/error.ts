@@ -91,8 +91,8 @@ export interface Issue {
   readonly origin?: Origin;
   /** What to do about it. */
   readonly hint?: string;
-  /** @internal It is advice about an old name, which fails `check --strict`. */
-  readonly isOldName?: boolean;
+  /** @internal It is advice that `check --strict` fails on: about an old name, or generated files that are stale. */
+  readonly failsStrictCheck?: boolean;
   /** @internal The line breaks in its message are confold's own, and are printed as they are. */
   readonly hasLines?: boolean;
 }
@@ -127,6 +127,8 @@ export class ConfigError extends Error {
   constructor(issues: readonly Issue[], subject: Subject);
   constructor(issues: readonly Issue[], subject: Subject = {}) {
     super(render(issues, subject));
+    // The build shortens the class's name, and Node prints that name for an uncaught error.
+    Object.defineProperty(ConfigError, "name", { value: "ConfigError" });
     this.code = issues[0]?.code ?? "invalid";
     // Not enumerable, so that an uncaught error prints its message and not every issue a second time.
     Object.defineProperty(this, "issues", { value: issues });

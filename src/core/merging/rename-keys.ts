@@ -188,7 +188,7 @@ class RenameTable implements Renames {
     const { envPrefix } = this.context.settings;
     const oldName = move.steps[0]!.from.join(".");
     const key = prefixesOf(path).find((prefix) => prefix.join(".").length >= oldName.length) ?? path;
-    const advice = { code: "advice", ...whereIs(layer, key), isOldName: true } as const;
+    const advice = { code: "advice", ...whereIs(layer, key), failsStrictCheck: true } as const;
     if (!move.to) {
       this.context.issues.warn({
         ...advice,

@@ -47,7 +47,7 @@ async function freePort() {
 }
 
 /** Starts a standalone server until the test ends, and gives a function that gets one of its paths. */
-async function startNext(t, dir, variables) {
+export async function startNext(t, dir, variables) {
   const port = await freePort();
   const env = { HOSTNAME: "127.0.0.1", PORT: port, NEXT_TELEMETRY_DISABLED: "1", ...variables };
   const options = { cwd: home, env, stdio: ["ignore", "pipe", "inherit"] };
@@ -128,15 +128,16 @@ function bundlers() {
     });
   }
 
-  test("webpack: with import.meta.url, the error names the bundler and the fix", async () => {
+  test("webpack: with import.meta.url, the bundle reads the config directory next to it", async () => {
     const root = await build(BUNDLING, "webpack", {
-      // For an uncaught error Node first prints the bundle's one long line, and a pipe may lose what follows it.
-      "src/handler.cjs":
-        'try { require("./config.mjs"); } catch (error) { console.error(error.message); process.exitCode = 1; }',
-      "src/config.mjs": 'import { getConfig } from "confold";\ngetConfig(import.meta.url);',
+      "src/handler.cjs": 'require("./config.mjs");',
+      "src/config.mjs": 'import { getConfig } from "confold";\nconsole.log(getConfig(import.meta.url).db.host);',
     });
-    const bundle = path.join(deploy(root, "dist"), "index.cjs");
-    await assert.rejects(node([bundle]), /config\.mjs does not exist: a bundler probably[^]*getConfig\(__dirname\)/);
+    // The sources stay where they are, with another value.
+    const dir = `${root}-deployed`;
+    fs.renameSync(path.join(root, "dist"), dir);
+    writeFiles(dir, { "config/production.yml": "db:\n  host: db.deployed\n" });
+    assert.equal((await node([path.join(dir, "index.cjs")])).stdout, "db.deployed\n");
   });
 }
 
@@ -174,8 +175,14 @@ export const typo = (config: Config) => config.db.hots;
 export const wrongType = (config: Config): number => config.db.host;`;
 
 function servers() {
+  test("NestJS: ConfigService reads the configuration", async () => {
+    const { "tsconfig.json": tsconfig } = filesUnder(FRAMEWORKS, "With a provider of your own");
+    const root = await build(FRAMEWORKS, "NestJS", { "tsconfig.json": tsconfig });
+    assert.deepEqual(await node([path.join(root, "dist/main.js")]), { stdout: "db.internal\n", stderr: "" });
+  });
+
   test("NestJS: a service gets the typed configuration, and an invalid value stops the start", async () => {
-    const root = await build(FRAMEWORKS, "NestJS", { "src/types.ts": NEST_TYPES });
+    const root = await build(FRAMEWORKS, "With a provider of your own", { "src/types.ts": NEST_TYPES });
     fs.rmSync(path.join(root, "src"), { recursive: true });
     const main = path.join(root, "dist/main.js");
     assert.deepEqual(await node([main]), { stdout: "db.internal\n", stderr: "" });

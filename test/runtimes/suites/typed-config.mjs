@@ -1,4 +1,4 @@
-// `confold init --types`, with the compilers, test runners and language servers that read what it writes.
+// `confold init --types`, with the test runners and language servers that read what it writes.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import fs from "node:fs";
@@ -12,8 +12,6 @@ const FILES = {
   "config/production.yml": "db:\n  host: db.internal\n",
   "src/main.ts": 'import { config } from "#config";\nconst port: number = config.db.port;\nconsole.log(port);\n',
 };
-const SCHEMA = `import { z } from "confold/zod";
-  export const schema = z.object({ db: z.object({ port: z.number().transform((port) => port + 1) }) });`;
 const COMPILER = { strict: true, types: ["node"], typeRoots: [projectTool("@types")], rootDir: "src", outDir: "dist" };
 
 async function service(manifest, files = {}, compilerOptions = { module: "nodenext" }) {
@@ -55,45 +53,12 @@ function connect(t, args) {
 }
 
 export function typedConfig() {
-  for (const type of ["module", "commonjs"]) {
-    test(`tsc and then Node, in a package of type ${type}`, async () => {
-      const { node } = await service({ type });
-      await node(projectTool("typescript/bin/tsc"));
-      assert.equal((await node("dist/main.js")).stdout, "5432\n");
-    });
-
-    test(`the same with a schema, in a package of type ${type}`, async () => {
-      const { node } = await service({ type, confold: { schema: "./src/schema.ts" } }, { "src/schema.ts": SCHEMA });
-      await node(projectTool("typescript/bin/tsc"));
-      assert.equal((await node("dist/main.js")).stdout, "5433\n");
-    });
-  }
-
-  test("tsc for a bundler, and then esbuild", async () => {
-    const { cwd, node } = await service({ type: "module" }, {}, { module: "preserve", noEmit: true });
-    await node(projectTool("typescript/bin/tsc"));
-    const flags = "src/main.ts --bundle --platform=node --format=esm --packages=external --outfile=dist/main.js";
-    await run(projectTool(".bin/esbuild"), flags.split(" "), { cwd });
-    assert.equal((await node("dist/main.js")).stdout, "5432\n");
-  });
-
   test("Jest 29 and 30", async () => {
     const text = `test("same", () => expect(require("#config").config).toBe(require("confold").getConfig(__filename)));`;
     const { node } = await service({ jest: { transform: {} } }, { "a.test.js": text });
     for (const bin of [tool("jest/bin/jest.js"), projectTool("jest/bin/jest.js")])
       assert.match((await node(bin, "--no-watchman", "--no-cache")).stderr, /1 passed, 1 total/);
   });
-
-  for (const [name, confold, port] of [
-    ["Vitest", {}, 5432],
-    ["Vitest with a schema, before a build", { schema: "./src/schema.ts" }, 5433],
-  ]) {
-    test(name, async () => {
-      const text = `import { config } from "#config"; test("port", () => expect(config.db.port).toBe(${port}));`;
-      const { node } = await service({ type: "module", confold }, { "src/schema.ts": SCHEMA, "a.test.ts": text });
-      assert.match((await node(tool("vitest/vitest.mjs"), "run", "--globals", "--no-color")).stdout, /1 passed \(1\)/);
-    });
-  }
 
   test("tsserver shows the comment, and opens the key in default.yml", { timeout: 60_000 }, async (t) => {
     const { cwd } = await service(

@@ -6,11 +6,10 @@ import { promisify } from "node:util";
 import { npm } from "../../package/pack.cjs";
 import { home, run, tarball, testOnEachNode, tool, writeFiles } from "../support.mjs";
 
-// webpack replaces import.meta.url with the path at build time, so the bundle names itself by process.argv[1].
-const PRINT = "console.log(JSON.stringify(getConfig(process.argv[1])));";
+const print = (moduleUrl) => `console.log(JSON.stringify(getConfig(${moduleUrl})));`;
 const ENTRIES = {
-  "an ES module": ["main.mjs", `import { getConfig } from "confold";\n${PRINT}`],
-  CommonJS: ["main.cjs", `const { getConfig } = require("confold");\n${PRINT}`],
+  "an ES module": ["main.mjs", `import { getConfig } from "confold";\n${print("import.meta.url")}`],
+  CommonJS: ["main.cjs", `const { getConfig } = require("confold");\n${print("__filename")}`],
 };
 
 /** Bundles an entry into a directory that has only config/, and deletes everything that it was built from. */

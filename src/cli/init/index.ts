@@ -1,15 +1,15 @@
 // `init` writes a starter config directory, or the package that takes the place of node-config.
 import { join, resolve } from "node:path";
-import { valueAt, type Tree } from "../core/basics/tree";
-import { layerStem } from "../formats/formats";
-import { listNames, statOf } from "../io/disk";
-import { upwards } from "../io/paths";
-import { VARIABLE_MAP_NAMES } from "../layouts/confold";
-import { layoutNamed } from "../load/job";
-import { locate, ownPackages, readManifest } from "../load/package";
-import { packageFiles } from "./init-package-files";
-import { print, UsageError } from "./terminal";
-import { Changes, shown } from "./write";
+import { valueAt, type Tree } from "../../core/basics/tree";
+import { layerStem } from "../../formats/formats";
+import { listNames, statOf } from "../../io/disk";
+import { upwards } from "../../io/paths";
+import { VARIABLE_MAP_NAMES } from "../../layouts/confold";
+import { layoutNamed } from "../../load/job";
+import { locate, ownPackages, readManifest } from "../../load/package";
+import { packageFiles } from "./node-config-files";
+import { print, UsageError } from "../terminal";
+import { Changes, shown } from "../write";
 
 const STARTER = {
   "default.yml":
