@@ -11,10 +11,8 @@ import { resolveValues } from "./resolving/resolve-values";
 import { createResult, reportIssues, type Result } from "./result";
 import { describeThrown } from "./secrets/scrub";
 import { checkFalseStrings } from "./stages/check-false-strings";
-import { checkMappings, checkUndeclaredKeys } from "./stages/check-keys";
-import { checkProfiles } from "./stages/check-profiles";
 import { checkRequired } from "./stages/check-required";
-import { checkDefaultSecrets, checkEmptySecrets } from "./stages/check-secrets";
+import { guardedProfile, mayHaveWrongProfile, possibleSecrets } from "./stages/when-to-check";
 
 /** Loads a configuration. It reports the warnings, and throws the errors. */
 export function load(job: Job): Result {
@@ -46,17 +44,31 @@ function* pipeline(job: Job, isAsync: boolean): Task<Result> {
 }
 
 /** The stages that a load runs, in order. */
-function stagesFor({ settings, draft, platform }: Context): Stage[] {
+function stagesFor(context: Context): Stage[] {
+  const { settings, draft, platform, emptyVariables } = context;
   const { coerce, schema, findUnknownKeys } = settings;
   const hasComputedValues = draft.layers.some((layer) => layer.hasComputedValues);
-  const stages: Stage[] = [checkProfiles];
+  const stages: Stage[] = [];
+  if (mayHaveWrongProfile(context)) stages.push(rareChecks().checkProfiles);
   if (hasComputedValues && platform.computeValues) stages.push(platform.computeValues);
-  stages.push(resolveValues, checkRequired, checkEmptySecrets, checkDefaultSecrets);
-  if (findUnknownKeys) stages.push(checkMappings);
+  stages.push(resolveValues, checkRequired);
+  if (emptyVariables.length > 0) stages.push(rareChecks().checkEmptySecrets);
+  stages.push(checkSecretsInDefaults);
+  if (findUnknownKeys) stages.push(rareChecks().checkMappings);
   if (!coerce && !schema) stages.push(checkFalseStrings);
   if (schema) stages.push(schemaSupport().validate);
-  else if (findUnknownKeys) stages.push(checkUndeclaredKeys);
+  else if (findUnknownKeys) stages.push(rareChecks().checkUndeclaredKeys);
   return stages;
+}
+
+function checkSecretsInDefaults(context: Context): void {
+  const profile = guardedProfile(context);
+  const values = profile === undefined ? [] : possibleSecrets(context);
+  if (values.length > 0) rareChecks().checkDefaultSecrets(context, profile!, values);
+}
+
+function rareChecks(): typeof import("./stages/rare-checks") {
+  return require("./stages/rare-checks");
 }
 
 /** Takes `$renamed` out of the layers that have it. */

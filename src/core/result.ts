@@ -74,14 +74,11 @@ function results(): WeakMap<object, Result> {
   return sharedState(internalKey("results"), () => new WeakMap());
 }
 
-/** Under `strict`, every warning but advice becomes an error. */
+/** Under `strict`, the warnings become errors. Advice does not. */
 function sortIssues(issues: Issues, strict: boolean | undefined): Pick<Result, "errors" | "warnings"> {
   const warnings = oneForEachFault(issues);
-  if (!strict) return { errors: issues.errors, warnings };
-  return {
-    errors: issues.errors.concat(warnings.filter(({ code }) => code !== "advice")),
-    warnings: warnings.filter(({ code }) => code === "advice"),
-  };
+  const fails = ({ code, passesStrict }: Issue): boolean => !!strict && code !== "advice" && !passesStrict;
+  return { errors: [...issues.errors, ...warnings.filter(fails)], warnings: warnings.filter((issue) => !fails(issue)) };
 }
 
 /** Drops repeated warnings, a warning about a key that has an error, and advice about a key that has a warning. */

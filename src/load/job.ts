@@ -7,10 +7,8 @@ import { withRenamesRead } from "../core/pipeline";
 import { codeLayer } from "../core/secrets/redact";
 import { confoldLayout } from "../layouts/confold";
 import type { Layout, Listing } from "../layouts/layout";
-import { nodeConfigLayout } from "../node-config/layout/layout";
 import { readerOfSource } from "../sources/source";
 import { readMappedVariables } from "../sources/variables/mapped-variables";
-import { readFlags, readPrefixedVariables } from "../sources/variables/named-values";
 import { readMappings } from "../sources/variables/read-mappings";
 import type { Options } from "./options";
 
@@ -85,15 +83,26 @@ function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }:
     ...(options.sources ?? []).map(readerOfSource),
     reportUnreadFiles,
     layout.readVariables,
-    envPrefix && ((context) => readPrefixedVariables(context, envPrefix)),
+    envPrefix && ((context) => readVariablesWithPrefix(context, envPrefix)),
     (context) => readMappedVariables(context, mappings),
-    argv && ((context) => readFlags(context, argv === true ? platform.args : argv)),
+    argv && ((context) => namedValues().readFlags(context, argv === true ? platform.args : argv)),
     overrides && (() => [codeLayer("overrides", overrides)]),
     ...testOverrides.map((values) => () => [codeLayer("overrideConfig", values)]),
   ];
   return sources.filter((read) => typeof read === "function");
 }
 
+function readVariablesWithPrefix(context: ReadContext, prefix: string): Layer[] {
+  const start = context.env.idOf(`${prefix}_`);
+  const hasAny = Object.keys(context.env.all).some((name) => name.startsWith(start));
+  return hasAny ? namedValues().readPrefixedVariables(context, prefix) : [];
+}
+
+function namedValues(): typeof import("../sources/variables/named-values") {
+  return require("../sources/variables/named-values");
+}
+
 export function layoutNamed(name: "confold" | "node-config" | undefined): Layout {
-  return name === "node-config" ? nodeConfigLayout() : confoldLayout;
+  if (name !== "node-config") return confoldLayout;
+  return (require("../node-config/layout/layout") as typeof import("../node-config/layout/layout")).nodeConfigLayout();
 }

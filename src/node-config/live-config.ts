@@ -144,15 +144,12 @@ function withAssignments(draft: Draft, before: Tree, now: Tree): Draft {
   const secrets = secretsIn(draft, draft.root.all());
   let result: Draft | undefined;
   for (const [at, value] of changes) {
-    const layer: Layer = {
-      origin: { kind: "code", name: "assignment" },
-      at,
-      values: nest(at, value),
-      marks: new Mark(),
-    };
-    for (const { path, data, mark } of draft.valuesOf(layer).leaves())
-      mark!.secret =
-        isSecretAt(draft, path, data) || (typeof data === "string" && secrets.occursIn(maskCredentials(data)));
+    const marks = new Mark();
+    const layer: Layer = { origin: { kind: "code", name: "assignment" }, at, values: nest(at, value), marks };
+    for (const { path, data } of draft.valuesOf(layer).leaves()) {
+      const holdsSecret = typeof data === "string" && secrets.occursIn(maskCredentials(data));
+      marks.at(path.slice(at.length)).secret = holdsSecret || isSecretAt(draft, path, data);
+    }
     if (result) result.add(layer);
     else result = draft.withLayer(layer, "above");
   }

@@ -7,7 +7,7 @@ import { STRING, type Rule } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { parseDocument } from "../formats/formats";
 import { decodeBytes } from "../io/disk";
-import { formatFor, type FormatOption } from "../sources/files/read-file";
+import { formatFor, type FormatOption } from "../sources/files/source-files";
 import { ANY_STRING, TLS } from "./connection";
 import { checkStoreOptions, type Answer } from "./store";
 

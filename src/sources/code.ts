@@ -10,7 +10,7 @@ import { parseDocument } from "../formats/formats";
 import { showText, statOf } from "../io/disk";
 import { sourcePath } from "../io/paths";
 import { builtInSource } from "./built-in-source";
-import { checkExists, documentLayers, formatFor, type FormatOption } from "./files/read-file";
+import { checkExists, documentLayers, formatFor, type FormatOption } from "./files/source-files";
 import { dynamicImport, failed, isNamespace, moduleLayer, observed, pathToRun, requireAnew } from "./run-module";
 import type { Source } from "./source";
 

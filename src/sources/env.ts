@@ -6,7 +6,7 @@ import { arrayOf, checkArgument, checkOptions, FUNCTION, OBJECT, STRING } from "
 import { fail } from "../core/issues/error";
 import { codeLayer } from "../core/secrets/redact";
 import { builtInSource } from "./built-in-source";
-import { readConfigVariable } from "./files/read-file";
+import { readConfigVariable } from "./files/source-files";
 import type { Source } from "./source";
 import { readMappedVariables, readVariable } from "./variables/mapped-variables";
 import { knownKeys, readFlags, readNamedValues, readPrefixedVariables, underProfile } from "./variables/named-values";

@@ -10,7 +10,7 @@ import { layerStem, singleFile } from "../formats/formats";
 import { fitsPattern, isVisible, listNames, statOf } from "../io/disk";
 import { homeDirectory, moduleDirectory, moduleText, sourcePath, upwards, type ModuleUrl } from "../io/paths";
 import { builtInSource } from "./built-in-source";
-import { checkExists, readDirectory, readSourceFile, type FormatOption } from "./files/read-file";
+import { checkExists, readDirectory, readSourceFile, type FormatOption } from "./files/source-files";
 import type { Source } from "./source";
 
 /**

@@ -62,6 +62,32 @@ function growthRows() {
   });
 }
 
+function commandRows() {
+  const lines = (keys, line) => Array.from({ length: keys }, (_, index) => line(index)).join("\n");
+  const secondsOf = (command, keys) => {
+    const root = writeApp("commands", {
+      "config/default.yml": lines(keys, (n) => `key${n}: 1`),
+      "config/production.yml": lines(keys, (n) => `key${n}: 2`),
+      "config/env-vars.yml": lines(keys, (n) => `key${n}: VARIABLE_${n}`),
+    });
+    const began = performance.now();
+    const ran = spawnSync(process.execPath, [path.join(projectRoot, "dist/cli.cjs"), ...command.split(" ")], {
+      cwd: root,
+      stdio: "ignore",
+    });
+    assert.equal(ran.status, 0, command);
+    const seconds = (performance.now() - began) / 1000;
+    fs.rmSync(root, { recursive: true });
+    return seconds;
+  };
+  const generators = ["schema", "types", "docs", "dotenv", "module"].map((kind) => `generate ${kind}`);
+  return ["show", "check", "diff", "init --types", ...generators].map((command) => {
+    const small = secondsOf(command, 2000);
+    const large = secondsOf(command, 20_000);
+    return [`\`${command}\``, `${small.toFixed(1)} s`, `${large.toFixed(1)} s`, (large / small).toFixed(1)];
+  });
+}
+
 function workspaceFigure() {
   const packages = Array.from({ length: 200 }, (_, n) => [
     [`packages/p${n}/package.json`, JSON.stringify({ name: `p${n}`, confold: { extends: "../base" } })],
@@ -176,6 +202,10 @@ ${table(
 ### Growth: time and added memory of one load
 
 ${table(["input", "once", "ten times as many", "times as long"], growthRows())}
+
+### Growth: time of one command, on mapped keys in one object
+
+${table(["command", "2,000 keys", "20,000 keys", "times as long"], commandRows())}
 
 ### Calls, schemas and reloading
 

@@ -42,3 +42,9 @@ test("generate module takes a file with more than half of the values that a load
   const files = { "default.json": JSON.stringify({ list: times(120_000, () => 1) }) };
   expect(withHeap(512, files, ["generate", "module", "--out", "made.mjs"]).stderr).toBe("wrote made.mjs\n");
 });
+
+test.each(["init --types", "generate schema"])("%s refuses keys that are too many for their depth", (command) => {
+  const keys = JSON.stringify(Object.fromEntries(times(4000, (index) => [`k${index}`, 1])));
+  const files = { "default.json": `${'{"a":'.repeat(89)}${keys}${"}".repeat(89)}` };
+  expect(withHeap(512, files, command.split(" ")).stderr).toContain("more than 300,000 keys to describe");
+});

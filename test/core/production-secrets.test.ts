@@ -96,6 +96,11 @@ describe("a secret's default", () => {
     expect(load({ ...production, APP_SIGNING: "real" }, prefixed).signing).toBe("real");
   });
 
+  test("that is only named like one fails strict if it is mapped, and stays a warning under envPrefix", () => {
+    expect(failure(() => warningsOf("password: a", "password: P", { strict: true })).code).toBe("surprising-value");
+    expect(warningsOf("password: a", "", { ...prefixed, strict: true })).toMatchObject([{ code: "surprising-value" }]);
+  });
+
   test("is allowed by __required: false, which needs no variable", () => {
     expect(warningsOf("password: a", "password: { __required: false }", prefixed)).toEqual([]);
   });

@@ -34,7 +34,7 @@ test.each([
 
 test.each([
   ["an alias", "a: &a { b: 1 }\nc: *a", "{}", []],
-  ["the usual options", "a: 1", '{ envPrefix: "APP", strict: true }', []],
+  ["the usual options", "a: 1", '{ envPrefix: "APP", strict: true }', ["late-rare-checks.cjs"]],
   ["a tag", "a: !!str 1", "{}", ["late-full.cjs"]],
   ["a zod schema", "a: 1", "{ schema: z.object({ a: z.number() }) }", ["late-validate.cjs"]],
 ])("a load with %s runs only the files that it needs", (_, yaml, options, expected) => {

@@ -96,7 +96,7 @@ export async function checkContainer(project: Project, container: Container, ima
   });
   const findings = [
     ...[serviceMismatch(project) ?? [], manifestErrors, loadErrors].flat().map((issue) => finding(issue, true)),
-    ...warnings.map((issue) => finding(issue, !!strict && issue.code !== "advice")),
+    ...warnings.map((issue) => finding(issue, !!strict && issue.code !== "advice" && !issue.passesStrict)),
   ];
   return { profiles: new Map([[profile, result.profiles.active]]), findings };
 }

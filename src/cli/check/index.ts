@@ -4,7 +4,7 @@ import { checkProfileNames } from "../load";
 import { openProject } from "../project";
 import { counted, hanging, paint, print, UsageError } from "../terminal";
 import { checkContainer, findContainer, type Image } from "./against";
-import { checkPackage, type Checked } from "./package";
+import { checkPackage, type Checked, type Finding } from "./package";
 import { kindOfFinding, printFindings, type FindingKind } from "./report";
 import { checkWorkspace } from "./workspace";
 
@@ -27,11 +27,14 @@ export async function check(flags: CheckFlags): Promise<void> {
   const kinds = findings.map((finding) => kindOfFinding(finding, strict));
   const ok = !kinds.includes("error") && !(strict && kinds.includes("warning"));
   if (!ok) process.exitCode = 1;
-  if (json)
-    return print(toJson({ ok, issues: findings.map(({ failsStrictCheck: _, hasLines: __, ...issue }) => issue) }));
+  if (json) return print(toJson({ ok, issues: findings.map(publicFields) }));
   const printed = checked.flatMap((one) => printFindings(one, root, strict));
   const found = summaryOf(printed.map((finding) => kindOfFinding(finding, strict)));
   print(paint(ok ? "green" : "red", hanging("", `Checked ${printable(subject)}: ${found}.`)));
+}
+
+function publicFields({ package: name, profile, severity, code, message, path, origin, hint }: Finding): Finding {
+  return { package: name, profile, severity, code, message, path, origin, hint };
 }
 
 function checkerFor({ against, workspaces }: CheckFlags): (flags: CheckFlags) => Promise<Outcome> {

@@ -35,7 +35,7 @@ export function definitionFinder(loads: readonly Result[]): (path: Path) => Defi
     if (kind !== "file" || !line || !column) return undefined;
     const format = layer.encrypted ? undefined : (detectFormat(basename(file))?.format as FormatName | undefined);
     const value = load.draft.at(path);
-    const isSecret = !value?.children && isSecretAt(load.draft, path, value?.data ?? "");
+    const isSecret = !value?.isContainer && isSecretAt(load.draft, path, value?.data ?? "");
     const lines = format ? describingLines(linesOf(file), line, column, SYNTAX[format], isSecret) : [];
     const comment = lines.filter((text) => !hasSecret(text)).join(" ");
     return { file, line, column, comment: comment || undefined };

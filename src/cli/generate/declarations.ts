@@ -20,7 +20,7 @@ import { printError } from "../terminal";
 import { Changes, currentText, refuseToReplace, shown } from "../write";
 import { definitionFinder, type Definition } from "./comments";
 import { schemaOfLoads } from "./infer-schema";
-import { editorSchema } from "./schema";
+import { editorSchema, refuseTooManyKeys } from "./schema";
 import { notice, surveyKeys } from "./survey";
 import { docComment, specifierOf, typeOfSchema } from "./types";
 
@@ -69,6 +69,7 @@ function staleFiles(
   loads: readonly Result[],
   commented?: ReadonlySet<string>,
 ): [string, string | undefined][] {
+  refuseTooManyKeys(loads);
   const dir = typedDirectory(project);
   const head = `// ${notice("declarations")}\n`;
   // A package that names a schema or options has a module of its own, which passes them.

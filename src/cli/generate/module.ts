@@ -96,7 +96,7 @@ async function secretsInLoads(project: Project): Promise<Place[]> {
 
 function holdsWrittenSecret(draft: Draft, settings: Settings, value: Value): boolean {
   const { written, variables, references, copyOf, parsedFrom, mark } = value;
-  if (isContainer(written) || copyOf || (parsedFrom && (variables || references) && !value.children)) return false;
+  if (isContainer(written) || copyOf || (parsedFrom && (variables || references) && !value.isContainer)) return false;
   const data = resolverFor(settings, written) ? null : withoutReferences(written);
   if (!variables && !references) return isSecret(draft, { ...value, data });
   // What a reference brings in is not in the file, so only the keys that hold the value count.

@@ -1,5 +1,7 @@
-import { childOf, isObject, nest, pathId, valueAt, type Path, type Tree } from "../../core/basics/tree";
-import { merge } from "../../core/draft/value";
+import { MAX_DESCRIBED_KEYS } from "../../core/basics/limits";
+import { childOf, isObject, pathId, type Path, type Tree } from "../../core/basics/tree";
+import type { Mapping } from "../../core/draft/mappings";
+import { fail } from "../../core/issues/error";
 import { createKeyFinder } from "../../core/issues/suggestions";
 import { redactKey } from "../../core/masking/credentials";
 import type { Result } from "../../core/result";
@@ -36,13 +38,14 @@ export async function generateSchema(project: Project, flags: GenerateFlags): Pr
  * that all drafts since 7 share.
  */
 export function editorSchema(loads: readonly Result[], { comments, strict }: GenerateFlags, kind: string): string {
+  refuseTooManyKeys(loads);
   const { settings, draft: defaults } = loads[0]!;
   const find = comments ? definitionFinder(loads) : undefined;
   const inFiles = schemaOfValues(loads.flatMap(({ draft }) => draft.layers.map((layer) => draft.contentOf(layer))));
   const closestKey = createKeyFinder();
   const facts = new Map(surveyKeys(loads).map((key) => [pathId(key.path), key]));
   const root = (settings.schema && inputJsonSchema(settings.schema)) ?? {};
-  const mapped = defaults.mappings.all.map(({ path }) => nest(path, null)).reduce(merge, {});
+  const mapped = groupMappedKeys(defaults.mappings.all);
 
   function describe(schema: JsonSchema | boolean, place: Place): Tree {
     const { path, seen } = place;
@@ -92,10 +95,7 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
     // A key that only a profile has is known too, unless it looks like a typo, as it does to `check`.
     const isTypo = (key: string): boolean =>
       isObject(declared) && childOf(declared, key) === undefined && closestKey(declared, key) !== undefined;
-    return [
-      ...Object.keys(seen?.properties ?? {}).filter((key) => !isTypo(key)),
-      ...Object.keys(valueAt(mapped, path) ?? {}),
-    ];
+    return [...Object.keys(seen?.properties ?? {}).filter((key) => !isTypo(key)), ...(mapped.get(pathId(path)) ?? [])];
   }
 
   function describeOption(option: JsonSchema, { path, seen, declared, ancestors }: Place, known?: string[]): Tree {
@@ -105,13 +105,12 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
     // A recursive schema is cut off where it repeats.
     if (identity && ancestors.includes(identity)) return { type };
     // Beneath an array, `null` or `{}`, the defaults do not say which keys there are.
-    const below = (key: string): unknown =>
-      type === "object" && (declared === undefined || hasKeys(declared)) ? childOf(declared, key) : {};
+    const declaresKeys = type === "object" && (declared === undefined || hasKeys(declared));
     const inner = (schema: JsonSchema | boolean, key: string, child?: unknown): Tree =>
       describe(schema, {
         path: [...path, key],
         seen: child as JsonSchema,
-        declared: below(key),
+        declared: declaresKeys ? childOf(declared, key) : {},
         ancestors: [...ancestors, identity],
       });
     if (type === "array")
@@ -130,6 +129,33 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
 
   const whole = describe(root, { path: [], seen: inFiles, declared: defaults.values, ancestors: [] });
   return `${toJson({ $comment: notice(kind), ...whole })}\n`;
+}
+
+/** A schema and the types indent each key by its depth, so their size is the number of keys times that depth. */
+export function refuseTooManyKeys(loads: readonly Result[]): void {
+  for (const { draft } of loads) {
+    if (levelsIn(draft.values) <= MAX_DESCRIBED_KEYS) continue;
+    fail("limit", "the configuration has more than 300,000 keys to describe, counting each key once for every level", {
+      hint: "keep bulk data out of the configuration",
+    });
+  }
+}
+
+function levelsIn(value: unknown, depth = 1): number {
+  if (!isObject(value)) return 0;
+  return Object.values(value).reduce<number>((sum, child) => sum + depth + levelsIn(child, depth + 1), 0);
+}
+
+/** The keys that have a mapping or lead to one, by the id of the object that has them. */
+function groupMappedKeys(mappings: readonly Mapping[]): Map<string, Set<string>> {
+  const groups = new Map<string, Set<string>>();
+  for (const { path } of mappings) {
+    for (const [depth, key] of path.entries()) {
+      const parent = pathId(path.slice(0, depth));
+      groups.set(parent, (groups.get(parent) ?? new Set<string>()).add(key));
+    }
+  }
+  return groups;
 }
 
 const hasKeys = (value: unknown): boolean => isObject(value) && Object.keys(value).length > 0;

@@ -9,6 +9,8 @@ export const MAX_TOTAL_BYTES = 32 * 1024 * 1024;
 /** The values in all layers of one load, with those that aliases and references copy. */
 export const MAX_VALUES = 200_000;
 export const MAX_DEPTH = 100;
+/** The keys of one profile that generated declarations or a schema describe. A key counts once for every level. */
+export const MAX_DESCRIBED_KEYS = 300_000;
 export const MAX_PROFILE_CHAIN = 1000;
 /** How many names a "did you mean" looks at. More are data, not settings. */
 export const MAX_CANDIDATES = 50_000;

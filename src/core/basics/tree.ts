@@ -113,12 +113,14 @@ export function isEqual(a: unknown, b: unknown): boolean {
 /** Groups in the order of their first members. */
 export function groupBy<T>(items: readonly T[], idOf: (item: T) => string): T[][] {
   const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const id = idOf(item);
-    if (groups.has(id)) groups.get(id)!.push(item);
-    else groups.set(id, [item]);
-  }
+  for (const item of items) addTo(groups, idOf(item), item);
   return [...groups.values()];
+}
+
+/** Adds an item to the list that a map has for a key. */
+export function addTo<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  if (lists.has(key)) lists.get(key)!.push(item);
+  else lists.set(key, [item]);
 }
 
 /** The first of the items that have the same id. */
@@ -136,6 +138,33 @@ export function copy<T>(value: T, shared?: readonly unknown[]): T {
   const result: Tree = {};
   for (const key of Object.keys(value)) result[key] = copy(value[key], shared);
   return result as T;
+}
+
+export function shallowCopy(container: Tree): Tree {
+  return Array.isArray(container) ? (container.slice() as never) : { ...container };
+}
+
+/** An object or array with nothing in it. Any other value is given as it is. */
+export function emptyLike(value: unknown): unknown {
+  if (!isContainer(value)) return value;
+  return Array.isArray(value) ? [] : {};
+}
+
+/** Whether `value`, which is under `key`, or any single value in it passes the test. */
+export function someLeaf(value: unknown, key: string, test: (leaf: unknown, key: string) => boolean): boolean {
+  if (typeof value !== "object" || !isContainer(value)) return test(value, key);
+  // This runs for every value before V8 has optimised it, where an iterator or a callback is slow.
+  const keys = Object.keys(value);
+  for (let index = 0; index < keys.length; index++) if (someLeaf(value[keys[index]!], keys[index]!, test)) return true;
+  return false;
+}
+
+/** Whether `upper` has only keys that `lower` has, each with a value of the same type. */
+export function keepsKeysAndTypes(lower: unknown, upper: unknown): boolean {
+  if (typeof upper !== "object") return upper !== undefined && typeof upper === typeof lower;
+  if (Array.isArray(upper)) return Array.isArray(lower);
+  if (!isObject(upper) || !isObject(lower)) return false;
+  return Object.keys(upper).every((key) => Object.hasOwn(lower, key) && keepsKeysAndTypes(lower[key], upper[key]));
 }
 
 /** How many values are in an object or array, at any depth. */

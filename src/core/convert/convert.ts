@@ -127,7 +127,7 @@ export function converted(draft: Draft, value: Value, data: unknown, conversion?
   // A secret that becomes a number stays one, whatever its key says then.
   const mark = typeof data === "number" || typeof data === "string" ? value.ensureMark() : undefined;
   const made = draft.remake(value, data, mark);
-  if (!made.children) return made;
+  if (!made.isContainer) return made;
   if (value.written === value.data) made.written = data;
   const text = conversion?.text ?? String(value.data);
   const isTyped = !!value.layer.format || conversion?.types.some(hasOwnTypes);
@@ -137,7 +137,7 @@ export function converted(draft: Draft, value: Value, data: unknown, conversion?
     part.parsedFrom = text;
     part.isTyped = isTyped;
     if (typeof spelling === "string") part.spelling = spelling;
-    for (const child of part.children?.values() ?? []) {
+    for (const [, child] of part.entries()) {
       child.parent = part.written === value.written ? data : part.written;
       describe(child, childOf(spelling, child.writtenAt.at(-1)!));
     }

@@ -144,9 +144,10 @@ function samplesInItems(settings: Settings, array: Value, path: Path): Sample[] 
     .map((value) => sampleOf(settings, value));
 }
 
-function childrenLike({ data, children }: Value, key: string): Value[] {
+function childrenLike(parent: Value, key: string): Value[] {
+  const { data } = parent;
   const keys = Array.isArray(data) ? Object.keys(data.slice(0, SAMPLE_ITEMS)) : [key];
-  return keys.flatMap((each) => children?.get(each) ?? []);
+  return keys.flatMap((each) => parent.child(each) ?? []);
 }
 
 /** Such a key takes any string, even if its default is `123456`. */

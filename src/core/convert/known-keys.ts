@@ -1,9 +1,9 @@
 // The keys that the layers so far are going to have. A string that stands for an object does not hide that object's keys.
 import { MAX_DEPTH } from "../basics/limits";
-import { isObject } from "../basics/tree";
+import { childOf, isContainer, isObject } from "../basics/tree";
 import type { Context } from "../draft/context";
 import { hasOnlyIndexes, Value } from "../draft/value";
-import { keyTreeAt, type KeyTree } from "../keys/key-tree";
+import type { KeyTree } from "../keys/key-tree";
 import { Shape } from "../schema/shape";
 import { soleReference } from "../text/references";
 import { hasOpenReference, isUntyped, targetOf } from "./key-type";
@@ -51,14 +51,25 @@ class KnownKeys implements KeyTree {
   }
 
   keys(): string[] {
-    return [...new Set(this.#parts.toReversed().flatMap(({ children }) => [...(children?.keys() ?? [])]))];
+    return [...new Set(this.#parts.toReversed().flatMap((part) => part.keys()))];
   }
 
   child(key: string): KeyTree {
-    const values = this.#parts.flatMap(({ children }) => children?.get(key) ?? []);
+    const plain = this.plainChild(key);
+    return plain === undefined || this.isIncomplete
+      ? this.#fullChild(key)
+      : plainKeys(this.context, plain, this, key, () => this.#fullChild(key));
+  }
+
+  #fullChild(key: string): KnownKeys {
+    const values = this.#parts.map((part) => part.child(key)).filter((value) => value !== undefined);
     const child = new KnownKeys(this.context, values, () => this.shape?.child(key), this.followed);
     child.isIncomplete ||= this.isIncomplete;
     return child;
+  }
+
+  plainChild(key: string): unknown {
+    return this.#parts.length === 1 ? this.#parts[0]!.plainChild(key) : undefined;
   }
 
   respelled(key: string): string | undefined {
@@ -100,9 +111,41 @@ class KnownKeys implements KeyTree {
     if (!target || this.followed.has(value) || this.followed.size > MAX_DEPTH) return true;
     this.followed.add(value);
     const root = new KnownKeys(this.context, [draft.root], () => undefined, this.followed);
-    const parts = (keyTreeAt(root, target) as KnownKeys).#parts;
+    const parts = target.reduce((parent, key) => parent.#fullChild(key), root).#parts;
     this.followed.delete(value);
     for (const part of parts) if (!this.#parts.includes(part)) this.#parts.push(part);
     return parts.every(({ data }) => isObject(data));
+  }
+}
+
+/** The keys of plain data under `key`. It makes `Value`s, through `full`, only for a reference or a misspelt key. */
+function plainKeys(context: Typing, data: unknown, parent: KeyTree, key: string, full: () => KeyTree): KeyTree {
+  const mayBeReference = typeof data === "string" && (data.includes("${") || !!context.settings.resolve);
+  return mayBeReference ? full() : new PlainKeys(context, data, parent, key, full);
+}
+
+class PlainKeys implements KeyTree {
+  constructor(
+    private readonly context: Typing,
+    readonly data: unknown,
+    private readonly parent: KeyTree,
+    private readonly key: string,
+    private readonly full: () => KeyTree,
+  ) {}
+
+  get shape(): Shape | undefined {
+    return this.parent.shape?.child(this.key);
+  }
+
+  keys(): string[] {
+    return isContainer(this.data) ? Object.keys(this.data) : [];
+  }
+
+  child(key: string): KeyTree {
+    return plainKeys(this.context, childOf(this.data, key), this, key, () => this.full().child(key));
+  }
+
+  respelled(key: string): string | undefined {
+    return this.full().respelled?.(key);
   }
 }

@@ -2,6 +2,7 @@ import { MAX_TOTAL_BYTES, MAX_VALUES, TOO_MANY_VALUES } from "../basics/limits";
 import {
   childPath,
   countValues,
+  emptyLike,
   isBlank,
   isContainer,
   isEqual,
@@ -68,6 +69,7 @@ export class Draft {
   renames?: Renames;
   /** What the layers that have old keys hold under the new names. */
   readonly renamedContents = new Map<Layer, Tree>();
+  #isEmpty = true;
   readonly #fileSizes = new Map<unknown, number>();
   readonly #placeholders = new Map<string, Layer["placeholder"]>();
   readonly totals = { bytesRead: 0, valuesRead: 0, valuesMerged: 0 };
@@ -106,7 +108,7 @@ export class Draft {
   /** What each layer has had at `path`, highest first, also inside objects that were replaced. */
   history(path: Path): Value[] {
     let found = this.root.chain();
-    for (const key of path) found = found.flatMap((value) => value.children?.get(key)?.chain() ?? []);
+    for (const key of path) found = found.flatMap((value) => value.child(key)?.chain() ?? []);
     const values = found.flatMap((value) => [value, ...(value.merged ?? [])].reverse());
     return uniqueBy(values, (value) => value.layer);
   }
@@ -132,22 +134,17 @@ export class Draft {
 
   /** The values for some data. They are not in the draft yet. */
   build(data: unknown, { path, layer, writtenAt = path, mark }: Provenance): Value {
-    const build = (part: unknown, at: Path, from: Path, itsMark: Mark | undefined): Value => {
-      const value = new Value(part, at, layer, from, itsMark);
-      if (!value.children) return value;
-      // This runs for every value before V8 has optimised it, where an iterator is slow.
-      const keys = Object.keys(part as Tree);
-      for (let index = 0; index < keys.length; index++) {
-        const key = keys[index]!;
-        const inner = childPath(from, key);
-        const spelled = this.spell ? this.spell(childPath(at, key)) : at === from ? inner : childPath(at, key);
-        const child = build((part as Tree)[key], spelled, inner, itsMark?.child(key));
-        const name = this.spell ? spelled.at(-1)! : key;
-        value.set(name, this.spell ? merge(value.children.get(name), child) : child);
-      }
-      return value;
-    };
-    return build(data, path, writtenAt, mark);
+    const value = new Value(data, path, layer, writtenAt, mark, this.spell ? emptyLike(data) : data);
+    // A mark must know each key that holds its value, and `ignoreCase` may join keys. Such values are made at once.
+    const keys = value.isContainer && (mark || this.spell) ? Object.keys(data as Tree) : [];
+    for (const key of keys.filter((name) => this.spell || mark!.concerns(name))) {
+      const inner = { layer, writtenAt: childPath(writtenAt, key), mark: mark?.child(key) };
+      const spelled = this.spell?.(childPath(path, key)) ?? childPath(path, key);
+      const child = this.build((data as Tree)[key], { ...inner, path: spelled });
+      const name = spelled.at(-1)!;
+      value.set(name, this.spell ? merge(value.child(name), child) : child);
+    }
+    return value;
   }
 
   /** A layer's values, or the one at its `at`. */
@@ -176,8 +173,9 @@ export class Draft {
    */
   put(value: Value, staysAbove?: (present: Value) => boolean): void {
     const top = stepsTo(value);
-    if (this.root.children!.size === 0) this.root = top;
+    if (this.#isEmpty) this.root = top;
     else this.root = staysAbove ? mergeBeneath(this.root, top, staysAbove) : merge(this.root, top);
+    this.#isEmpty &&= top.keys().length === 0;
     this.forgetSecrecy();
   }
 
@@ -197,18 +195,16 @@ export class Draft {
   set(value: Value): Value {
     if (isObject(value.data) && value.overrode) value.isResolved = true;
     this.root.at(value.path.slice(0, -1))!.set(value.path.at(-1)!, value);
-    this.forgetSecrecy(!!value.children);
+    this.forgetSecrecy(!!value.isContainer);
     return value;
   }
 
   /** A copy of a value and its history at another path. What is secret at the old path stays secret. */
   moved(value: Value, path: Path): Value {
     const spelled = this.spell?.(path) ?? path;
-    const copy = new Value(value.data, spelled, value.layer, value.writtenAt, value.ensureMark());
-    const { data, children } = copy;
-    Object.assign(copy, value, { path: spelled, data, children, keysByLetters: undefined });
+    const copy = value.emptyCopyAt(spelled);
     copy.overrode = value.overrode && this.moved(value.overrode, spelled);
-    for (const [key, child] of value.children ?? []) {
+    for (const [key, child] of value.entries()) {
       const movedChild = this.moved(child, childPath(spelled, key));
       copy.set(movedChild.path.at(-1)!, movedChild);
       copy.mark!.share(key, movedChild.mark!);

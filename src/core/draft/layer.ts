@@ -118,6 +118,8 @@ export class Mark {
   madeFrom: readonly Mark[] = [];
   readonly holders: Holder[] = [];
   #children?: Map<string, Mark>;
+  /** It is the mark of values at several keys, or is inside one that is. */
+  #isShared = false;
 
   /** The mark for a part of this value, or for another form of it. */
   inherit(): Mark {
@@ -126,7 +128,18 @@ export class Mark {
   }
 
   child(key: string): Mark {
-    return this.#children?.get(key) ?? this.share(key, this.inherit());
+    this.#children ??= new Map();
+    if (!this.#children.has(key)) this.#children.set(key, this.inherit());
+    const child = this.#children.get(key)!;
+    child.#isShared ||= this.#isShared;
+    return child;
+  }
+
+  /** Whether the value at `key` needs a mark. In a file with one alias, few do. */
+  concerns(key: string): boolean {
+    const { secret, encrypted, unknown, inputs, isFetched, madeFrom } = this;
+    const passesOn = secret || encrypted || unknown || inputs || isFetched || madeFrom.length > 0;
+    return !!passesOn || this.#isShared || !!this.#children?.has(key);
   }
 
   at(path: Path): Mark {
@@ -135,7 +148,9 @@ export class Mark {
 
   /** Says that the value at `key` is the one that has `mark`, as a YAML alias does. */
   share(key: string, mark: Mark): Mark {
-    (this.#children ??= new Map()).set(key, mark);
+    this.#children ??= new Map();
+    this.#children.set(key, mark);
+    mark.#isShared = true;
     return mark;
   }
 }

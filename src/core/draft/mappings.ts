@@ -1,4 +1,4 @@
-import { pathId, prefixesOf, type Path } from "../basics/tree";
+import { addTo, type Path } from "../basics/tree";
 import { originLabel, type Issue, type Origin } from "../issues/error";
 import { closestAmong, closestProfile } from "../issues/suggestions";
 import type { StringType } from "../text/from-string";
@@ -25,40 +25,61 @@ export interface Mapping {
   readonly writtenAt?: Path;
 }
 
+/** The mappings of one key, and those of the keys in it. */
+interface Branch {
+  readonly mappings: Mapping[];
+  children?: Map<string, Branch>;
+}
+
 /** The mappings of one load. */
 export class Mappings {
   readonly all: Mapping[] = [];
   /** The ids of the paths at which env-vars.yml has an array of objects. */
   readonly arrays = new Set<string>();
-  readonly #index = new Map<string, Mapping[]>();
-  #maxDepth = 0;
+  hasSecretMarks = false;
+  readonly #root: Branch = { mappings: [] };
+  readonly #byVariable = new Map<string, Mapping[]>();
 
   add(mapping: Mapping): void {
-    const [{ path }, names] = [mapping, allNames(mapping)];
     this.all.push(mapping);
-    this.#maxDepth = Math.max(this.#maxDepth, path.length);
-    for (const id of [pathId(path), `in ${pathId(path.slice(0, -1))}`, ...names.map((name) => `$${name}`)])
-      if (!this.#index.get(id)?.push(mapping)) this.#index.set(id, [mapping]);
+    this.hasSecretMarks ||= !!mapping.secret;
+    let branch = this.#root;
+    for (const key of mapping.path) {
+      branch.children ??= new Map();
+      if (!branch.children.has(key)) branch.children.set(key, { mappings: [] });
+      branch = branch.children.get(key)!;
+    }
+    branch.mappings.push(mapping);
+    for (const name of allNames(mapping)) addTo(this.#byVariable, name, mapping);
   }
 
   /** The mappings for this key, those of the bases first. */
   at(path: Path): readonly Mapping[] {
-    return this.#lookUp(pathId(path));
+    return this.#branchAt(path)?.mappings ?? [];
   }
 
   /** The mapped keys of the object at `path`. */
   keysIn(path: Path): string[] {
-    return this.#lookUp(`in ${pathId(path)}`).map((mapping) => mapping.path.at(-1)!);
+    return [...(this.#branchAt(path)?.children ?? [])].flatMap(([key, { mappings }]) =>
+      mappings.length > 0 ? key : [],
+    );
   }
 
   /** The mappings that name this variable. */
   of(variable: string): readonly Mapping[] {
-    return this.#lookUp(`$${variable}`);
+    return this.#byVariable.get(variable) ?? [];
   }
 
   /** The mappings for `path` and the objects above it, the outermost first. */
   along(path: Path): Mapping[] {
-    return prefixesOf(path.slice(0, this.#maxDepth)).flatMap((prefix) => this.at(prefix));
+    const found: Mapping[] = [];
+    let branch: Branch | undefined = this.#root;
+    for (const key of path) {
+      branch = branch.children?.get(key);
+      if (!branch) break;
+      found.push(...branch.mappings);
+    }
+    return found;
   }
 
   /** The nearest `__secret` at or above `path`. */
@@ -66,8 +87,8 @@ export class Mappings {
     return this.along(path).findLast(({ secret }) => secret !== undefined)?.secret;
   }
 
-  #lookUp(id: string): readonly Mapping[] {
-    return this.#index.get(id) ?? [];
+  #branchAt(path: Path): Branch | undefined {
+    return path.reduce<Branch | undefined>((branch, key) => branch?.children?.get(key), this.#root);
   }
 }
 

@@ -1,14 +1,27 @@
 import { deepmergeFastUnsafeCustom } from "deepmerge-ts";
-import { isContainer, isIndex, isObject, type Path, type Tree } from "../basics/tree";
+import {
+  childOf,
+  childPath,
+  emptyLike,
+  isContainer,
+  isIndex,
+  isObject,
+  keepsKeysAndTypes,
+  shallowCopy,
+  someLeaf,
+} from "../basics/tree";
+import type { Path, Tree } from "../basics/tree";
 import type { Origin } from "../issues/error";
 import { lettersOf } from "../keys/spelling";
 import { Mark, originAt, type Layer } from "./layer";
 
-/** One value of the configuration, with its history. An object or array has a `Value` for each of its keys. */
+/**
+ * One value of the configuration, with its history. Most values are in one layer, and nothing ever asks about them. So
+ * an object or array holds plain data, and makes the `Value` for a key when that is first asked for.
+ */
 export class Value {
-  /** The plain value as it is now. That of a container is kept in step with `children`. */
+  /** The plain value as it is now. An object or array is this value's own, but may share what is in it with the layer. */
   data: unknown;
-  children?: Map<string, Value>;
   /** The value that it replaced. */
   overrode?: Value;
   /** The objects of later layers that were merged into this one. */
@@ -40,7 +53,11 @@ export class Value {
   /** The object's keys by their letters. It is made for the first question, and `set` keeps it up to date. */
   private keysByLetters?: Map<string, string>;
 
-  /** The children of a container are left to the caller. */
+  /** The children that have a `Value` so far. Only an object or array has this. */
+  private made?: Map<string, Value>;
+  /** For each key whose plain data was merged without `Value`s, what each layer had there, lowest first. */
+  private plainMerges?: Map<string, readonly { readonly data: unknown; readonly parent: Value }[]>;
+
   constructor(
     /** What the layer had, before any stage changed it. */
     public written: unknown,
@@ -49,15 +66,21 @@ export class Value {
     /** Where it is in the layer. A key may have been moved or respelled since. */
     readonly writtenAt: Path = path,
     public mark?: Mark,
+    data = written,
   ) {
-    this.data = written;
-    if (typeof written === "object" && isContainer(written)) {
-      this.data = Array.isArray(written) ? [] : {};
-      this.children = new Map();
+    this.data = data;
+    if (typeof data === "object" && isContainer(data)) {
+      this.made = new Map();
+      // The data of a finished load is frozen, and never changes again.
+      if (!Object.isFrozen(data)) this.data = shallowCopy(data);
     }
     if (!mark) return;
     mark.holders.push(this);
     if (mark.unknown) this.unknown = true;
+  }
+
+  get isContainer(): boolean {
+    return this.made !== undefined;
   }
 
   /** The latest value that went into this one. An object has its origin. */
@@ -86,15 +109,80 @@ export class Value {
     return this.mark;
   }
 
+  has(key: string): boolean {
+    return !!this.made && (this.made.has(key) || childOf(this.data, key) !== undefined);
+  }
+
+  child(key: string): Value | undefined {
+    const data = this.plainChild(key);
+    if (data === undefined) return this.made?.get(key);
+    const history = this.plainMerges?.get(key)?.map((part) => part.parent.newChild(key, part.data));
+    const child = history ? history.reduce(merge) : this.newChild(key, data);
+    this.made!.set(key, child);
+    if (child.data !== data && !Object.isFrozen(this.data)) (this.data as Tree)[key] = child.data;
+    return child;
+  }
+
+  private newChild(key: string, data: unknown): Value {
+    const path = childPath(this.path, key);
+    return new Value(data, path, this.layer, this.writtenAt === this.path ? path : childPath(this.writtenAt, key));
+  }
+
+  /** The data of a key that has no `Value` yet. */
+  plainChild(key: string): unknown {
+    return this.made && !this.made.has(key) ? childOf(this.data, key) : undefined;
+  }
+
+  /** Merges a key of `upper` as plain data, if it only gives known keys other values. It says whether it could. */
+  mergePlainly(key: string, upper: Value): boolean {
+    const below = this.plainChild(key);
+    const above = upper.plainChild(key);
+    if (below === undefined || upper.plainMerges?.has(key) || !keepsKeysAndTypes(below, above)) return false;
+    this.plainMerges ??= new Map();
+    const history = this.plainMerges.get(key) ?? [{ data: below, parent: this }];
+    this.plainMerges.set(key, [...history, { data: above, parent: upper }]);
+    (this.data as Tree)[key] = merge(below, above);
+    return true;
+  }
+
   at(path: Path): Value | undefined {
-    return path.reduce<Value | undefined>((value, key) => value?.children?.get(key), this);
+    return path.reduce<Value | undefined>((value, key) => value?.child(key), this);
+  }
+
+  /** The keys in their order, and then those whose value has no data. */
+  keys(): string[] {
+    const keys = this.made ? Object.keys(this.data as Tree) : [];
+    this.made?.forEach((child, key) => {
+      if (child.data === undefined) keys.push(key);
+    });
+    return keys;
+  }
+
+  /** Every key with its value. `childrenWhere` and `leavesWhere` are much quicker where few of them matter. */
+  entries(): [string, Value][] {
+    return this.keys().map((key) => [key, this.child(key)!]);
+  }
+
+  /** The keys that have a `Value` already, and those whose plain data may matter to the caller. */
+  keysWhere(mayMatter: (data: unknown, key: string) => boolean): string[] {
+    return this.keys().filter((key) => this.made!.has(key) || mayMatter((this.data as Tree)[key], key));
+  }
+
+  /** The walk that the stages share. It gives the single values that pass the test, and makes a `Value` for no other. */
+  leavesWhere(test: (data: unknown, key: string) => boolean, found: Value[] = []): Value[] {
+    for (const key of this.keysWhere((data, name) => someLeaf(data, name, test))) {
+      const child = this.child(key)!;
+      if (child.made) child.leavesWhere(test, found);
+      else if (test(child.data, key)) found.push(child);
+    }
+    return found;
   }
 
   /** Puts a child in its place. One with no data, such as what a getter may give, is no key of the plain value. */
   set(key: string, child: Value | undefined): void {
     if (child && this.keysByLetters) this.noteLetters(key);
-    if (child) this.children!.set(key, child);
-    else this.children!.delete(key);
+    if (child) this.made!.set(key, child);
+    else this.made!.delete(key);
     if (child?.data === undefined) delete (this.data as Tree)[key];
     else (this.data as Tree)[key] = child.data;
   }
@@ -103,22 +191,22 @@ export class Value {
   respelled(key: string): string | undefined {
     if (!this.keysByLetters) {
       this.keysByLetters = new Map();
-      for (const known of this.children!.keys()) this.noteLetters(known);
+      for (const known of this.keys()) this.noteLetters(known);
     }
     const found = this.keysByLetters.get(lettersOf(key));
-    return found !== undefined && this.children!.has(found) ? found : undefined;
+    return found !== undefined && this.has(found) ? found : undefined;
   }
 
   private noteLetters(key: string): void {
     const letters = lettersOf(key);
     const first = this.keysByLetters!.get(letters);
-    if (first === undefined || !this.children!.has(first)) this.keysByLetters!.set(letters, key);
+    if (first === undefined || !this.has(first)) this.keysByLetters!.set(letters, key);
   }
 
   /** This value and all beneath it, a container before what it holds. */
   all(found: Value[] = []): Value[] {
     found.push(this);
-    this.children?.forEach((child) => child.all(found));
+    for (const key of this.keys()) this.child(key)!.all(found);
     return found;
   }
 
@@ -126,13 +214,13 @@ export class Value {
   allWithOverridden(found: Value[] = []): Value[] {
     for (const value of this.chain()) {
       found.push(value);
-      value.children?.forEach((child) => child.allWithOverridden(found));
+      for (const key of value.keys()) value.child(key)!.allWithOverridden(found);
     }
     return found;
   }
 
   leaves(): Value[] {
-    return this.all().filter(({ children }) => !children);
+    return this.all().filter((value) => !value.isContainer);
   }
 
   /** This value and those that it overrode, the latest first. */
@@ -144,16 +232,22 @@ export class Value {
 
   /** A copy that can be merged into without changing this one. */
   clone(changes?: Partial<Value>): Value {
-    const clone = Object.assign(new Value(this.data, this.path, this.layer), this, changes);
-    if (!this.children) return clone;
-    Object.assign(clone, {
-      data: Array.isArray(this.data) ? [] : {},
-      children: new Map(),
-      merged: this.merged?.slice(),
-      keysByLetters: undefined,
-    });
-    for (const [key, child] of this.children) clone.set(key, child.clone());
+    const clone = Object.assign(new Value(undefined, this.path, this.layer), this, changes);
+    if (!this.made) return clone;
+    clone.data = shallowCopy(this.data as Tree);
+    clone.made = new Map();
+    clone.plainMerges = this.plainMerges && new Map(this.plainMerges);
+    clone.merged = this.merged?.slice();
+    clone.keysByLetters = undefined;
+    for (const [key, child] of this.made) clone.set(key, child.clone());
     return clone;
+  }
+
+  /** A copy at another path, with no children yet. It shares this value's mark. */
+  emptyCopyAt(path: Path): Value {
+    const copy = new Value(this.written, path, this.layer, this.writtenAt, this.ensureMark(), emptyLike(this.data));
+    const { data, made } = copy;
+    return Object.assign(copy, this, { path, data, made, plainMerges: undefined, keysByLetters: undefined });
   }
 }
 
@@ -164,19 +258,16 @@ let deepmerge: ((lower: unknown, upper: unknown) => unknown) | undefined;
  * result. A `Value` is merged in place, and records what it overrode.
  */
 export function merge<T>(lower: unknown, upper: T): T {
+  if (upper instanceof Value) return (lower ? mergeValues(lower as Value, upper) : upper) as T;
   // The library's own guards against cycles and `__proto__` are off: every layer has been checked for both.
-  deepmerge ??= deepmergeFastUnsafeCustom({
-    mergeArrays: false,
-    mergeSets: false,
-    mergeMaps: false,
-    mergeOthers: (values) => (values[1] instanceof Value ? mergeValues(values[0] as Value, values[1]) : values.at(-1)),
-  });
+  deepmerge ??= deepmergeFastUnsafeCustom({ mergeArrays: false, mergeSets: false, mergeMaps: false });
   return deepmerge(lower, upper) as T;
 }
 
 /** An object whose keys are all indexes. Over an array, it sets single items. */
-export function hasOnlyIndexes({ data, children }: Value): boolean {
-  return isObject(data) && children!.size > 0 && Array.from(children!.keys()).every(isIndex);
+export function hasOnlyIndexes({ data }: Value): boolean {
+  const keys = isObject(data) ? Object.keys(data) : [];
+  return keys.length > 0 && keys.every(isIndex);
 }
 
 /** Whether `upper` changes parts of `lower`, and does not replace it. */
@@ -197,22 +288,18 @@ function mergeValues(lower: Value, upper: Value): Value {
 }
 
 function mergeKeys(lower: Value, upper: Value): void {
-  // The library gets only the keys that the upper object has. To copy the others for each layer takes quadratic time.
-  const below: Record<string, Value | undefined> = {};
-  const above: Record<string, Value> = {};
-  for (const [key, child] of upper.children!) {
-    below[key] = lower.children!.get(key);
-    above[key] = child;
+  for (const key of upper.keys()) {
+    if (lower.mergePlainly(key, upper)) continue;
+    const below = lower.child(key);
+    lower.set(key, below ? mergeValues(below, upper.child(key)!) : upper.child(key));
   }
-  const children = merge(below, above);
-  for (const key of upper.children!.keys()) lower.set(key, children[key]);
 }
 
 /** An index just past the end adds an item. */
 function mergeItems(array: Value, upper: Value): void {
-  const items = array.children!;
-  for (const [index, item] of [...upper.children!].sort(([a], [b]) => Number(a) - Number(b))) {
-    if (Number(index) <= items.size) array.set(index, merge(items.get(index), item));
+  // An object lists the keys that are indexes in their order.
+  for (const [index, item] of upper.entries()) {
+    if (Number(index) <= (array.data as unknown[]).length) array.set(index, merge(array.child(index), item));
     else (array.itemsPastTheEnd ??= []).push(item);
   }
 }
@@ -232,12 +319,12 @@ export function mergeBeneath(present: Value | undefined, added: Value, staysAbov
   const hidesLower = isAbove && (present.overrode || !isObject(present.data));
   if (!hidesLower && mergesInto(present, added)) {
     const rest = added.clone();
-    for (const [key, child] of added.children!) {
-      if (!present.children!.has(key)) continue;
-      present.set(key, mergeBeneath(present.children!.get(key), child, staysAbove));
+    for (const [key, child] of added.entries()) {
+      if (!present.has(key)) continue;
+      present.set(key, mergeBeneath(present.child(key), child, staysAbove));
       rest.set(key, undefined);
     }
-    return rest.children!.size > 0 ? merge(present, rest) : present;
+    return rest.keys().length > 0 ? merge(present, rest) : present;
   }
   if (isAbove) {
     present.overrode = mergeBeneath(present.overrode, added, staysAbove);
@@ -252,7 +339,7 @@ export function mergeBeneath(present: Value | undefined, added: Value, staysAbov
 function partsAbove(value: Value, staysAbove: (value: Value) => boolean): Value | undefined {
   if (!isObject(value.data) && staysAbove(value)) return value.clone({ overrode: undefined });
   let step: Value | undefined;
-  for (const child of value.children?.values() ?? []) {
+  for (const [, child] of value.entries()) {
     const part = partsAbove(child, staysAbove);
     if (part) step = merge(step, stepTo(part));
   }
@@ -263,7 +350,8 @@ function partsAbove(value: Value, staysAbove: (value: Value) => boolean): Value 
 function stepTo(child: Value): Value {
   const key = child.path.at(-1)!;
   const path = child.path.slice(0, -1);
-  const step = new Value({ [key]: child.written }, path, child.layer, child.writtenAt.slice(0, path.length));
+  const writtenAt = child.writtenAt.slice(0, path.length);
+  const step = new Value({ [key]: child.written }, path, child.layer, writtenAt, undefined, {});
   step.set(key, child);
   step.isStep = true;
   // `explain` prints what the step holds, and needs the child's mark to know whether that is secret.

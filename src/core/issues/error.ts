@@ -93,6 +93,8 @@ export interface Issue {
   readonly hint?: string;
   /** @internal It is advice that `check --strict` fails on: about an old name, or generated files that are stale. */
   readonly failsStrictCheck?: boolean;
+  /** @internal It is a warning that `strict` does not make an error. */
+  readonly passesStrict?: boolean;
   /** @internal The line breaks in its message are confold's own, and are printed as they are. */
   readonly hasLines?: boolean;
 }

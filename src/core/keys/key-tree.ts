@@ -11,6 +11,8 @@ export interface KeyTree {
   /** The keys that have a value. */
   keys(): string[];
   child(key: string): KeyTree;
+  /** The data of a key, if that is still as the files have it. */
+  plainChild?(key: string): unknown;
   /** The key that has a value and differs from this one only in its spelling. */
   respelled?(key: string): string | undefined;
 }

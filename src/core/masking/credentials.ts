@@ -29,7 +29,8 @@ const SPACED_PASSWORD = /^([a-z+]{2,20}:\/\/[^\s:/]*:)(?!\d+,? )([^\s@/]* [^\n@/
 
 /** Hides the secrets inside a string: known shapes, a URL's password, and parameters and fields with secret names. */
 export function maskCredentials(text: string, hide: Hide = () => REDACTED): string {
-  if (text.length < 5) return text;
+  // Most keys and many values are one short word, which has none of the shapes.
+  if (text.length < 5 || /^\w{5,19}$/.test(text)) return text;
   const masked = maskShapes(text.includes("--") ? maskFlags(text, hide) : text, hide);
   return /[:=@]/.test(masked) ? maskTypos(maskParts(masked, hide), hide) : masked;
 }

@@ -34,6 +34,11 @@ const DESCRIPTION =
 /** Usually the name of a column, a queue or a stored secret. In Azure, PagerDuty and Vault, it is the secret itself. */
 const AMBIGUOUS = /^(?:primary key|routing key|secret id)$/;
 
+/** A quick test that is true of every name that has a secret word, or ends in a word that may follow one. */
+export function mayNameSecret(name: string): boolean {
+  return MAY_NAME_SECRET.test(name) || SUFFIX.test(name.toLowerCase());
+}
+
 /** Whether a name ends in a word for password, or in `secret`. */
 export function namesPassword(name: string): boolean {
   return wordsOf(name).some((words) => isPassword(words, words.length - 1));

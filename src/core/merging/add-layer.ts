@@ -7,7 +7,6 @@ import { originAt, type Layer } from "../draft/layer";
 import { merge, stepsTo, Value } from "../draft/value";
 import { fail } from "../issues/error";
 import { keyTreeAt, keyTreeOf } from "../keys/key-tree";
-import { putWithCustomMerge } from "./custom-merge";
 import { outranksDotenv } from "./dotenv-rank";
 import { fitToLower } from "./fit-layer";
 
@@ -33,7 +32,7 @@ function addSingleKey(context: Context, value: Value): void {
   const { moved = [], rest = undefined } = draft.renames?.takeOldValues(value) ?? { rest: value };
   const staysAbove = value.layer.fromDotenv ? outranksDotenv(context, value.layer) : undefined;
   for (const part of rest ? [...moved, rest] : moved) {
-    const pieces = part.children ? fitToLower(context, part, keyTreeAt(draftKeys(context), part.path)) : [part];
+    const pieces = part.isContainer ? fitToLower(context, part, keyTreeAt(draftKeys(context), part.path)) : [part];
     for (const piece of pieces) draft.put(piece, staysAbove);
   }
 }
@@ -52,7 +51,8 @@ function addDocument(context: Context, values: Value): void {
     singleKeys.unshift(...oldSingleKeys);
   }
   if (draft.renames) draft.renamedContents.set(layer, copy(whole.data as Tree));
-  if (settings.merge && !isFirst) putWithCustomMerge(context, whole);
+  if (settings.merge && !isFirst)
+    (require("./custom-merge") as typeof import("./custom-merge")).putWithCustomMerge(context, whole);
   else draft.put(whole);
   for (const value of singleKeys) draft.put(value);
 }
@@ -68,7 +68,7 @@ function documentOf(values: readonly Value[]): Value {
 function asIfWritten(value: Value): Value {
   if (!isObject(value.data)) return value;
   const written: Tree = {};
-  for (const [key, child] of value.children!) {
+  for (const [key, child] of value.entries()) {
     written[key] = asIfWritten(child).written;
     value.ensureMark().share(key, child.ensureMark());
   }
@@ -85,7 +85,7 @@ function withJsonParsed(context: Context, value: Value): Value {
   const { data, layer } = value;
   const mayBeStructure = typeof data === "string" && (value.path === layer.at || /^\s*[{[]/.test(data));
   const parsed = (mayBeStructure && asStructure(context, value)) || value;
-  for (const [key, child] of parsed.children ?? []) parsed.set(key, withJsonParsed(context, child));
+  for (const [key, child] of parsed.entries()) parsed.set(key, withJsonParsed(context, child));
   return parsed;
 }
 

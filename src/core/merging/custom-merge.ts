@@ -22,7 +22,7 @@ export function putWithCustomMerge(context: Context, upper: Value): void {
     const value = draft.build(data, { path, layer: upper.layer, mark });
     for (const part of value.all()) Object.assign(part, { writtenAt: path });
     // An array item that the function left in its place is still the lower layer's.
-    for (const [key, item] of Array.isArray(data) ? value.children! : []) {
+    for (const [key, item] of Array.isArray(data) ? value.entries() : []) {
       const kept = lower.at(item.path);
       if (kept && isEqual(kept.data, item.data)) value.set(key, kept);
     }
@@ -36,7 +36,7 @@ export function putWithCustomMerge(context: Context, upper: Value): void {
       return before.clone({ overrode: usual, isResolved: isObject(data) });
     if (!isObject(data)) return Object.assign(made(data, path), { overrode: usual });
     const object = isUsualObject ? usual! : Object.assign(made({}, path), { overrode: usual, isResolved: true });
-    const children = new Map(object.children);
+    const children = new Map(object.entries());
     for (const key of children.keys()) object.set(key, undefined);
     for (const key of Object.keys(data)) object.set(key, correct(children.get(key), data[key], [...path, key]));
     return object;

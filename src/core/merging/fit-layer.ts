@@ -1,7 +1,9 @@
 // What a line of a file means may depend on what it overrides: `off` over `true` is a boolean, and `db.port` is nested.
-import { childOf, isContainer, isObject, withoutIndexes, type Path, type Tree } from "../basics/tree";
+import { childOf, isContainer, isObject, keepsKeysAndTypes, someLeaf, withoutIndexes } from "../basics/tree";
+import type { Path, Tree } from "../basics/tree";
 import { isPasswordKey, spellingInFile, typedValueAt } from "../convert/key-type";
 import type { Context } from "../draft/context";
+import type { Layer } from "../draft/layer";
 import { hasOnlyIndexes, Value } from "../draft/value";
 import type { ErrorCode } from "../issues/error";
 import { keyTreeAt, keyTreeOf, type KeyTree } from "../keys/key-tree";
@@ -30,11 +32,17 @@ class Fitter {
 
   /** Gives `undefined` for a value that is to change nothing, or that has been moved. */
   fit(value: Value, lower: KeyTree): Value | undefined {
-    if (!value.children) return this.#fitScalar(value, lower.data);
+    if (!value.isContainer) return this.#fitScalar(value, lower.data);
     if (lower.data === undefined && !value.layer.hasOddSpellings && !this.context.draft.outline) return value;
-    if (Array.isArray(value.data)) return this.#fitArray(value, lower.data);
+    const keys = value.keysWhere((data, key) =>
+      lower.data === undefined
+        ? mayChangeAlone(value.layer, data, key)
+        : mayChangeOver(value.layer, data, lower.plainChild?.(key)),
+    );
+    if (Array.isArray(value.data)) return this.#fitArray(value, keys, lower.data);
     if (Array.isArray(lower.data) && hasOnlyIndexes(value)) return this.#moveItems(value, lower);
-    for (const [key, child] of value.children) {
+    for (const key of keys) {
+      const child = value.child(key)!;
       const below = Array.isArray(lower.data) ? keyTreeOf(undefined) : lower.child(key);
       const isMisplaced = below.data === undefined && this.#takeMisplaced(value, key, lower);
       value.set(key, isMisplaced ? undefined : this.fit(child, below));
@@ -43,9 +51,10 @@ class Fitter {
   }
 
   /** Each item is read against the first of the array that it replaces. */
-  #fitArray(array: Value, lower: unknown): Value {
+  #fitArray(array: Value, indexes: readonly string[], lower: unknown): Value {
     const first: unknown = Array.isArray(lower) && !isContainer(lower[0]) ? lower[0] : undefined;
-    for (const [index, item] of array.children!) {
+    for (const index of indexes) {
+      const item = array.child(index)!;
       const shape = this.context.draft.outline?.at(item.path);
       if (!this.fit(item, keyTreeOf(first, shape))) item.data = null;
       array.set(index, item);
@@ -55,7 +64,7 @@ class Fitter {
 
   /** `hosts: { 1: c }` sets one item of an array. */
   #moveItems(object: Value, lower: KeyTree): undefined {
-    for (const [index, item] of object.children!) {
+    for (const [index, item] of object.entries()) {
       const old = lower.child(index);
       this.#move(item, old.data === undefined ? lower.child("0") : old);
     }
@@ -73,12 +82,12 @@ class Fitter {
   #takeMisplaced(object: Value, key: string, lower: KeyTree): boolean {
     const { draft, settings } = this.context;
     if (!isObject(lower.data) && !key.includes(".")) return false;
-    const value = object.children!.get(key)!;
+    const value = object.child(key)!;
     if (value.data === null && startsWithKeyOf(key, lower.data)) {
       this.#rejectMissingSpace(object);
       return true;
     }
-    const meant = meantKey(key, lower, (other) => object.children!.has(other));
+    const meant = meantKey(key, lower, (other) => object.has(other));
     if (!meant || meant[0] === key) return false;
     const target = object.path.concat(meant);
     const dotted = meant.join(".");
@@ -169,6 +178,22 @@ class Fitter {
   #reject(code: ErrorCode, { where }: Value, message: string, hint: string): void {
     this.context.issues.error({ code, message, ...where, hint });
   }
+}
+
+/** Whether data with nothing below it can need fitting: it has a key with dots, or a number or null with a spelling. */
+function mayChangeAlone(layer: Layer, data: unknown, key: string): boolean {
+  if (key.includes(".")) return true;
+  if (isContainer(data)) return Object.keys(data).some((inner) => mayChangeAlone(layer, data[inner], inner));
+  return !!layer.hasOddSpellings && (data === null || typeof data === "number");
+}
+
+/** The same over a plain lower value. Most of a profile only gives known keys other values of the same type. */
+function mayChangeOver(layer: Layer, data: unknown, lower: unknown): boolean {
+  if (layer.hasOddSpellings || !keepsKeysAndTypes(lower, data)) return true;
+  return (
+    mayChangeAlone(layer, data, "") ||
+    someLeaf(data, "", (leaf) => typeof leaf === "string" && booleanWord(leaf) !== undefined)
+  );
 }
 
 /** `host:b`, where the object has a `host`. */

@@ -154,16 +154,16 @@ class RenameTable implements Renames {
   takeOldValues(top: Value): { moved: Value[]; rest: Value | undefined } {
     const found: { value: Value; move: Move }[] = [];
     const withoutOld = (value: Value): Value | undefined => {
-      if (!isObject(value.data) || value.children!.size === 0) {
+      if (!isObject(value.data) || value.keys().length === 0) {
         const move = this.#moveOfLeaf(value);
         if (move) found.push({ value, move });
         return move ? undefined : value;
       }
       const before = found.length;
-      for (const [key, child] of value.children!) value.set(key, withoutOld(child));
+      for (const [key, child] of value.entries()) value.set(key, withoutOld(child));
       // `explain` would print a secret that only its new name marks.
       if (found.length > before && isObject(value.written)) value.written = copy(value.data);
-      return value.children!.size > 0 || value.path.length === 0 ? value : undefined;
+      return value.keys().length > 0 || value.path.length === 0 ? value : undefined;
     };
     const rest = withoutOld(top);
     for (const { value } of uniqueBy(found, ({ move }) => move.steps[0])) this.advise(value.layer, oldPathOf(value));

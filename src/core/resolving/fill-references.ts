@@ -24,13 +24,13 @@ interface Found {
 const SYNTAX_HINT = "write ${NAME}, ${NAME:-fallback}, ${NAME:?message} or ${self:key}; $${ is a plain ${";
 
 export class ReferenceFiller {
-  /** The values that a reference cannot use. Their error has been reported, or they get their value at run time. */
-  readonly unusable = new Set<Value>();
   readonly #evaluator = new Evaluator();
   readonly #closestKey = createKeyFinder();
 
   constructor(
     private readonly context: Context,
+    /** The values that a reference cannot use. Those that cannot be filled in are added. */
+    private readonly unusable: Set<Value>,
     /** Gives the finished value of a dotted key. */
     private readonly findKey: (dotted: string) => Value | undefined,
   ) {}
@@ -159,15 +159,15 @@ export class ReferenceFiller {
       part.copyOf = source;
       part.references = source.references;
       part.unknown ||= draft.isUnknown(source.path) || this.unusable.has(source);
-      if (typeof part.data === "string" && made.children) this.#evaluator.join([{ data: part.data }]);
+      if (typeof part.data === "string" && made.isContainer) this.#evaluator.join([{ data: part.data }]);
     }
     return made;
   }
 }
 
 function sharedMarks(value: Value): Mark {
-  const mark = value.children ? new Mark() : value.ensureMark();
-  value.children?.forEach((child, key) => mark.share(key, sharedMarks(child)));
+  const mark = value.isContainer ? new Mark() : value.ensureMark();
+  for (const [key, child] of value.entries()) mark.share(key, sharedMarks(child));
   return mark;
 }
 

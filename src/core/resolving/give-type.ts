@@ -28,7 +28,7 @@ export function withType(context: Context, value: Value, shape: Shape | undefine
   if (value.data === null) warnOfNullInJson(context, value);
   const wanted = typesInPlaceOf(context, value, shape);
   if (!wanted) return value;
-  if (!value.children) return convertText(context, converted(draft, value, asWritten(value)), shape);
+  if (!value.isContainer) return convertText(context, converted(draft, value, asWritten(value)), shape);
   context.issues.error({ ...badValue(value.data, wanted, false), ...value.where, hint: filledInHint(value) });
   for (const part of value.all()) part.unknown = true;
   return value;
@@ -98,7 +98,7 @@ function typesInPlaceOf(context: Context, value: Value, shape: Shape | undefined
   const types = shape?.statesTypes ? typesOfShape(shape) : typesOfSamples(context, value);
   const fits = types.some((type) => (type === "integer" ? "number" : type) === kind);
   if (fits || types.length === 0) return undefined;
-  if (value.children) return isJson ? types : undefined;
+  if (value.isContainer) return isJson ? types : undefined;
   return isJson || (types.includes("string") && asWritten(value) !== undefined) ? types : undefined;
 }
 

@@ -38,7 +38,7 @@ export function plannedTypes(context: Context, value: Value, shape: Shape | unde
 export function mergeLate(context: Context, lower: Value | undefined, upper: Value, shape: Shape | undefined): Value {
   const base = lower && upper.isStep ? asParentOf(context, lower, upper) : lower;
   const known = keysOfValue(context, base, shape);
-  const renamed = base?.children ? takeRespelledKeys(context, upper, known) : [];
+  const renamed = base?.isContainer ? takeRespelledKeys(context, upper, known) : [];
   const pieces = [...fitToLower(context, upper, known), ...renamed];
   return pieces.map((piece) => stepsTo(piece, upper.path.length)).reduce<Value | undefined>(merge, base) ?? upper;
 }
@@ -69,13 +69,13 @@ function takeRespelledKeys(context: Context, upper: Value, known: KeyTree): Valu
   const moved: Value[] = [];
 
   function visit(object: Value): void {
-    for (const [key, child] of object.children!) {
+    for (const [key, child] of object.entries()) {
       if (child.isStep) visit(child);
       const guess = child.path.slice(upper.path.length);
       const path = child.layer.isNewKey && !child.isStep ? index.pathFor(guess.join("__")) : guess;
       const isMoved = !isEqual(path, guess);
       if (isMoved) moved.push(context.draft.moved(child, [...upper.path, ...path]));
-      if (isMoved || (child.isStep && child.children!.size === 0)) object.set(key, undefined);
+      if (isMoved || (child.isStep && child.keys().length === 0)) object.set(key, undefined);
     }
   }
 
@@ -137,8 +137,8 @@ export function asArrayIfItems({ draft, issues }: Context, object: Value, shape:
 
 export function reportHoles({ issues }: Context, array: Value): void {
   for (const item of array.itemsPastTheEnd!) {
-    const message = `the array has ${array.children!.size} items, so item ${item.path.at(-1)} would leave a hole`;
-    const hint = `items count from 0, so the next one is ${array.children!.size}`;
+    const message = `the array has ${(array.data as unknown[]).length} items, so item ${item.path.at(-1)} would leave a hole`;
+    const hint = `items count from 0, so the next one is ${(array.data as unknown[]).length}`;
     issues.error({ code: "bad-value", message, ...item.where, hint });
   }
   array.itemsPastTheEnd = undefined;

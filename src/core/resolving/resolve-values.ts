@@ -2,34 +2,29 @@
 // layers above and below it are merged with the result. It works from the top down, so a string that a higher layer has
 // replaced whole is never read.
 import { runTask, type MaybePromise, type Task } from "../basics/task";
-import { isObject, type Path } from "../basics/tree";
+import { isContainer, isObject, type Path } from "../basics/tree";
 import { conversionError, converted, convertString, type Conversion } from "../convert/convert";
-import { awaitsFetch, type Context } from "../draft/context";
-import { Value } from "../draft/value";
+import { awaitsFetch, resolverFor, type Context } from "../draft/context";
+import { hasOnlyIndexes, Value } from "../draft/value";
 import { Shape } from "../schema/shape";
 import { SecretFetcher } from "./fetch-secrets";
-import { ReferenceFiller } from "./fill-references";
+import type { ReferenceFiller } from "./fill-references";
 import { withType } from "./give-type";
-import {
-  asArrayIfItems,
-  mergeLate,
-  mergeOverUnknown,
-  needsLower,
-  plannedTypes,
-  reportHoles,
-  withNewNames,
-} from "./merge-late";
-import { checkInnerReferences, checkUsable, mayBeUnusable } from "./unusable-strings";
 
 /** Thrown to put a value aside until the secrets that it needs have been fetched. */
 const WAITING = Symbol("waiting for a secret");
+
+/** True of each string that has a reference or a tag, or that unusable-strings.ts may reject. */
+const MAY_NEED_WORK = /[${]\{|^@|@Microsoft|ENC\[|encrypted:|redacted|(?:op|sm|berglas|keeper):\/\/|ref\+/;
 
 export function resolveValues(context: Context): MaybePromise<void> {
   return runTask(new Resolver(context).resolveEverything());
 }
 
 class Resolver {
-  readonly #filler: ReferenceFiller;
+  #filler?: ReferenceFiller;
+  /** The values whose error has been reported, or that get their value at run time. A reference cannot use them. */
+  readonly #unusable = new Set<Value>();
   readonly #fetcher?: SecretFetcher;
   /** What each step has made of a value. A value that waits takes its steps again, and must not repeat their errors. */
   readonly #filled = new Map<Value, Value>();
@@ -40,7 +35,6 @@ class Resolver {
   readonly #isFinished = new Map<Value, boolean>();
 
   constructor(private readonly context: Context) {
-    this.#filler = new ReferenceFiller(context, (dotted) => this.#finishedKey(dotted));
     if (!context.settings.resolve) return;
     const { SecretFetcher } = require("./fetch-secrets") as typeof import("./fetch-secrets");
     this.#fetcher = new SecretFetcher(context);
@@ -65,42 +59,51 @@ class Resolver {
   #resolveChildren(container: Value, wanted: Shape | undefined): boolean {
     const known = this.#isFinished.get(container);
     if (known !== undefined) return known;
-    if (container.itemsPastTheEnd) reportHoles(this.context, container);
+    if (container.itemsPastTheEnd) references().reportHoles(this.context, container);
     let shape = wanted;
     const narrow = (): void => {
       shape = this.#narrow(container, wanted);
     };
     if (!unlessWaiting(narrow)) return false;
     let isFinished = true;
-    container.children!.forEach((child, key) => {
-      if (!shape && this.#isPlain(child)) return;
+    const isUntyped = container.layer.untyped;
+    for (const key of container.keysWhere((data, name) => isUntyped || !this.#isPlain(data, shape?.child(name)))) {
       const childShape = shape?.child(key);
+      if (this.#staysAsItIs(container.child(key)!, childShape)) continue;
       const isResolved = unlessWaiting(() => this.#resolveChild(container, key, childShape));
-      const resolved = container.children!.get(key);
-      if (!isResolved || (resolved?.children && !this.#resolveChildren(resolved, childShape))) isFinished = false;
-    });
+      const resolved = container.child(key);
+      if (!isResolved || (resolved?.isContainer && !this.#resolveChildren(resolved, childShape))) isFinished = false;
+    }
     this.#isFinished.set(container, isFinished);
     return isFinished;
   }
 
-  /** Most values are numbers, booleans and strings from a file that mean what they say. */
-  #isPlain(value: Value): boolean {
-    const { data, layer } = value;
-    if (value.children || value.mark || layer.untyped || value.parsedFrom || value.variables) return false;
-    if (typeof data !== "string") return true;
-    return !this.#fetcher && !data.includes("${") && !data.startsWith("@") && !mayBeUnusable(data);
+  #staysAsItIs({ data, layer, mark, parsedFrom, variables, isContainer }: Value, shape: Shape | undefined): boolean {
+    return !isContainer && !mark && !layer.untyped && !parsedFrom && !variables && this.#isPlain(data, shape);
+  }
+
+  /** Whether data from a file means what it says, all the way down. Most does, and then needs no `Value`s. */
+  #isPlain(data: unknown, shape: Shape | undefined): boolean {
+    if (shape && !shape.takesAsItIs(data)) return false;
+    if (typeof data === "string") return !MAY_NEED_WORK.test(data) && !resolverFor(this.context.settings, data);
+    if (typeof data !== "object" || !isContainer(data)) return true;
+    // This runs for every value before V8 has optimised it, where an iterator or a callback is slow.
+    const keys = Object.keys(data);
+    for (let index = 0; index < keys.length; index++)
+      if (!this.#isPlain(data[keys[index]!], shape?.child(keys[index]!))) return false;
+    return true;
   }
 
   #resolveChild(parent: Value, key: string, shape: Shape | undefined): Value | undefined {
-    const child = parent.children!.get(key);
+    const child = parent.child(key);
     if (!child || child.isResolved) return child;
     const resolved = this.#resolve(child, shape);
     // In a loop of references, the inner turn has put the failed value in its place already.
-    if (resolved !== child && parent.children!.get(key) === child) {
+    if (resolved !== child && parent.child(key) === child) {
       parent.set(key, resolved);
-      this.context.draft.forgetSecrecy(!!resolved?.children);
+      this.context.draft.forgetSecrecy(!!resolved?.isContainer);
     }
-    return parent.children!.get(key);
+    return parent.child(key);
   }
 
   /** What a value and those that it overrode come to. It is `undefined` if all of them count as unset. */
@@ -119,18 +122,21 @@ class Resolver {
   #withLower(object: Value, wasString: boolean, shape: Shape | undefined): Value {
     const { context } = this;
     const lower = object.overrode;
-    if (!lower || !needsLower(context, object, lower, shape)) {
-      const fitted = wasString ? mergeLate(context, undefined, object, shape) : object;
-      return asArrayIfItems(context, fitted, shape);
+    const mayBeArray =
+      (shape?.kinds.includes("list") || context.draft.mappings.arrays.size > 0) && hasOnlyIndexes(object);
+    if (!lower && !wasString && !mayBeArray) return object;
+    if (!lower || !references().needsLower(context, object, lower, shape)) {
+      const fitted = wasString ? references().mergeLate(context, undefined, object, shape) : object;
+      return references().asArrayIfItems(context, fitted, shape);
     }
     const base = this.#resolve(lower, shape);
-    const isUnknown = base?.unknown && !base.children && typeof base.data === "string";
+    const isUnknown = base?.unknown && !base.isContainer && typeof base.data === "string";
     const beneath = isUnknown && isObject(base.overrode?.data) ? this.#resolve(base.overrode!, shape) : undefined;
     object.overrode = undefined;
     const merged = isUnknown
-      ? mergeOverUnknown(context, base, beneath, object)
-      : mergeLate(context, base, object, shape);
-    return asArrayIfItems(context, merged, shape);
+      ? references().mergeOverUnknown(context, base, beneath, object)
+      : references().mergeLate(context, base, object, shape);
+    return references().asArrayIfItems(context, merged, shape);
   }
 
   /** One value on its own, apart from what it overrode. */
@@ -141,15 +147,20 @@ class Resolver {
     if (typeof given.data !== "string") return withType(context, given, shape);
     const filled = this.#fill(given);
     const fetched = this.#fetch(filled, shape);
-    if (typeof fetched.data === "string" && !fetched.unknown) checkUsable(context, fetched, filled);
+    const isSuspect = [filled, fetched].some(({ data }) => typeof data === "string" && MAY_NEED_WORK.test(data));
+    if (isSuspect && typeof fetched.data === "string" && !fetched.unknown)
+      references().checkUsable(context, fetched, filled);
     const typed = withType(context, fetched, shape);
-    if (typeof typed?.data === "string" && !typed.unknown) checkInnerReferences(context, typed, filled);
-    if (typed?.unknown && !fetched.unknown) this.#filler.unusable.add(typed);
-    return typed && isObject(typed.data) ? withNewNames(context, typed) : typed;
+    if (isSuspect && typeof typed?.data === "string" && !typed.unknown)
+      references().checkInnerReferences(context, typed, filled);
+    if (typed?.unknown && !fetched.unknown) this.#unusable.add(typed);
+    return typed && isObject(typed.data) && context.draft.renames ? references().withNewNames(context, typed) : typed;
   }
 
   #fill(value: Value): Value {
     if (this.#filled.has(value)) return this.#filled.get(value)!;
+    if (!(value.data as string).includes("${")) return value;
+    this.#filler ??= new (references().ReferenceFiller)(this.context, this.#unusable, (key) => this.#finishedKey(key));
     this.#filling.add(value);
     try {
       const filled = this.#filler.fill(value);
@@ -181,7 +192,7 @@ class Resolver {
   #asSeveralReferences(value: Value, shape: Shape | undefined): Value | undefined {
     const { context } = this;
     const text = value.data as string;
-    if (!text.includes(",") || !plannedTypes(context, value, shape).includes("list")) return undefined;
+    if (!text.includes(",") || !references().plannedTypes(context, value, shape).includes("list")) return undefined;
     const conversion: Conversion = { text, types: ["list"] };
     const items = convertString(context, value, conversion);
     if (!Array.isArray(items) || items.length < 2) return undefined;
@@ -196,7 +207,7 @@ class Resolver {
     if (!shape || shape.options.length < 2 || !isObject(container.data)) return shape;
     const data = { ...container.data };
     for (const key of shape.fixedKeys) {
-      const child = container.children!.get(key);
+      const child = container.child(key);
       if (typeof child?.data !== "string" || child.isResolved || this.#filling.has(child)) continue;
       const filled = this.#fill(child);
       this.#filled.set(child, this.#fetch(filled, undefined));
@@ -210,7 +221,7 @@ class Resolver {
     const { draft } = this.context;
     const found =
       this.#find(draft.spell?.(dotted.split(".")).join(".") ?? dotted) ?? (draft.spell && this.#find(dotted));
-    if (found?.value.children && !this.#resolveChildren(found.value, found.shape)) throw WAITING;
+    if (found?.value.isContainer && !this.#resolveChildren(found.value, found.shape)) throw WAITING;
     return found?.value;
   }
 
@@ -223,11 +234,11 @@ class Resolver {
     const ends = [...Array.from(dotted.matchAll(/\./g), ({ index }) => index), dotted.length];
     for (const end of ends) {
       const key = dotted.slice(0, end);
-      if (!parent.children!.has(key)) continue;
+      if (!parent.has(key)) continue;
       const shape = this.#narrow(parent, parentShape)?.child(key);
       const value = this.#resolveChild(parent, key, shape);
       if (end === dotted.length) return value && { value, shape };
-      const inner = value?.children && this.#find(dotted.slice(end + 1), value, shape);
+      const inner = value?.isContainer && this.#find(dotted.slice(end + 1), value, shape);
       if (inner) return inner;
     }
     return undefined;
@@ -243,4 +254,8 @@ function unlessWaiting(step: () => unknown): boolean {
     if (thrown === WAITING) return false;
     throw thrown;
   }
+}
+
+function references(): typeof import("./references") {
+  return require("./references");
 }

@@ -25,14 +25,8 @@ const CIPHERTEXTS = [
 /** How a reference starts for 1Password, vals, Google, Berglas, Keeper, Azure App Service and CloudFormation. */
 const WELL_KNOWN = /(?:op|(?:secret)?ref\+[a-z\d]{1,30}|sm|berglas|keeper):\/\/|@Microsoft\.KeyVault\(|\{\{resolve:/;
 
-/** A quick test that is true of every string that the checks below reject, unless `resolve` adds prefixes. */
-export function mayBeUnusable(text: string): boolean {
-  return /ENC\[|encrypted:|redacted/.test(text) || WELL_KNOWN.test(text);
-}
-
 /** Checks a string before it is converted. `written` is the same value before its secrets were fetched. */
 export function checkUsable(context: Context, value: Value, written: Value): void {
-  if (!mayBeUnusable(value.data as string)) return;
   checkCiphertext(context, value);
   checkMask(context, value);
   const prefix = unfetchedPrefix(context.settings, written);

@@ -78,6 +78,16 @@ export class Shape {
     return !this.isOpen && this.options.length > 0;
   }
 
+  /** Whether a value from a file certainly needs no conversion. It says nothing of what is inside that value. */
+  takesAsItIs(data: unknown): boolean {
+    if (typeof data === "string") return this.kinds.length === 0;
+    if (typeof data === "number" && this.kinds.includes("integer")) return true;
+    if (typeof data === "number" || typeof data === "boolean")
+      return this.kinds.includes(typeof data as Kind) || !this.statesTypes;
+    // The members of a union are told apart first, and an object of indexes may stand for an array.
+    return !isObject(data) || (this.options.length < 2 && !this.kinds.includes("list"));
+  }
+
   /** It is a record, or an object that allows keys besides its own. */
   get takesAnyKey(): boolean {
     return this.options.some((option) => !option.propertyNames?.enum && childSchema(option, "") !== false);

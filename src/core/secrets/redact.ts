@@ -160,7 +160,7 @@ export function redactData(data: unknown): unknown {
 
 /** A value that a layer has, or had before another overrode it. It is also hidden where what overrode it is. */
 export function redactWritten(draft: Draft, value: Value): unknown {
-  const written = value.children ? draft.build(value.written, value) : value;
+  const written = value.isContainer ? draft.build(value.written, value) : value;
   const shown = draft.output?.value ?? draft.values;
   const hides: SecretTest = (path, data, parent = value.parent) => {
     const { layer, writtenAt, mark } = written.at((draft.spell?.(path) ?? path).slice(value.path.length)) ?? value;

@@ -11,7 +11,7 @@ type Loading = Pick<Context, "draft" | "env" | "observer">;
 
 /** The secrets among these values. */
 export function secretsIn(draft: Draft, values: readonly Value[], secrets = new SecretSet()): SecretSet {
-  for (const value of values) if (!value.children) secrets.addValue(value.data, isSecret(draft, value));
+  for (const value of values) if (!value.isContainer) secrets.addValue(value.data, isSecret(draft, value));
   return secrets;
 }
 

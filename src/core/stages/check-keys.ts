@@ -65,10 +65,13 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
   }
 
   /** `known` is what the defaults have here. It is `undefined` where only env-vars.yml declares the object. */
-  function visit({ data, children }: Value, known: unknown): void {
+  function visit(object: Value, known: unknown): void {
+    const { data } = object;
     // If default.yml has `labels: {}`, a profile may add any key under `labels`.
     if (!isObject(data) || (known !== undefined && (!isObject(known) || Object.keys(known).length === 0))) return;
-    for (const [key, child] of children!) {
+    // Plain data that is in the defaults themselves has only known keys.
+    for (const key of object.keysWhere(() => object.layer.role !== "defaults")) {
+      const child = object.child(key)!;
       const { path } = child;
       if (childOf(known, key) !== undefined || parents.has(pathId(path))) visit(child, childOf(known, key));
       else if (!leaves.has(pathId(path))) {

@@ -23,7 +23,7 @@ function isPlainInFile(draft: Draft, { data, path, layer, mark, variables, refer
 
 /** An empty variable counts as unset. But on a server, a blank `DB_PASSWORD` must not bring back a file's password. */
 export function checkEmptySecrets({ draft, issues, profiles, settings, emptyVariables }: Context): void {
-  if (emptyVariables.length === 0 || settings.asNodeConfig || !profiles.selection.names.some(isDeployedProfile)) return;
+  if (settings.asNodeConfig || !profiles.selection.names.some(isDeployedProfile)) return;
   const failed = issues.failedKeys();
   for (const { name, path, origin } of emptyVariables) {
     const key = path.join(".");
@@ -57,12 +57,11 @@ interface DefaultSecret {
   readonly isMarked: boolean;
 }
 
-export function checkDefaultSecrets(context: Context): void {
-  const { draft, issues, root, settings, profiles } = context;
-  const profile = profiles.active.findLast((name) => name === "production" || name === "staging");
-  if (settings.asNodeConfig || profile === undefined) return;
+/** Checks the values that a variable can set, and that may be secret. */
+export function checkDefaultSecrets(context: Context, profile: string, values: readonly Value[]): void {
+  const { draft, issues, root, settings } = context;
   const failed = issues.failedKeys();
-  const found = settableValues(context)
+  const found = values
     .flatMap((value) => asDefaultSecret(context, value) ?? [])
     .filter(({ path }) => !failed.has(path.join(".")))
     .sort((a, b) => Number(b.isMarked) - Number(a.isMarked));
@@ -75,12 +74,6 @@ export function checkDefaultSecrets(context: Context): void {
   }
   const guessed = secrets.filter(({ isMarked }) => !isMarked);
   if (guessed.length > 0) issues.warn(defaultsWarning(profile, guessed));
-}
-
-/** The values that a variable can set. */
-function settableValues({ draft, settings }: Context): Value[] {
-  if (settings.envPrefix) return draft.root.leaves();
-  return draft.mappings.all.flatMap(({ path, names }) => (names.length > 0 && draft.at(path)?.leaves()) || []);
 }
 
 function asDefaultSecret({ draft, settings, env }: Context, value: Value): DefaultSecret | undefined {
@@ -110,5 +103,7 @@ function defaultsWarning(profile: string, secrets: readonly DefaultSecret[]): Is
     message: [`${profile} uses the default of a secret:`, ...lines].join("\n  "),
     hint: `set the variables; if a default is right for ${profile} too, give its key __required: false in env-vars.yml`,
     hasLines: true,
+    // `envPrefix` reaches every key, so only the key's name suggests that a variable is meant to set it.
+    passesStrict: secrets.every(({ mapping }) => !mapping),
   };
 }

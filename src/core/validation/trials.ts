@@ -40,14 +40,14 @@ export function* tryCorrections(context: Context, first: Verdict, state: Validat
 
   function tryNext(path: Path, candidates: (value: Value) => unknown[]): boolean {
     const [id, value] = [pathId(path), draft.at(path)];
-    if (!value || (!trials.has(id) && (value.children || !isTypeUnknown(draft, path)))) return false;
+    if (!value || (!trials.has(id) && (value.isContainer || !isTypeUnknown(draft, path)))) return false;
     if (!trials.has(id)) trials.set(id, { original: value, untried: candidates(value) });
     const { original, untried } = trials.get(id)!;
     if (untried.length === 0) return false;
     const made = converted(draft, original, untried.shift());
     // An object is merged and renamed like any other that was a string, and may hold references.
-    hasNewContainers ||= !!made.children;
-    if (made.children) draft.replace(original, (isObject(made.data) && withNewNames(context, made)) || made);
+    hasNewContainers ||= !!made.isContainer;
+    if (made.isContainer) draft.replace(original, (isObject(made.data) && withNewNames(context, made)) || made);
     else draft.replace(original, Object.assign(made, { isResolved: true }));
     return true;
   }
@@ -106,9 +106,7 @@ function otherForms(context: Context, value: Value, failures: readonly Failure[]
 function misreadAsTrue({ draft, platform }: Context, output: unknown): Value[] {
   const isFalse = (data: unknown): boolean =>
     typeof data === "string" && fromString(data, "boolean", platform.parse) === false;
-  return draft.root
-    .all()
-    .filter(({ path, data }) => typeof data === "string" && valueAt(output, path) === true && isFalse(data));
+  return draft.root.leavesWhere(isFalse).filter(({ path }) => valueAt(output, path) === true);
 }
 
 /** A `null` from a file, or a reference that came out empty, counts as absent where the schema rejects it. */

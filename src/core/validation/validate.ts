@@ -1,7 +1,7 @@
 // All that a load needs only if it has a schema is reached from here.
 import { MAX_VALUES } from "../basics/limits";
 import { runTask, type MaybePromise, type Task } from "../basics/task";
-import { copy, isInstance, prefixesOf, valueAt, walk, type Path } from "../basics/tree";
+import { copy, isContainer, isInstance, prefixesOf, valueAt, walk, type Path, type Tree } from "../basics/tree";
 import { converted } from "../convert/convert";
 import type { Context } from "../draft/context";
 import type { Output } from "../draft/draft";
@@ -29,7 +29,7 @@ export function validate(context: Context): MaybePromise<void> {
 function* validation(context: Context): Task<void> {
   const { draft } = context;
   // A library collects all its issues before it returns, and `{}` has one for each key that it lacks.
-  if (countMissingKeys(draft.root, draft.outline) > MAX_VALUES)
+  if (draft.outline && countMissingKeys(draft.values, draft.outline) > MAX_VALUES)
     fail("limit", "more than 200,000 keys of the schema have no value");
   if (draft.shape?.holds("path")) resolvePaths(context, draft.root, draft.shape);
   const state: Validation = { secrets: new Set(), withheld: [] };
@@ -43,19 +43,18 @@ function* validation(context: Context): Task<void> {
 function resolvePaths(context: Context, value: Value, shape: Shape): void {
   const { draft, platform, env } = context;
   const { data, layer, path } = value;
-  if (value.children) {
-    const narrowed = shape.narrow(data);
-    value.children.forEach((child, key) => resolvePaths(context, child, narrowed.child(key)));
-  }
+  const narrowed = shape.narrow(data);
+  for (const key of value.keysWhere((_, name) => narrowed.child(name).holds("path")))
+    resolvePaths(context, value.child(key)!, narrowed.child(key));
   if (typeof data !== "string" || data === "" || !shape.isPath) return;
   if (shape.choices.includes(data) || draft.isUnknown(path)) return;
   draft.replace(value, converted(draft, value, platform.resolvePath(data, fileOf(layer), env.all)));
 }
 
-function countMissingKeys({ children }: Value, shape: Shape | undefined): number {
-  if (!children || !shape) return 0;
-  let count = shape.keys.filter((key) => !children.has(key)).length;
-  for (const [key, child] of children) if (child.children) count += countMissingKeys(child, shape.child(key));
+function countMissingKeys(data: Tree, shape: Shape): number {
+  let count = shape.keys.filter((key) => !Object.hasOwn(data, key)).length;
+  for (const key of Object.keys(data))
+    if (isContainer(data[key])) count += countMissingKeys(data[key], shape.child(key));
   return count;
 }
 
@@ -80,7 +79,7 @@ function outputOf(context: Context, output: unknown, seen: ReadonlySet<string>):
     const isInInstance = [[], ...prefixesOf(path).slice(0, -1)].some((above) => isInstance(valueAt(output, above)));
     const made = isInInstance ? value : valueAt(output, path);
     // The input at this key, or the string above it that a transform split up.
-    const from = prefixesOf(path).find((prefix) => !draft.at(prefix)?.children) ?? path;
+    const from = prefixesOf(path).find((prefix) => !draft.at(prefix)?.isContainer) ?? path;
     const input = draft.at(from)?.data;
     unplaced ??= findUnplaced();
     if (unplaced.has(made) || unplaced.has(typeof input === "string" ? input.trim() : input)) return true;
@@ -101,7 +100,7 @@ function outputOf(context: Context, output: unknown, seen: ReadonlySet<string>):
       if (typeof input === "string" && maskCredentials(input).toLowerCase().includes(made.toLowerCase())) return false;
     }
     const scope = draft.root.at(transformed ?? from);
-    if (!scope || (scope.children && !transformed)) return false;
+    if (!scope || (scope.isContainer && !transformed)) return false;
     if (!inputsByScope.has(scope)) inputsByScope.set(scope, scope.leaves());
     return madeByCode(draft, inputsByScope.get(scope)!)(made);
   }

@@ -31,8 +31,7 @@ export function computeValues(context: Context, asyncValues: AsyncValues = "wait
   function settleAll(path: Path): void {
     settle(path);
     if (rawValues.has(pathId(path))) return;
-    for (const child of draft.root.at(path)!.children?.values() ?? [])
-      if (typeof child.data === "object") settleAll(child.path);
+    for (const [, child] of draft.root.at(path)!.entries()) if (typeof child.data === "object") settleAll(child.path);
   }
 
   function putRaw(value: Value): void {
@@ -102,7 +101,7 @@ export function computeValues(context: Context, asyncValues: AsyncValues = "wait
     const value = draft.at(path);
     const isAbsentYet = !value && draft.layers.some(({ placeholder, at }) => placeholder && startsWith(at!, path));
     run.unknown ||= isAbsentYet || draft.isUnknown(path);
-    if (value && (rawValues.has(pathId(path)) || !value.children)) note(run, value.leaves());
+    if (value && (rawValues.has(pathId(path)) || !value.isContainer)) note(run, value.leaves());
     return rawValues.get(pathId(path));
   }
 

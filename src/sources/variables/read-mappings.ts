@@ -61,7 +61,7 @@ export function readMappings(context: Context, layer: Layer): Mapping[] {
     const path = draft.renames ? draft.renames.newPath(written) : written;
     const oldPath = path === written ? undefined : written;
     if (oldPath) draft.renames!.advise(layer, writtenAt);
-    if (path) mappings.push({ ...fields, path, oldPath, layer, writtenAt });
+    if (path) mappings.push(Object.assign(fields, { path, oldPath, layer, writtenAt }));
   }
 
   visit(layer.values, [], [], draftKeysWithOldNames(context));
