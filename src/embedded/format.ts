@@ -1,13 +1,19 @@
 import { copy, pathId, walk, type Path, type Tree } from "../core/basics/tree";
 import type { Draft } from "../core/draft/draft";
-import { Mark, type Layer, type Location } from "../core/draft/layer";
+import { hasEditKeys, Mark, type Layer, type Location } from "../core/draft/layer";
 import type { Value } from "../core/draft/value";
 import { hasToken } from "../core/masking/credentials";
 import { isSecret } from "../core/secrets/is-secret";
 import type { PackageOptions } from "../load/options";
 
 /** Raise it when the shape below changes, and keep reading every earlier one. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
+
+/** The lowest version that can hold these files, so that an older confold reads all that it would read rightly. */
+export function versionFor(directories: readonly EmbeddedDirectory[]): number {
+  const hasEdits = directories.some(({ files }) => files.some(([, content]) => content?.edits));
+  return hasEdits ? 3 : 2;
+}
 
 /**
  * The default export of a module that `confold generate module` wrote.
@@ -34,11 +40,13 @@ export interface EmbeddedDirectory {
   readonly files: readonly (readonly [path: string, content?: EmbeddedFile])[];
 }
 
-/** Version 2 has strings, which load much faster than object literals. Version 1 has an object and an array. */
+/** From version 2 on, it has strings, which load much faster than object literals. Version 1 has an object and an array. */
 export interface EmbeddedFile {
   /** JSON; or an object, if there is a number that JSON cannot write. */
   readonly values: string | Tree;
   readonly untyped?: boolean;
+  /** Its `$append`, `$replace` and `$remove` are edits. Before version 3, they are data. */
+  readonly edits?: boolean;
   /** The paths of the secrets that neither their key nor their value shows. */
   readonly secrets?: readonly Path[];
   /** SOPS encrypted the file, and the module has none of its values. */
@@ -69,6 +77,7 @@ export function packLayer(layer: Layer, draft: Draft): EmbeddedFile {
   return {
     values: fitsJson ? JSON.stringify(layer.values) : layer.values,
     untyped: layer.untyped || undefined,
+    edits: hasEditKeys(layer) || undefined,
     secrets: secrets.length > 0 ? secrets : undefined,
     places: places.join(),
   };
@@ -79,7 +88,7 @@ function packLocation({ line, column, written, note }: Location, value: unknown)
   return written === undefined || written === String(value) ? `${line}:${column}` : `${line}:${column}:${written}`;
 }
 
-export function unpackLayer({ values: stored, untyped, secrets, places }: EmbeddedFile, name: string): Layer {
+export function unpackLayer({ values: stored, untyped, edits, secrets, places }: EmbeddedFile, name: string): Layer {
   const read = (): Tree => (typeof stored === "string" ? (JSON.parse(stored) as Tree) : copy(stored));
   let byPath: Map<string, string | undefined> | undefined;
   const locate = (path: Path): Location | undefined => {
@@ -98,6 +107,7 @@ export function unpackLayer({ values: stored, untyped, secrets, places }: Embedd
     untyped,
     unquoted: /\.ya?ml$/i.test(name),
     hasOddSpellings: /:\d+:[^,]/.test(String(places)),
+    hasNoEditKeys: !edits,
     expands: true,
     locate,
     marks,

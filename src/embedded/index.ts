@@ -107,7 +107,7 @@ function checked(embedded: Embedded): EmbeddedPackage {
       { hint },
     );
   }
-  if ((version === 1 || version === FORMAT_VERSION) && Array.isArray(files)) return embedded as EmbeddedPackage;
+  if (Number.isInteger(version) && version! >= 1 && Array.isArray(files)) return embedded as EmbeddedPackage;
   return fail("bad-option", "loadEmbedded() takes the default export of a module that `confold generate module` wrote");
 }
 

@@ -109,6 +109,8 @@ export function parseAny(written: string, format: FormatName | Format, options: 
     return failForParser(error, format);
   }
   if (/[^\n -~]/.test(text)) rejectInvisibleKeys(text, parsed);
+  // A key may also have its `$` as an escape.
+  parsed.hasNoEditKeys = typeof format === "string" && !/\$(?:append|replace|remove)|\\(?:x|u00|U000000)24/.test(text);
   return parsed;
 }
 

@@ -134,3 +134,22 @@ describe("a module of format version 2", () => {
     expect(failure(() => load({ ENV: "staging" })).issues).toMatchObject([{ code: "unavailable" }]);
   });
 });
+
+// stored/version-3.cjs was generated from:
+//
+//   default.yml                          production.yml
+//     origins: [a]                         origins: { $append: [b] }
+//     storage: { disk: 1 }                 storage: { $replace: { s3: 2 } }
+//     logins: { github: 1, google: 2 }     logins: { $remove: [github] }
+test("a module of format version 3 applies its edits", () => {
+  const config = loadEmbedded(require("./stored/version-3.cjs"), { profile: "production" });
+  expect(config).toEqual({ origins: ["a", "b"], storage: { s3: 2 }, logins: { google: 2 } });
+  expect(explain(config, "origins.1")?.origin).toMatchObject({ name: "config/production.yml", line: 1, column: 22 });
+});
+
+test("in an earlier version, a key called $append is data", () => {
+  const files = [["default.json", { values: '{"update":{"$append":[1]}}', places: "" }]];
+  expect(loadEmbedded({ version: 2, options: {}, dir: "config", files }, { env: {} })).toEqual({
+    update: { $append: [1] },
+  });
+});

@@ -62,6 +62,11 @@ export function valueLike(dice, sample, hasEveryKey = false) {
   return Object.fromEntries(keys.map((key) => [key, valueLike(dice, sample[key], hasEveryKey)]));
 }
 
+function editFor(sample) {
+  if (Array.isArray(sample)) return "$append";
+  return isObject(sample) ? "$replace" : undefined;
+}
+
 function withOldNames(value) {
   if (!isObject(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([key, child]) => [OLD_KEYS[key] ?? key, withOldNames(child)]));
@@ -93,7 +98,10 @@ export function randomService(dice, { without = [] } = {}) {
     const isLeftOut = route === "dotenv" ? !hasDotenv : hasDotenv && form === "variable";
     if (dice.oneIn(2) || isLeftOut || without.includes(route)) continue;
     const target = dice.pick(PATHS);
-    let value = valueLike(dice, valueAt(DEFAULTS, target));
+    const sample = valueAt(DEFAULTS, target);
+    const edit =
+      (route in trees || route in texts) && route !== "dotenv" && dice.oneIn(3) ? editFor(sample) : undefined;
+    let value = valueLike(dice, sample, edit === "$replace");
     let path = target;
     const name = `V${Object.keys(env).length}_${Object.keys(secrets).length}_${Object.keys(originals).length}`;
     const isOld = hasRenames && dice.oneIn(2);
@@ -101,7 +109,8 @@ export function randomService(dice, { without = [] } = {}) {
     if (isOld) path = target.map((key) => OLD_KEYS[key] ?? key);
     // A variable has one value, so the real one would hide the line of `.env`.
     if (route === "prefix" && texts[".env"].startsWith(`${variable(path)}=`)) continue;
-    expected = plainMerge(expected, nest(target, value));
+    const result = edit === "$append" ? [...valueAt(expected, target), ...value] : value;
+    expected = plainMerge(expected, nest(target, result));
     if (isOld && form !== "copy") value = withOldNames(value);
     if (isOld && form !== "copy" && target.join() === "api") {
       value.mode = dice.oneIn(2);
@@ -114,8 +123,9 @@ export function randomService(dice, { without = [] } = {}) {
     if (form === "copy") originals[name] = value;
     written = { variable: `\${${name}}`, fetched: `kv://${name}`, copy: `\${self:originals.${name}}` }[form] ?? written;
 
-    if (route in trees) trees[route] = nest(form === "dotted" ? [path.join(".")] : path, written);
-    if (route in texts) texts[route] = `${path.join(".")} = ${written}\n`;
+    const editKeys = edit ? [edit] : [];
+    if (route in trees) trees[route] = nest([...(form === "dotted" ? [path.join(".")] : path), ...editKeys], written);
+    if (route in texts) texts[route] = `${[...path, ...editKeys].join(".")} = ${written}\n`;
     if (route === "store")
       options.sources.push({ name: "store", read: () => [{ values: nest(path, written), untyped: true }] });
     if (route === "dotenv") texts[".env"] = `${variable(path)}='${written}'\n`;
@@ -127,6 +137,10 @@ export function randomService(dice, { without = [] } = {}) {
   }
 
   const { queue, ...ownDefaults } = DEFAULTS;
+  if (dice.oneIn(3)) {
+    ownDefaults.legacy = { port: 1 };
+    trees[dice.pick(Object.keys(trees).slice(1))].$remove = ["legacy"];
+  }
   const files = {
     "package.json": '{ "name": "app", "confold": { "extends": "./base", "envPrefix": "APP" } }',
     "base/config/default.yml": stringify({ ...(hasRenames && { $renamed: RENAMED }), queue }),

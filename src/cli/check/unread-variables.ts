@@ -21,7 +21,7 @@ export interface SetVariable {
 /** For `check --live`, among the variables of this process and of the `.env` files. */
 export function unreadLiveVariables(result: Result, errors: readonly Issue[]): Issue[] {
   const { draft, env, settings } = result;
-  const values = draft.root.allWithOverridden();
+  const values = draft.allValues();
   const inFiles = values.flatMap(({ written, layer }) =>
     layer.expands && typeof written === "string"
       ? namesReferredTo(parseReferences(written, settings.expand) ?? [])
@@ -56,7 +56,7 @@ export function unreadVariables(
   const known = new Set([...mapped, ...files, ...profiles.selection.variables, ...referred]);
   const closestTo = closestAmong([...known]);
   const newKeys = new Set(draft.layers.filter(({ isNewKey }) => isNewKey).map(({ variable }) => variable));
-  const inFiles = new Set(draft.root.allWithOverridden().flatMap(({ variables: used = [] }) => used));
+  const inFiles = new Set(draft.allValues().flatMap(({ variables: used = [] }) => used));
 
   function hintFor({ name, isSetLater }: SetVariable): string | undefined {
     if (known.has(name) || inFiles.has(name)) return undefined;

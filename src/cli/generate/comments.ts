@@ -57,7 +57,7 @@ function secretsInFiles(loads: readonly Result[]): SecretSet {
   const secrets = new SecretSet();
   for (const { draft } of loads) {
     // An encrypted value has a placeholder here, such as 0.
-    const values = draft.root.allWithOverridden().filter(({ mark }) => !mark?.encrypted);
+    const values = draft.allValues().filter(({ mark }) => !mark?.encrypted);
     secretsIn(draft, values, secrets);
   }
   return secrets;

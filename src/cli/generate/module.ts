@@ -10,7 +10,8 @@ import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { isSecret } from "../../core/secrets/is-secret";
 import { redactAt } from "../../core/secrets/redact";
-import { FORMAT_VERSION, packLayer, unpackLayer } from "../../embedded/format";
+import { readEdits } from "../../core/merging/read-edits";
+import { packLayer, unpackLayer, versionFor } from "../../embedded/format";
 import type { EmbeddedDirectory, EmbeddedPackage } from "../../embedded/format";
 import { layerStem } from "../../formats/formats";
 import { isVisible, statOf } from "../../io/disk";
@@ -52,9 +53,10 @@ export async function generateModule(project: Project, { out, reveal }: Generate
   const kept = Object.entries(options).filter(
     ([name]) => name in PACKAGE_RULES && name !== "dir" && name !== "extends",
   );
+  const version = versionFor(directories);
   const own = directories.pop()!;
   const bases = directories.length > 0 ? directories : undefined;
-  const head = { version: FORMAT_VERSION, name: inputs.packageName, options: Object.fromEntries(kept) };
+  const head = { version, name: inputs.packageName, options: Object.fromEntries(kept) };
   return `${moduleText("module", out, { ...head, bases, ...own } satisfies EmbeddedPackage, 2)};\n`;
 }
 
@@ -85,7 +87,7 @@ async function secretsInLoads(project: Project): Promise<Place[]> {
   const places: Place[] = [];
   for (const profile of profiles) {
     const { draft, settings } = await load(committedJob(project, profile));
-    for (const value of draft.root.allWithOverridden()) {
+    for (const value of draft.allValues()) {
       const { layer, writtenAt } = value;
       if (layer.origin.kind !== "file" || layer.encrypted || !holdsWrittenSecret(draft, settings, value)) continue;
       places.push({ path: dottedKey(writtenAt), origin: originAt(layer, writtenAt) });
@@ -111,7 +113,8 @@ function secretsByKey({ draft, settings }: Result, directories: readonly Embedde
   for (const { dir, files } of directories) {
     for (const [name, file] of files) {
       if (!file || VARIABLE_MAP_NAMES.includes(layerStem(name)?.toLowerCase() ?? "")) continue;
-      const layer = unpackLayer(file, `${dir}/${name}`);
+      const unpacked = unpackLayer(file, `${dir}/${name}`);
+      const layer = file.edits && !settings.asNodeConfig ? readEdits(unpacked, new Issues()) : unpacked;
       const values = mapLeaves({ ...layer.values, $renamed: null }, (value) =>
         resolverFor(settings, value) ? null : withoutReferences(value),
       );

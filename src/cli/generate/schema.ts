@@ -47,6 +47,9 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
   const root = (settings.schema && inputJsonSchema(settings.schema)) ?? {};
   const mapped = groupMappedKeys(defaults.mappings.all);
 
+  const itemKeys = settings.asNodeConfig ? "^\\d+$" : "^(\\d+|\\$append|\\$replace)$";
+  const otherKeys = settings.asNodeConfig ? "\\." : "\\.|^\\$(remove|replace)$";
+
   function describe(schema: JsonSchema | boolean, place: Place): Tree {
     const { path, seen } = place;
     const { mapping, description: written } = facts.get(pathId(path)) ?? {};
@@ -67,7 +70,7 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
     );
     if (mapping && !isOpen) members.push(mapping.required ? { type: "string" } : { const: "" }, { type: "null" });
     const types = [...covered, ...extra];
-    if (types.includes("array")) members.push({ type: "object", propertyNames: { pattern: "^\\d+$" } });
+    if (types.includes("array")) members.push({ type: "object", propertyNames: { pattern: itemKeys } });
     // A section may have all of its lines commented out.
     if (path.length > 0 && (types.includes("array") || types.includes("object"))) members.push({ type: "null" });
     const patterns = [
@@ -123,8 +126,10 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
     });
     const properties = { ...Object.fromEntries(entries), ...(path.length === 0 && DIRECTIVES) };
     // `server.port: 443` sets a nested key.
-    if (known) return { type, properties, patternProperties: { "\\.": {} }, additionalProperties: false };
-    return { type, properties, additionalProperties: typeof rest === "boolean" ? rest && undefined : inner(rest, "*") };
+    if (known) return { type, properties, patternProperties: { [otherKeys]: {} }, additionalProperties: false };
+    if (rest === true) return { type, properties };
+    const additionalProperties = rest && inner(rest, "*");
+    return { type, properties, patternProperties: { [otherKeys]: {} }, additionalProperties };
   }
 
   const whole = describe(root, { path: [], seen: inFiles, declared: defaults.values, ancestors: [] });

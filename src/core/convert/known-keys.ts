@@ -80,12 +80,13 @@ class KnownKeys implements KeyTree {
   /** Adds a value and what it overrode. Says whether values further down still count. */
   #add(top: Value): boolean {
     for (let value: Value | undefined = top; value; value = value.overrode) {
+      if (value.edit === "$remove") return false;
       if (typeof value.data === "string" && this.#isUnread(value)) {
         this.#unread ??= value;
         if (!this.#addCopied(value)) return false;
       } else if (isObject(value.data)) {
         this.#parts.push(value);
-        if (value.isResolved && value.overrode) return false;
+        if ((value.isResolved && value.overrode) || value.edit) return false;
       } else {
         const hasItemsSet = Array.isArray(value.data) && this.#parts.every(hasOnlyIndexes);
         if (this.#parts.length === 0 || hasItemsSet) this.#parts.push(value);

@@ -69,6 +69,8 @@ export class Draft {
   renames?: Renames;
   /** What the layers that have old keys hold under the new names. */
   readonly renamedContents = new Map<Layer, Tree>();
+  /** The values that `$remove` has taken out. Their secrets are still kept out of messages. */
+  readonly removed: Value[] = [];
   #isEmpty = true;
   readonly #fileSizes = new Map<unknown, number>();
   readonly #placeholders = new Map<string, Layer["placeholder"]>();
@@ -111,6 +113,11 @@ export class Draft {
     for (const key of path) found = found.flatMap((value) => value.child(key)?.chain() ?? []);
     const values = found.flatMap((value) => [value, ...(value.merged ?? [])].reverse());
     return uniqueBy(values, (value) => value.layer);
+  }
+
+  /** Every value of every layer, with those that were overridden or removed. */
+  allValues(): Value[] {
+    return [this.root, ...this.removed].flatMap((value) => value.allWithOverridden());
   }
 
   /** Whether only base packages set this key, in their files or through their variables. */
@@ -238,6 +245,7 @@ export class Draft {
     const draft = Object.assign(new Draft(this.outline, this.mappings, this.spell), { output: this.output });
     if (where === "below") draft.add(layer);
     for (const each of this.layers) draft.layers.push(each);
+    for (const value of this.removed) draft.removed.push(value);
     const finished = this.root.clone();
     for (const value of finished.all()) value.isResolved = true;
     draft.put(finished);

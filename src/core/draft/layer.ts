@@ -1,4 +1,4 @@
-import { isObject, nest, valueAt, walk, type Path, type Tree } from "../basics/tree";
+import { isContainer, isObject, nest, valueAt, walk, type Path, type Tree } from "../basics/tree";
 import { variableInFile, type Issue, type Origin } from "../issues/error";
 import type { StringType } from "../text/from-string";
 
@@ -23,6 +23,10 @@ export interface Assignment {
   readonly template?: string;
 }
 
+/** The keys with which a file changes a lower layer's value, instead of being merged over it. */
+export type Edit = "$append" | "$replace" | "$remove";
+export const EDIT_KEYS: readonly string[] = ["$append", "$replace", "$remove"];
+
 /** What a format makes of a text. */
 export interface Parsed<Values = Tree> {
   values: Values;
@@ -32,6 +36,8 @@ export interface Parsed<Values = Tree> {
   unquoted?: boolean;
   /** Some value does not read back as it was written, such as `0.40`, `True` or `#fff`. */
   hasOddSpellings?: boolean;
+  /** No key in it is an edit, so its values need not be searched for one. */
+  hasNoEditKeys?: boolean;
   /** It may parse the text again, so it is for errors and `explain`, not for every start. */
   locate?(path: Path): Location | undefined;
   /** Every value in it is secret. */
@@ -53,6 +59,8 @@ export interface Layer extends Parsed {
   isNewKey?: boolean;
   /** The old name under which env-vars.yml maps the key at `at`. */
   mappedAt?: Path;
+  /** The values that were written with `$append` or `$replace`, and the keys that `$remove` names. */
+  edits?: readonly { readonly path: Path; readonly edit: Edit }[];
   /** The variable that gave the value. */
   variable?: string;
   /** The `__format` of a variable whose value has yet to be fetched. */
@@ -158,6 +166,13 @@ export class Mark {
 /** A variable, flag or secret file is a small layer of its own: a path and a value. */
 export function singleKeyLayer(origin: Origin, path: Path, value: unknown): Layer {
   return { origin, at: path, values: nest(path, value), untyped: typeof value === "string" };
+}
+
+/** Whether a layer has `$append`, `$replace` or `$remove`. In a variable's value, those are data. */
+export function hasEditKeys({ values, at, hasNoEditKeys }: Layer): boolean {
+  const hasOne = (data: unknown): boolean =>
+    isContainer(data) && Object.keys(data).some((key) => EDIT_KEYS.includes(key) || hasOne(data[key]));
+  return !hasNoEditKeys && !at && hasOne(values);
 }
 
 /** The layer with the object at `section` as its top level, if it has such an object. */

@@ -13,7 +13,7 @@ import {
 import type { Path, Tree } from "../basics/tree";
 import type { Origin } from "../issues/error";
 import { lettersOf } from "../keys/spelling";
-import { Mark, originAt, type Layer } from "./layer";
+import { Mark, originAt, type Edit, type Layer } from "./layer";
 
 /**
  * One value of the configuration, with its history. Most values are in one layer, and nothing ever asks about them. So
@@ -48,6 +48,10 @@ export class Value {
   isTyped?: boolean;
   /** Its references are filled in, it has its type, and it is merged with what is below. Its children may not be. */
   isResolved?: boolean;
+  /** It waits to be applied to the value that it overrode. The value of a `$remove` is `null`. */
+  edit?: Edit;
+  /** It is among the `merged` of an array, and its items were added to those of that array. */
+  isAppended?: boolean;
   /** The items that were set so far past the end of this array that they would leave a hole. */
   itemsPastTheEnd?: Value[];
   /** The object's keys by their letters. It is made for the first question, and `set` keeps it up to date. */
@@ -272,7 +276,9 @@ export function hasOnlyIndexes({ data }: Value): boolean {
 
 /** Whether `upper` changes parts of `lower`, and does not replace it. */
 function mergesInto(lower: Value, upper: Value): boolean {
-  if (Array.isArray(lower.data)) return !!upper.isStep && hasOnlyIndexes(upper);
+  if (upper.edit) return false;
+  // The indexes of items that wait to be appended are not final.
+  if (Array.isArray(lower.data)) return !!upper.isStep && hasOnlyIndexes(upper) && lower.edit !== "$append";
   return isObject(lower.data) && isObject(upper.data);
 }
 

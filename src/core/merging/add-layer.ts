@@ -3,7 +3,7 @@ import { copy, isContainer, isObject, type Path, type Tree } from "../basics/tre
 import { converted, convertString, isStructure, planConversion } from "../convert/convert";
 import { draftKeys } from "../convert/known-keys";
 import { awaitsFetch, type Context } from "../draft/context";
-import { originAt, type Layer } from "../draft/layer";
+import { hasEditKeys, originAt, type Layer } from "../draft/layer";
 import { merge, stepsTo, Value } from "../draft/value";
 import { fail } from "../issues/error";
 import { keyTreeAt, keyTreeOf } from "../keys/key-tree";
@@ -11,15 +11,21 @@ import { outranksDotenv } from "./dotenv-rank";
 import { fitToLower } from "./fit-layer";
 
 /** Merges a layer onto the draft. */
-export function addLayer(context: Context, layer: Layer): void {
-  const { draft } = context;
+export function addLayer(context: Context, given: Layer): void {
+  const { draft, settings, issues } = context;
+  const layer = hasEditKeys(given) && !settings.asNodeConfig ? editSupport().readEdits(given, issues) : given;
   if (layer.placeholder) return draft.add(layer);
   if (layer.at) checkPath(layer, layer.at);
   const values = draft.valuesOf(layer);
   const parsed = layer.untyped ? withJsonParsed(context, values) : values;
   draft.register(layer);
+  if (layer.edits) editSupport().noteEdits(context, parsed);
   if (layer.at) addSingleKey(context, parsed);
   else addDocument(context, parsed);
+}
+
+export function editSupport(): typeof import("./apply-edits") {
+  return require("./apply-edits");
 }
 
 function checkPath(layer: Layer, at: Path): void {
@@ -43,18 +49,25 @@ function addDocument(context: Context, values: Value): void {
   const isFirst = draft.layers.length === 1;
   const known = isFirst ? keyTreeOf(undefined, draft.outline) : draftKeys(context);
   const moved = draft.renames?.takeOldValues(values).moved ?? [];
-  const [withNewNames, ...singleKeys] = fitToLower(context, values, known);
-  let whole = withNewNames!;
-  if (moved.length > 0) {
-    const [withOldNames, ...oldSingleKeys] = fitToLower(context, documentOf(moved), known);
-    whole = asIfWritten(merge(withOldNames, whole));
-    singleKeys.unshift(...oldSingleKeys);
-  }
+  const withNewNames = fitToLower(context, values, known);
+  const withOldNames = moved.length > 0 ? fitToLower(context, documentOf(moved), known) : [];
+  const edits = layer.edits && editSupport();
+  const replacements = edits ? [...withOldNames, ...withNewNames].flatMap(edits.takeReplacements) : [];
+  const whole = withOldNames[0] ? asIfWritten(merge(withOldNames[0], withNewNames[0]!)) : withNewNames[0]!;
   if (draft.renames) draft.renamedContents.set(layer, copy(whole.data as Tree));
-  if (settings.merge && !isFirst)
-    (require("./custom-merge") as typeof import("./custom-merge")).putWithCustomMerge(context, whole);
+  const singleKeys = [...(edits?.takeEdits(whole) ?? []), ...withOldNames.slice(1), ...withNewNames.slice(1)];
+
+  for (const value of replacements) edits!.putEdit(context, value);
+  if (settings.merge && !isFirst) customMerge().putWithCustomMerge(context, whole);
   else draft.put(whole);
-  for (const value of singleKeys) draft.put(value);
+  for (const value of singleKeys) {
+    if (value.edit) edits!.putEdit(context, value);
+    else draft.put(value);
+  }
+}
+
+function customMerge(): typeof import("./custom-merge") {
+  return require("./custom-merge");
 }
 
 /** The document that has these values and nothing else. */

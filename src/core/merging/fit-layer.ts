@@ -30,8 +30,12 @@ class Fitter {
 
   constructor(private readonly context: Context) {}
 
-  /** Gives `undefined` for a value that is to change nothing, or that has been moved. */
-  fit(value: Value, lower: KeyTree): Value | undefined {
+  /**
+   * Gives `undefined` for a value that is to change nothing, or that has been moved. Inside `$replace`, the lower values
+   * give only their types, and no key is moved to one of theirs.
+   */
+  fit(value: Value, lower: KeyTree, replacesLower = value.edit === "$replace"): Value | undefined {
+    if (value.edit === "$remove") return value;
     if (!value.isContainer) return this.#fitScalar(value, lower.data);
     if (lower.data === undefined && !value.layer.hasOddSpellings && !this.context.draft.outline) return value;
     const keys = value.keysWhere((data, key) =>
@@ -40,12 +44,14 @@ class Fitter {
         : mayChangeOver(value.layer, data, lower.plainChild?.(key)),
     );
     if (Array.isArray(value.data)) return this.#fitArray(value, keys, lower.data);
-    if (Array.isArray(lower.data) && hasOnlyIndexes(value)) return this.#moveItems(value, lower);
+    // What `value` has overridden lies between the two, and must stay with it.
+    const setsItems = Array.isArray(lower.data) && hasOnlyIndexes(value) && !replacesLower && !value.overrode;
+    if (setsItems) return this.#moveItems(value, lower);
     for (const key of keys) {
       const child = value.child(key)!;
       const below = Array.isArray(lower.data) ? keyTreeOf(undefined) : lower.child(key);
-      const isMisplaced = below.data === undefined && this.#takeMisplaced(value, key, lower);
-      value.set(key, isMisplaced ? undefined : this.fit(child, below));
+      const isMisplaced = !replacesLower && below.data === undefined && this.#takeMisplaced(value, key, lower);
+      value.set(key, isMisplaced ? undefined : this.fit(child, below, replacesLower || child.edit === "$replace"));
     }
     return value;
   }

@@ -38,6 +38,16 @@ interface Move {
   readonly steps: readonly Rename[];
 }
 
+interface OldValue {
+  readonly value: Value;
+  readonly move: Move;
+}
+
+/** The higher goes in first: a `$replace` before its keys, and an older name before a newer one. */
+function rankOf({ value, move }: OldValue): number {
+  return value.edit === "$replace" && isObject(value.data) ? MAX_DEPTH + 1 : move.steps.length;
+}
+
 /** Takes `$renamed` out of the layers of one source, and puts the variables with old names below those with new ones. */
 export function readRenames(context: Context, given: readonly Layer[]): Layer[] {
   const renames = (context.draft.renames ??= new RenameTable(context)) as RenameTable;
@@ -152,7 +162,7 @@ class RenameTable implements Renames {
   }
 
   takeOldValues(top: Value): { moved: Value[]; rest: Value | undefined } {
-    const found: { value: Value; move: Move }[] = [];
+    const found: OldValue[] = [];
     const withoutOld = (value: Value): Value | undefined => {
       if (!isObject(value.data) || value.keys().length === 0) {
         const move = this.#moveOfLeaf(value);
@@ -160,17 +170,26 @@ class RenameTable implements Renames {
         return move ? undefined : value;
       }
       const before = found.length;
+      this.#takeOldEdit(value, found);
       for (const [key, child] of value.entries()) value.set(key, withoutOld(child));
       // `explain` would print a secret that only its new name marks.
       if (found.length > before && isObject(value.written)) value.written = copy(value.data);
-      return value.keys().length > 0 || value.path.length === 0 ? value : undefined;
+      return value.keys().length > 0 || value.edit || value.path.length === 0 ? value : undefined;
     };
     const rest = withoutOld(top);
     for (const { value } of uniqueBy(found, ({ move }) => move.steps[0])) this.advise(value.layer, oldPathOf(value));
     const moved = found
-      .sort((a, b) => b.move.steps.length - a.move.steps.length)
+      .sort((a, b) => rankOf(b) - rankOf(a))
       .flatMap(({ value, move }) => (move.to ? [this.context.draft.moved(value, move.to)] : []));
     return { moved, rest };
+  }
+
+  /** The keys of an object move one by one, so its `$replace` moves as an empty object of its own. */
+  #takeOldEdit(object: Value, found: OldValue[]): void {
+    const move = object.edit && this.#moveOfLeaf(object);
+    if (!move) return;
+    found.push({ value: object.emptyCopyAt(object.path), move });
+    object.edit = undefined;
   }
 
   #moveOfLeaf(value: Value): Move | undefined {

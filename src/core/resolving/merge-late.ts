@@ -15,7 +15,7 @@ import { soleReference } from "../text/references";
 /** Whether `upper` changes only a part of `lower`, which must then be read. Otherwise it replaces `lower` whole. */
 export function needsLower(context: Context, upper: Value, lower: Value, shape: Shape | undefined): boolean {
   const { settings } = context;
-  if (isObject(lower.data)) return true;
+  if (isObject(lower.data) || (lower.edit && upper.isStep) || lower.edit === "$remove") return true;
   if (Array.isArray(lower.data)) return !!upper.isStep && hasOnlyIndexes(upper);
   if (upper.isStep && (!settings.asNodeConfig || settings.coerce || settings.schema)) return true;
   if (typeof lower.data !== "string") return false;

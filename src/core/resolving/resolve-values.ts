@@ -6,6 +6,7 @@ import { isContainer, isObject, type Path } from "../basics/tree";
 import { conversionError, converted, convertString, type Conversion } from "../convert/convert";
 import { awaitsFetch, resolverFor, type Context } from "../draft/context";
 import { hasOnlyIndexes, Value } from "../draft/value";
+import { editSupport } from "../merging/add-layer";
 import { Shape } from "../schema/shape";
 import { SecretFetcher } from "./fetch-secrets";
 import type { ReferenceFiller } from "./fill-references";
@@ -29,6 +30,7 @@ class Resolver {
   /** What each step has made of a value. A value that waits takes its steps again, and must not repeat their errors. */
   readonly #filled = new Map<Value, Value>();
   readonly #read = new Map<Value, Value | undefined>();
+  readonly #edited = new Map<Value, Value | undefined>();
   /** The strings whose references are being filled in right now. */
   readonly #filling = new Set<Value>();
   /** For the objects and arrays that have been gone through, whether all their values are finished. */
@@ -78,8 +80,11 @@ class Resolver {
     return isFinished;
   }
 
-  #staysAsItIs({ data, layer, mark, parsedFrom, variables, isContainer }: Value, shape: Shape | undefined): boolean {
-    return !isContainer && !mark && !layer.untyped && !parsedFrom && !variables && this.#isPlain(data, shape);
+  #staysAsItIs(
+    { data, layer, mark, parsedFrom, variables, isContainer, edit }: Value,
+    shape: Shape | undefined,
+  ): boolean {
+    return !isContainer && !mark && !layer.untyped && !parsedFrom && !variables && !edit && this.#isPlain(data, shape);
   }
 
   /** Whether data from a file means what it says, all the way down. Most does, and then needs no `Value`s. */
@@ -108,15 +113,35 @@ class Resolver {
 
   /** What a value and those that it overrode come to. It is `undefined` if all of them count as unset. */
   #resolve(given: Value, shape: Shape | undefined): Value | undefined {
+    if (this.#edited.has(given)) return this.#edited.get(given);
     if (given.isResolved) return given;
-    if (!this.#read.has(given)) this.#read.set(given, this.#readValue(given, shape));
-    const value = this.#read.get(given);
+    if (given.edit) return this.#resolveEdit(given, shape);
+    const value = this.#readOnce(given, shape);
     const lower = given.overrode;
     if (!value) return lower && this.#resolve(lower, shape);
     value.overrode = lower;
     const resolved = isObject(value.data) ? this.#withLower(value, value !== given, shape) : value;
     resolved.isResolved = true;
     return resolved;
+  }
+
+  #readOnce(given: Value, shape: Shape | undefined): Value | undefined {
+    if (!this.#read.has(given)) this.#read.set(given, this.#readValue(given, shape));
+    return this.#read.get(given);
+  }
+
+  /** Applies an edit that could not be applied when its layer was merged. Only `$append` needs the lower value read. */
+  #resolveEdit(given: Value, shape: Shape | undefined): Value | undefined {
+    const { edit, overrode } = given;
+    const value = edit === "$remove" ? given : this.#readOnce(given, shape);
+    if (!value) return overrode && this.#resolve(overrode, shape);
+    const needsLower = edit === "$append" || overrode?.edit === "$remove";
+    const lower = overrode && needsLower ? this.#resolve(overrode, shape) : overrode;
+    value.edit = edit;
+    const result = editSupport().applyEdit(this.context, value, lower);
+    if (result) result.isResolved = true;
+    this.#edited.set(given, result);
+    return result;
   }
 
   #withLower(object: Value, wasString: boolean, shape: Shape | undefined): Value {

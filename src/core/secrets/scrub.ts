@@ -18,7 +18,7 @@ export function secretsIn(draft: Draft, values: readonly Value[], secrets = new 
 /** Every secret that the load has met, also in values that were overridden. They are added to `secrets`. */
 export function secretsOf({ draft, env }: Loading, secrets = new SecretSet()): SecretSet {
   const written = draft.layers.flatMap((layer) => draft.valuesOf(layer).all());
-  secretsIn(draft, [...draft.root.allWithOverridden(), ...written], secrets);
+  secretsIn(draft, [...draft.allValues(), ...written], secrets);
   for (const value of draft.output?.secrets ?? []) secrets.addValue(value, true);
   for (const [name, value] of Object.entries(env.all)) {
     if (value) secrets.addValue(value, holdsSecretVariable({ draft, env }, name));
