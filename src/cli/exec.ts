@@ -3,6 +3,7 @@ import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
 import { printable } from "../core/issues/error";
+import type { Result } from "../core/result";
 import { takesFile } from "../sources/variables/mapped-variables";
 import { liveJob, loadLive } from "./load";
 import { programVariables } from "./program-variables";
@@ -13,13 +14,19 @@ export async function exec([command, ...args]: string[], { profile }: { readonly
   if (!command) throw new UsageError("exec needs a command, as in: confold exec -- node migrate.js");
   const project = await openProject();
   const result = await loadLive(profile === undefined ? project : withProfileVariable(project, profile), profile);
-  const env = { ...process.env };
+  const env = { ...dotenvVariables(result), ...process.env };
   for (const { name, text, path } of await programVariables(result, profile)) {
     env[name] = text;
     // The file has been read, and some programs refuse to start with both variables.
     if (path && takesFile(result.draft, name, path)) delete env[`${name}_FILE`];
   }
   await runProgram(command, args, env);
+}
+
+/** The variables of `.env` files, but for those that would make the program choose another profile. */
+function dotenvVariables({ env, profiles }: Result): NodeJS.ProcessEnv {
+  const isPassedOn = (name: string): boolean => !!env.fileOf(name) && !profiles.selection.variables.includes(name);
+  return Object.fromEntries(Object.entries(env.all).filter(([name]) => isPassedOn(name)));
 }
 
 /** The program will see this variable, so `${ENV}` sees it too. */

@@ -6,6 +6,7 @@ import { check } from "./check/index";
 import { diff } from "./diff/index";
 import { exec } from "./exec";
 import { generate, KINDS } from "./generate";
+import { initFrom } from "./init/from";
 import { init, initNodeConfig } from "./init/index";
 import { initTypes } from "./init/types";
 import { explain, show } from "./show";
@@ -133,12 +134,26 @@ function createProgram(): Command {
     .command("init")
     .description("write a starter config directory")
     .option("--types", 'set up import { config } from "#config", with types from the config files')
-    .addOption(new Option("--node-config", "write a local package that replaces node-config").conflicts("types"))
-    .addHelpText("after", examples("init --types", "-C services/api init", "init --node-config"))
-    .action(({ types, nodeConfig }: Record<string, boolean>) =>
-      (types ? initTypes : nodeConfig ? initNodeConfig : init)(),
-    );
+    .option("--from <file>", "take the keys from a .env.example, or from a module that exports a convict instance")
+    .option("--defaults", "with --from, take the values of the .env file as defaults")
+    .addOption(
+      new Option("--node-config", "write a local package that replaces node-config").conflicts(["types", "from"]),
+    )
+    .addHelpText("after", examples("init --types", "init --from .env.example", "-C services/api init"))
+    .action(initAsAsked);
   return program;
+}
+
+function initAsAsked(flags: {
+  from?: string;
+  defaults?: boolean;
+  types?: boolean;
+  nodeConfig?: boolean;
+}): Promise<void> {
+  if (flags.from !== undefined) return initFrom(flags.from, flags);
+  if (flags.defaults) throw new UsageError("--defaults needs --from FILE");
+  if (flags.types) return initTypes();
+  return flags.nodeConfig ? initNodeConfig() : init();
 }
 
 function changeDirectory(dir: string | undefined): void {

@@ -73,27 +73,31 @@ async function importNamed(
     const hint = "correct the path; in a container, copy this file and the files that it imports into the image";
     fail("bad-option", `the ${name} module that "confold" in package.json names does not exist`, { origin, hint });
   }
-  const { createJiti } = require("jiti") as {
-    createJiti(id: string, options: object): { import(id: string): Promise<Exports> };
-  };
-  const exported = await createJiti(file, { fsCache: false, interopDefault: false })
-    .import(file)
-    .catch((error: unknown) => {
-      const isOurs = error instanceof ConfigError;
-      const hint = isOurs ? `if the module calls getConfig(), move the ${name} to a module of its own` : undefined;
-      const [first, ...rest] = String((error as Error).message).split("\n");
-      // jiti puts the place of a syntax error on the next line.
-      const cause = isOurs
-        ? error.issues[0]!.message
-        : [first, /\S+:\d+:\d+$/.exec(rest[0] ?? "")?.[0]].join(" ").trim();
-      return fail("unavailable", `the ${name} module cannot be loaded: ${maskCredentials(cause)}`, { origin, hint });
-    });
+  const exported = await importModule(file, name);
   const places = {
     [name]: exported[name] ?? (exported.default as Exports | undefined)?.[name],
     default: exported.default ?? exported,
   };
   const found = Object.entries(places).find(([, value]) => fits(value));
   return found ?? fail("bad-option", `the module exports no ${what} as default or as ${name}`, { origin });
+}
+
+/** Runs a module of the user's, in JavaScript or TypeScript. `name` says what it is for. */
+export async function importModule(file: string, name: string): Promise<Exports> {
+  const { createJiti } = require("jiti") as {
+    createJiti(id: string, options: object): { import(id: string): Promise<Exports> };
+  };
+  try {
+    return await createJiti(file, { fsCache: false, interopDefault: false }).import(file);
+  } catch (error) {
+    const isOurs = error instanceof ConfigError;
+    const hint = isOurs ? `if the module calls getConfig(), move the ${name} to a module of its own` : undefined;
+    const [first, ...rest] = String((error as Error).message).split("\n");
+    // jiti puts the place of a syntax error on the next line.
+    const cause = isOurs ? error.issues[0]!.message : [first, /\S+:\d+:\d+$/.exec(rest[0] ?? "")?.[0]].join(" ").trim();
+    const message = `the ${name} module cannot be loaded: ${maskCredentials(cause)}`;
+    return fail("unavailable", message, { origin: { kind: "file", name: file }, hint });
+  }
 }
 
 export function fileNames({ location: { dir } }: Project): string[] {

@@ -5,7 +5,7 @@ import { errorAt, TreeBuilder } from "./positions";
 const BLANK_OR_COMMENT = /[^\S\n]*(?:#[^\n]*)?(?:\n|$)/y;
 const NAME = /([^\S\n]*(?:export[^\S\n]+)?)([\w\u00c0-\u1fff\u3040-\ud7ff][\w\u00c0-\u1fff\u3040-\ud7ff.-]*)[^\S\n]*=/y;
 const OPENING_QUOTE = /[^\S\n]*(?=(["'`]))/y;
-const UNQUOTED = /[^\n]*/y;
+const REST_OF_LINE = /[^\n]*/y;
 // A closing quote is the last thing on its line, but for a comment.
 const WITH_ESCAPES = /"[^"\\]*(?:\\[^][^"\\]*)*"(?=[^\S\n]*(?:[#\n]|$))/y;
 const WITHOUT_ESCAPES = /(?:"[^"]*"|'[^']*(?:(?<=\\)'[^']*)*?'|`[^`]*`)(?=[^\S\n]*(?:[#\n]|$))/y;
@@ -18,8 +18,31 @@ export function isWindowsPath(value: string): boolean {
   return /^\s*["'`]?\s*(?:[A-Za-z]:\\|(?:\\\\[\w.?-]+|\.\.?)\\(?![\\"$]|[nr]\b))/.test(value.slice(0, 300));
 }
 
+/** An assignment as the file has it. */
+export interface WrittenLine extends Assignment {
+  /** Its offsets in the text. It ends before the line break. */
+  readonly start: number;
+  readonly end: number;
+  readonly quote?: string;
+  /** The value without its quotes, and with its escapes. */
+  readonly written: string;
+  /** The comment after the value, without its `#`. */
+  readonly comment: string;
+}
+
 /** Gives each name's string. The source decides what the names mean. */
 export function parseDotenv(text: string): Parsed {
+  return readDotenv(text);
+}
+
+/** The assignments with their places and comments. */
+export function dotenvLines(text: string): WrittenLine[] {
+  const lines: WrittenLine[] = [];
+  readDotenv(text, (line) => lines.push(line));
+  return lines;
+}
+
+function readDotenv(text: string, onLine?: (line: WrittenLine) => void): Parsed {
   const builder = new TreeBuilder(text);
   const assignments: Assignment[] = [];
   let offset = 0;
@@ -43,13 +66,19 @@ export function parseDotenv(text: string): Parsed {
       const hint = "put quotes around the whole value";
       throw errorAt(text, start, "a quote is not closed, or text follows it", { hint });
     }
-    const written = quote ? text.slice(valueStart + 1, offset - 1) : withoutComment(take(UNQUOTED)![0]);
+    const written = quote ? text.slice(valueStart + 1, offset - 1) : withoutComment(take(REST_OF_LINE)![0]);
     const unescaped = (dollar: string): string =>
       written.replace(hasEscapes ? /\\([nr"\\$])/g : /\\(\$)/g, (_, sign: string) => ESCAPES[sign] ?? dollar);
     const value = unescaped("\\$");
     builder.assign(builder.root, name[2]!, value, start);
     const template = quote === "'" ? undefined : isWindowsPath(written) ? value : unescaped("\0");
-    assignments.push({ name: name[2]!, value, template });
+    const assignment = { name: name[2]!, value, template };
+    assignments.push(assignment);
+    take(REST_OF_LINE);
+    if (!onLine) continue;
+    const valueEnd = text.indexOf(written, valueStart + (quote ? 1 : 0)) + written.length;
+    const comment = /#+(.*)/.exec(text.slice(valueEnd, offset))?.[1]?.trim() ?? "";
+    onLine({ ...assignment, start: name.index, end: offset, quote, written, comment });
   }
   return { ...builder.finish(true), assignments };
 }

@@ -11,7 +11,7 @@ import { packageFiles } from "./node-config-files";
 import { print, UsageError } from "../terminal";
 import { Changes, shown } from "../write";
 
-const STARTER = {
+export const STARTER = {
   "default.yml":
     "# Every setting, with the value that is right most often.\n\nhttp:\n  host: localhost\n  port: 3000\ndb:\n  password: local-only\nlogLevel: debug\n",
   "production.yml":
@@ -21,7 +21,7 @@ const STARTER = {
   ".gitignore": "# One person's settings, such as default.local.yml.\n*.local.*\n",
 };
 
-const NEXT_STEP = `
+export const NEXT_STEP = `
 Next, in your service:
 
   import { getConfig } from "confold";
@@ -65,7 +65,7 @@ export async function initNodeConfig(): Promise<void> {
   const manifest = readManifest(root);
   const log = await Changes.make((changes) => {
     if (options.layout === undefined) changes.setInPackageJson(root, ["confold", "layout"], "node-config");
-    for (const [name, content] of Object.entries(packageFiles(versionFor(manifest))))
+    for (const [name, content] of Object.entries(packageFiles(dropInVersion(manifest))))
       if (!statOf(join(dir, name))) changes.write(join(dir, name), content);
   });
   print(log.join("\n") || `${shown(dir)} is there already; nothing was written.`);
@@ -79,7 +79,7 @@ function isTaken(dir: string): boolean {
 }
 
 /** A dependency shares the package only if its range allows the version, so this is the last of the major in use. */
-function versionFor(manifest: Tree): string {
+function dropInVersion(manifest: Tree): string {
   const range = valueAt(manifest, ["dependencies", "config"]) ?? valueAt(manifest, ["devDependencies", "config"]);
   return `${/^[\^~>=v ]*(\d+)/.exec(String(range))?.[1] ?? 3}.999.0`;
 }

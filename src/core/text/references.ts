@@ -40,6 +40,11 @@ export function parseReferences(text: string, dialect: Dialect = "any name"): Pa
   );
 }
 
+/** The string that a file needs in order to give `text`, under the default for `expand`. */
+export function escapeReferences(text: string): string {
+  return text.replace(new RegExp(`(?=${OPENINGS.capitals})`, "g"), "$$");
+}
+
 function split(text: string, dialect: Dialect, signs: RegExp): Part[] | undefined {
   const opening = new RegExp(OPENINGS[dialect], "y");
   /** The string and the fallbacks that are being read. A `}` closes one only if it has no brace open. */

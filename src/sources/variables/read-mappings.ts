@@ -10,7 +10,7 @@ import { keyTreeAt, type KeyTree } from "../../core/keys/key-tree";
 import { meantKey } from "../../core/keys/spelling";
 import { booleanWord, type StringType } from "../../core/text/from-string";
 
-const VARIABLE = /^(?:\$\{([\w.-]+)\}|\$?(\w[\w.-]*))$/;
+const VARIABLE = /^(?:\$\{([\w\p{L}.-]+)\}|\$?([\w\p{L}][\w\p{L}.-]*))$/u;
 const FORMAT_NAMES = ["string", "number", "integer", "boolean", "list", "json", "yaml", "toml"];
 const FORMAT_ALIASES: Record<string, string | undefined> = { yml: "yaml", json5: "json", jsonc: "json" };
 const FIELDS = ["__name", "__was", "__format", "__required", "__secret", "__description"];
