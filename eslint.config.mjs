@@ -58,6 +58,25 @@ export default defineConfig(
     plugins: { structure: { rules: { "imports-one-way": importsOneWay } } },
     rules: { "no-console": ["error", { allow: ["warn"] }], "structure/imports-one-way": "error" },
   },
+  // One step to a line.
+  {
+    files: ["src/**"],
+    rules: {
+      complexity: ["error", 20],
+      "no-nested-ternary": "error",
+      "no-void": "error",
+      "no-restricted-syntax": [
+        "error",
+        { selector: "SequenceExpression", message: "Write each step as a statement." },
+        {
+          selector:
+            ":matches(VariableDeclarator[init.type=ArrayExpression], AssignmentExpression[right.type=ArrayExpression]) > ArrayPattern",
+          message: "Give each name a line of its own.",
+        },
+        { selector: "ExpressionStatement > LogicalExpression", message: "Write an if." },
+      ],
+    },
+  },
   { files: ["src/core/**"], rules: { "no-restricted-globals": ["error", "process", "Buffer"] } },
   { files: ["test/**"], languageOptions: { globals: globals.jest } },
 );

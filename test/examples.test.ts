@@ -93,3 +93,13 @@ test("live-reload changes its log level while it runs", async () => {
   write("config/default.yml", "logLevel: debug");
   expect(await prints(/logLevel went from info to debug\ndebug: tick/)).toHaveLength(1);
 });
+
+test("own-store gets a pushed change, and ends when its watcher is closed", () => {
+  expect(run([example("own-store/src/main.js")])).toMatchObject({
+    status: 0,
+    stderr: "",
+    stdout:
+      "at the start: { newCheckout: true, rolloutPercent: 5 }\n" +
+      "after the change: { newCheckout: true, rolloutPercent: 50 }\n",
+  });
+});

@@ -32,7 +32,7 @@ import type { Project } from "./project";
  */
 export function committedJob(project: Project, profile: string): Job {
   const job = createJob(committedInputs(project, profile));
-  return { ...job, sources: [...job.sources, placeholders, hiddenKeys] };
+  return { ...job, steps: [...job.steps, { read: placeholders }, { read: hiddenKeys }] };
 }
 
 export function committedInputs({ location, options }: Project, profile: string): Inputs {

@@ -75,17 +75,21 @@ function forwardSignals(send: (signal: NodeJS.Signals) => void): () => void {
     // The console gives Ctrl-C to every process.
     const ignore = (): void => {};
     process.on("SIGINT", ignore);
-    return () => void process.off("SIGINT", ignore);
+    return () => {
+      process.off("SIGINT", ignore);
+    };
   }
   let wasSignalled = startWitness();
   const forward = (signal: NodeJS.Signals): void => {
-    void wasSignalled().then((isDelivered) => isDelivered || send(signal));
+    wasSignalled().then((isDelivered) => {
+      if (!isDelivered) send(signal);
+    });
     wasSignalled = startWitness();
   };
   for (const signal of FORWARDED) process.on(signal, forward);
   return () => {
     for (const signal of FORWARDED) process.off(signal, forward);
-    void wasSignalled();
+    wasSignalled();
   };
 }
 

@@ -41,29 +41,48 @@ const TAKEN_BY: Record<string, readonly string[]> = {
 };
 
 export async function generate(kind: string, keys: readonly string[], flags: Flags): Promise<void> {
-  const { out, check, force, watch, ...choices } = flags;
+  const { out, check, force: _force, watch, ...choices } = flags;
+  checkUsage(kind, keys, flags);
+  const project = await openProject();
+  if (kind === "declarations") return (watch ? watchDeclarations : generateDeclarations)(project, check);
+  if (kind !== "public") printSkippedFiles(project);
+  const text = await GENERATORS[kind]!(project, { ...choices, keys, out: out && resolve(out) });
+  if (out === undefined) await writeOutput(text);
+  else await writeOrCompare(project, out, text, flags, commandLine(kind, keys, choices));
+}
+
+function checkUsage(kind: string, keys: readonly string[], flags: Flags): void {
+  const { out, check, force } = flags;
   if (kind === "public" && keys.length === 0) throw new UsageError("generate public needs the keys to write");
   if (kind !== "public" && keys.length > 0) throw new UsageError("only generate public takes keys");
   const stray = Object.keys(flags).find((flag) => TAKEN_BY[flag]?.includes(kind) === false);
   if (stray) throw new UsageError(`only generate ${TAKEN_BY[stray]!.join(", ")} takes --${stray}`);
   if (out === "") throw new UsageError("--out needs a file");
   if (force && out === undefined) throw new UsageError("--force needs --out FILE, the file to replace");
-  if (kind === "declarations") return (watch ? watchDeclarations : generateDeclarations)(await openProject(), check);
-  if (check && out === undefined) throw new UsageError("--check needs --out FILE, the file to compare with");
-  const project = await openProject();
-  if (kind !== "public") printSkippedFiles(project);
-  const text = await GENERATORS[kind]!(project, { ...choices, keys, out: out && resolve(out) });
-  if (out === undefined) return void (await writeOutput(text));
+  if (check && out === undefined && kind !== "declarations")
+    throw new UsageError("--check needs --out FILE, the file to compare with");
+}
 
+function commandLine(kind: string, keys: readonly string[], choices: GenerateFlags): string {
+  const words = Object.entries(choices).map(([flag, value]) =>
+    value === true ? `--${flag}` : `--${flag} ${value as string}`,
+  );
+  return ["confold generate", kind, ...keys, ...words].join(" ");
+}
+
+async function writeOrCompare(
+  project: Project,
+  out: string,
+  text: string,
+  flags: Flags,
+  command: string,
+): Promise<void> {
+  const { check, force } = flags;
   if (!check && !force) refuseToReplace(out, text, "write to another file, or pass --force to replace this one");
   if (dirname(resolve(out)) === project.location.dir && layerStem(basename(out)) !== undefined)
     printWarning(`${printable(out)} is in the config directory, so it counts as a profile; write it somewhere else`);
   if (currentText(out) === text) return printError(`${printable(out)} is up to date`);
-  const words = Object.entries(choices).map(([flag, value]) =>
-    value === true ? `--${flag}` : `--${flag} ${value as string}`,
-  );
-  const hint = `run: confold generate ${[kind, ...keys, ...words].join(" ")} --out ${out}`;
-  if (check) fail("invalid", `${out} is out of date`, { hint });
+  if (check) fail("invalid", `${out} is out of date`, { hint: `run: ${command} --out ${out}` });
   await Changes.make((changes) => changes.write(out, text));
   printError(`wrote ${printable(out)}`);
 }

@@ -22,7 +22,8 @@ export function asData(value: unknown): unknown {
   }
   if (value === undefined || value === null || ["string", "number", "boolean"].includes(typeof value)) return value;
   const { toJSON } = value as { toJSON?: () => unknown };
-  return toJSON ? asData(toJSON.call(value)) : typeof value === "function" ? "[function]" : `${value as string}`;
+  if (toJSON) return asData(toJSON.call(value));
+  return typeof value === "function" ? "[function]" : `${value as string}`;
 }
 
 /** A copy of plain data in which each single value has gone through `change`. */
@@ -46,8 +47,8 @@ function yamlText(text: string): string {
 /** Any value as YAML on one line. */
 export function inline(value: unknown): string {
   if (typeof value === "string") return yamlText(value);
-  if (typeof value === "number" && !Number.isFinite(value))
-    return Number.isNaN(value) ? ".nan" : value > 0 ? ".inf" : "-.inf";
+  if (Number.isNaN(value)) return ".nan";
+  if (typeof value === "number" && !Number.isFinite(value)) return value > 0 ? ".inf" : "-.inf";
   if (!isContainer(value)) return numberOrWord(value);
   if (Array.isArray(value)) return `[${value.map(inline).join(", ")}]`;
   const pairs = Object.entries(value).map(([key, item]) => `${yamlText(key)}: ${inline(item)}`);
@@ -62,7 +63,8 @@ export function inlineCell(value: unknown): string {
 /** A huge number keeps its exponent, or it would be read back as a string. */
 function numberOrWord(value: unknown): string {
   const isHuge = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
-  return isHuge ? value.toExponential() : Object.is(value, -0) ? "-0.0" : String(value);
+  if (isHuge) return value.toExponential();
+  return Object.is(value, -0) ? "-0.0" : String(value);
 }
 
 export type OutputFormat = "yaml" | "json" | "toml";

@@ -46,7 +46,8 @@ export async function loadCommitted(project: Project, profile: string, load = tr
 /** Loads the committed view of each profile. All are kept to be compared, so together they have limits too. */
 export async function loadEach(project: Project, profiles?: readonly string[]): Promise<Result[]> {
   const loads: Result[] = [];
-  let [values, bytes] = [0, 0];
+  let values = 0;
+  let bytes = 0;
   profiles ??= await allProfiles(project);
   const load = profileLoader(profiles);
   for (const profile of profiles) {
@@ -70,7 +71,8 @@ export function profileLoader(profiles: readonly string[]): (job: Job) => Promis
   const ownerOf = (name: string): string => profileId(name.split(".")[0]!);
   const owners = new Set(profiles.map(ownerOf));
   const groupOf = (name: string): string => (owners.has(ownerOf(name)) ? ownerOf(name) : "default");
-  const [directories, shared] = [new Map<string, Map<string, string[]>>(), new Set(["default"])];
+  const directories = new Map<string, Map<string, string[]>>();
+  const shared = new Set(["default"]);
 
   function namesIn(dir: string, selected: readonly string[]): string[] {
     if (basename(dir) === DROP_INS) return listNames(dir) ?? [];

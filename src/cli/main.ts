@@ -36,7 +36,11 @@ function createProgram(): Command {
     .version(VERSION, "--version")
     .option("-C <dir>", "work as if started in this directory")
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ writeOut: (text) => void writeOutput(text) })
+    .configureOutput({
+      writeOut: (text) => {
+        writeOutput(text);
+      },
+    })
     .exitOverride()
     .addHelpText("after", examples("show --profile production", "explain db.host", "check --strict"))
     .hook("preAction", () => changeDirectory(program.opts<{ C?: string }>().C));

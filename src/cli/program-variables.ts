@@ -69,7 +69,7 @@ async function loadsTheSame(result: Result, mapping: Mapping, text: string): Pro
     settings: { ...result.settings, strict: false },
     selection: result.profiles.selection,
     env: new Environment({ ...result.env.all, [name]: text }),
-    sources: [() => draft.layers, (context) => readMappedVariables(context, [mapping])],
+    steps: [{ read: () => draft.layers }, { read: (context) => readMappedVariables(context, [mapping]) }],
   });
   const [before, after] = [result, again].map(({ config }) => asData(valueAt(config, mapping.path)));
   return again.errors.length === 0 && isDeepStrictEqual(before, after);

@@ -83,6 +83,7 @@ export function markdownName(text: string): string {
 /** In a code span, HTML, links and @mentions are only text. */
 export function codeSpan(text: string): string {
   const longestRun = (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 0);
-  const [fence, padding] = ["`".repeat(longestRun + 1), longestRun > 0 ? " " : ""];
+  const fence = "`".repeat(longestRun + 1);
+  const padding = longestRun > 0 ? " " : "";
   return fence + padding + text + padding + fence;
 }

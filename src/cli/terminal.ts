@@ -23,7 +23,7 @@ export function writeOutput(text: string): Promise<unknown> {
 }
 
 export function print(text: string): void {
-  void writeOutput(`${text}\n`);
+  writeOutput(`${text}\n`);
 }
 
 /** Prints in pieces, and waits for the reader, so that a long output is never in memory as a whole. */
@@ -60,7 +60,7 @@ export function columnsOf(stream: NodeJS.WriteStream = process.stdout): number {
 export function widthOf(text: string): number {
   if (!/[^ -~]/.test(text)) return text.length;
   let width = 0;
-  for (const sign of text) width += /\p{M}/u.test(sign) ? 0 : WIDE.test(sign) ? 2 : 1;
+  for (const sign of text.replace(/\p{M}/gu, "")) width += WIDE.test(sign) ? 2 : 1;
   return width;
 }
 
@@ -72,7 +72,8 @@ export function pad(text: string, width: number): string {
 export function wrap(text: string, width: number): string[] {
   if (width === Infinity) return [text];
   const lines: string[] = [];
-  let [line, used] = ["", 0];
+  let line = "";
+  let used = 0;
   for (const sign of text) {
     if (used + widthOf(sign) > width && line) {
       const space = sign === " " ? line.length : line.lastIndexOf(" ");

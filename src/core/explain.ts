@@ -128,7 +128,8 @@ export function explain(
   options?: { readonly reveal?: boolean },
 ): Explanation | undefined {
   return atBoundary(explain, () => {
-    const [result, keys] = [resultOf(config, "explain"), findPath(config, path)];
+    const result = resultOf(config, "explain");
+    const keys = findPath(config, path);
     return keys && explainPath(result, keys, options?.reveal === true);
   });
 }

@@ -32,15 +32,19 @@ export function tryLoad(job: Job): MaybePromise<Result> {
 function* pipeline(job: Job, isAsync: boolean): Task<Result> {
   const context = createContext(job, isAsync);
   try {
-    for (const read of job.sources) {
-      const layers = (yield read(context)) as Layer[];
-      for (const layer of withRenamesRead(context, layers)) addLayer(context, layer);
+    for (const step of job.steps) {
+      if ("run" in step) step.run(context);
+      else addLayers(context, (yield step.read(context)) as Layer[]);
     }
     for (const stage of stagesFor(context)) yield stage(context);
   } catch (error) {
     recordThrown(context, error);
   }
   return createResult(context, job.packageName);
+}
+
+function addLayers(context: Context, layers: readonly Layer[]): void {
+  for (const layer of withRenamesRead(context, layers)) addLayer(context, layer);
 }
 
 /** The stages that a load runs, in order. */
@@ -74,7 +78,7 @@ function rareChecks(): typeof import("./stages/rare-checks") {
 /** Takes `$renamed` out of the layers that have it. */
 export function withRenamesRead(context: Context, layers: readonly Layer[]): readonly Layer[] {
   const hasRenames = context.draft.renames || layers.some(({ values }) => Object.hasOwn(values, "$renamed"));
-  if (!hasRenames || context.settings.asNodeConfig) return layers;
+  if (!hasRenames || context.settings.takesFilesAsWritten) return layers;
   const { readRenames } = require("./merging/rename-keys") as typeof import("./merging/rename-keys");
   return readRenames(context, layers);
 }

@@ -21,7 +21,8 @@ export function createResult({ issues, ...context }: Context, packageName?: stri
   const { freeze = true, strict } = settings;
   const { errors, warnings } = sortIssues(issues, strict);
   // Nobody can change a frozen result, so it can be the draft's own objects.
-  const values = draft.output ? draft.output.value : freeze && !draft.rawValues ? draft.values : copy(draft.values);
+  const merged = (): Tree => (freeze && !draft.rawValues ? draft.values : copy(draft.values));
+  const values = draft.output ? draft.output.value : merged();
   const config = withRawValues(values, draft);
   const result = { ...context, config, errors, warnings, packageName };
   if (errors.length === 0 && Object(config) === config) {

@@ -93,7 +93,8 @@ export function unpackLayer({ values: stored, untyped, edits, secrets, places }:
   let byPath: Map<string, string | undefined> | undefined;
   const locate = (path: Path): Location | undefined => {
     if (!byPath) {
-      const [index, listed] = [(byPath = new Map()), typeof places === "string" ? places.split(",") : places];
+      const index = (byPath = new Map());
+      const listed = typeof places === "string" ? places.split(",") : places;
       walk(read(), (_, inner) => index.set(pathId(inner), listed[index.size]));
     }
     const [line, column, written, note] = byPath.get(pathId(path))?.split(":") ?? [];

@@ -49,15 +49,15 @@ export function loadEmbedded(embedded: Embedded, given?: EmbeddedOptions): unkno
     const list = () => [...bases, { dir, files }].map((directory) => listingOf(directory.dir, directory.files));
     const job = createJob({ options, env, platform: PLATFORM, root: "", packageName, layout, list });
     const canChooseProfile = job.selection.by !== undefined || given?.env !== undefined || hasVariables();
-    return load(canChooseProfile ? job : { ...job, sources: [...job.sources, requireProfile] }).config;
+    return load(canChooseProfile ? job : { ...job, steps: [...job.steps, { run: requireProfile }] }).config;
   });
 }
 
-/** It runs as the last source, when all profiles are known. */
-function requireProfile({ profiles: { available } }: ReadContext): never[] {
-  if (available.size === 0) return [];
+/** It runs after the last source, when all profiles are known. */
+function requireProfile({ profiles: { available } }: ReadContext): void {
+  if (available.size === 0) return;
   const message = `no profile was given, and there are no environment variables to choose one of ${[...available].join(", ")}`;
-  return fail("unknown-profile", message, {
+  fail("unknown-profile", message, {
     hint: 'pass { profile } or { env } to loadEmbedded(); in Vite, { profile: import.meta.env.MODE }; for only the defaults, { profile: "default" }',
   });
 }

@@ -71,7 +71,8 @@ function readDotenv(text: string, onLine?: (line: WrittenLine) => void): Parsed 
       written.replace(hasEscapes ? /\\([nr"\\$])/g : /\\(\$)/g, (_, sign: string) => ESCAPES[sign] ?? dollar);
     const value = unescaped("\\$");
     builder.assign(builder.root, name[2]!, value, start);
-    const template = quote === "'" ? undefined : isWindowsPath(written) ? value : unescaped("\0");
+    const withNulForDollar = isWindowsPath(written) ? value : unescaped("\0");
+    const template = quote === "'" ? undefined : withNulForDollar;
     const assignment = { name: name[2]!, value, template };
     assignments.push(assignment);
     take(REST_OF_LINE);

@@ -22,7 +22,7 @@ export interface ParseOptions {
   /** Top-level keys are profiles, so INI's `[default]` is one too. */
   readonly inProfiles?: boolean;
   readonly interpolation?: "basic" | "extended";
-  readonly asNodeConfig?: boolean;
+  readonly readsStringsLoosely?: boolean;
   /** YAML's `<<` stays a key, since SOPS encrypts it as one. */
   readonly keepsMergeKeys?: boolean;
 }
@@ -104,7 +104,7 @@ export function parseAny(written: string, format: FormatName | Format, options: 
     parsed =
       typeof format === "string"
         ? FORMATS[format].parse(text, options)
-        : { values: checkedCopy(text.trim() === "" ? {} : format.parse(text)) };
+        : { values: checkedCopy(text.trim() === "" ? {} : format.parse(text)), untyped: format.untyped };
   } catch (error) {
     return failForParser(error, format);
   }

@@ -117,7 +117,8 @@ export function parseHcl(text: string): Parsed {
   function readScalar(): unknown {
     if (peek() === '"') return readString();
     const start = offset;
-    const [number, heredoc] = [take(NUMBER)?.[0], start === offset && take(HEREDOC)];
+    const number = take(NUMBER)?.[0];
+    const heredoc = start === offset && take(HEREDOC);
     if (number !== undefined) return hasLeadingZero(number) ? number : (exactNumber(number) ?? number);
     if (heredoc) return readHeredoc(heredoc[2]!, heredoc[1] === "-", start);
     const value = valueAt(WORDS, [take(NAME)?.[0] ?? ""]);

@@ -39,7 +39,8 @@ export function parseIni(text: string, options: { inProfiles?: boolean; interpol
   };
 
   for (const line of text.split("\n")) {
-    const [content, indent] = [line.trim(), line.length - line.trimStart().length];
+    const content = line.trim();
+    const indent = line.length - line.trimStart().length;
     const offset = next + indent;
     next += line.length + 1;
     if (content.startsWith("#") || content.startsWith(";")) continue;
@@ -53,10 +54,7 @@ export function parseIni(text: string, options: { inProfiles?: boolean; interpol
     }
     close();
     if (content.startsWith("[")) {
-      const name = /^\[([^\]]*)\]\s*(?:[#;].*)?$/s.exec(content)?.[1];
-      const path = name?.split(".").map((part) => part.trim());
-      if (!path || path.includes(""))
-        throw errorAt(text, offset, "expected a section's name, such as [db] or [db.pool]");
+      const path = sectionPath(text, content, offset);
       const isDefault = !inProfiles && path.length === 1 && path[0]!.toLowerCase() === "default";
       section = builder.enter(builder.root, isDefault ? [] : path, offset);
     } else {
@@ -67,6 +65,13 @@ export function parseIni(text: string, options: { inProfiles?: boolean; interpol
   }
   close();
   return interpolation ? interpolate(builder.finish(true), interpolation) : builder.finish(true);
+}
+
+function sectionPath(text: string, line: string, offset: number): string[] {
+  const name = /^\[([^\]]*)\]\s*(?:[#;].*)?$/s.exec(line)?.[1];
+  const path = name?.split(".").map((part) => part.trim());
+  if (!path || path.includes("")) throw errorAt(text, offset, "expected a section's name, such as [db] or [db.pool]");
+  return path;
 }
 
 /** `1px solid #fff` and `a;b` have no comment, and nor has anything between quotes. */
@@ -99,8 +104,11 @@ interface Filled {
 /** Fills in references to other keys of the file, as Python's configparser does. */
 function interpolate(parsed: Parsed, style: Interpolation): Parsed {
   const { values } = parsed;
-  const [filled, inProgress, inherited] = [new Map<string, Filled>(), new Set<string>(), new Set<string>()];
-  const [byLowerCase, marks] = [new Map<string, Path>(), new Mark()];
+  const filled = new Map<string, Filled>();
+  const inProgress = new Set<string>();
+  const inherited = new Set<string>();
+  const byLowerCase = new Map<string, Path>();
+  const marks = new Mark();
   let made = 0;
 
   function reject(code: ErrorCode, path: Path, message: string, hint?: string): never {

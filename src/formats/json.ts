@@ -8,8 +8,11 @@ import { errorAt, lineFinder } from "./positions";
 const MAY_RESPELL_NUMBERS = /[:,[]\s*-?(?:[+.]\d|0x|\d+\.\d*0\b|[\d.]+[eE])/;
 
 /** Reads JSON5, of which JSON is a part. The engine's own parser is tried first. */
-export function parseJson5(text: string, { asNodeConfig }: { readonly asNodeConfig?: boolean }): Parsed<unknown> {
-  const values = readStrictJson(text) ?? readJsonText(text, { dropsBackslashes: asNodeConfig });
+export function parseJson5(
+  text: string,
+  { readsStringsLoosely }: { readonly readsStringsLoosely?: boolean },
+): Parsed<unknown> {
+  const values = readStrictJson(text) ?? readJsonText(text, { dropsBackslashes: readsStringsLoosely });
   const hasOddSpellings = MAY_RESPELL_NUMBERS.test(text);
   return { values: values === undefined ? {} : values, locate: jsonLocator(text), hasOddSpellings };
 }

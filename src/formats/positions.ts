@@ -60,7 +60,8 @@ export function lineFinder(text: string): (offset: number) => Location {
   const starts: number[] = [];
   return (offset) => {
     if (starts.length === 0) for (let start = 0; starts.push(start) && (start = text.indexOf("\n", start) + 1););
-    let [low, high] = [0, starts.length - 1];
+    let low = 0;
+    let high = starts.length - 1;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
       if (starts[middle]! <= offset) low = middle;

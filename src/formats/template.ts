@@ -51,7 +51,8 @@ export function renderTemplate(text: string, engine: Engine, scope: Scope): stri
 }
 
 function engineFor(suffix: string | undefined): Engine | undefined {
-  return suffix === undefined ? undefined : /^j/i.test(suffix) ? "jinja" : "liquid";
+  if (suffix === undefined) return undefined;
+  return /^j/i.test(suffix) ? "jinja" : "liquid";
 }
 
 function notInstalled(name: string): never {

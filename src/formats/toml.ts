@@ -59,7 +59,8 @@ function parseNodes(text: string): AST.TOMLTopLevelTable["body"] {
       fail("limit", "a string is too long, or values nest too deep, for the TOML parser");
     // The package's messages are fixed sentences, but for a code point that one of them quotes.
     const message = `this is not valid TOML: ${error.message.replace(/ \S*\d.*/, "").toLowerCase()}`;
-    const [before, next] = [text.slice(Math.max(0, error.index - 20), error.index), text.charAt(error.index)];
+    const before = text.slice(Math.max(0, error.index - 20), error.index);
+    const next = text.charAt(error.index);
     const isBareWord = /=[ \t]*[a-z]*$/i.test(before) && /[a-z]/i.test(next);
     const hint = isBareWord ? "put a string in quotes; TOML has no null" : undefined;
     throw errorAt(text, error.index, message, { hint });

@@ -135,7 +135,8 @@ function takeBases(layer: Layer): string[] {
 
 /** `chain` leads from the selected profile to the base that `extending` names. */
 function checkBase({ available }: Profiles, chain: readonly string[], extending: Layer, hasFile: boolean): void {
-  const [name, where] = [chain.at(-1)!, () => whereIs(extending, ["$extends"])];
+  const name = chain.at(-1)!;
+  const where = () => whereIs(extending, ["$extends"]);
   if (chain.slice(0, -1).map(profileId).includes(profileId(name))) {
     fail("cycle", `profiles extend each other: ${chain.join(" -> ")}`, where());
   }
@@ -174,7 +175,8 @@ function unreadFiles({ profiles, issues }: Context, { names, stemOf, pathOf }: L
 
   function checkUnknownFormat(name: string): void {
     for (let dot = name.indexOf("."); dot > 0; dot = name.indexOf(".", dot + 1)) {
-      const [id, extension] = [profileId(name.slice(0, dot)), name.slice(dot)];
+      const id = profileId(name.slice(0, dot));
+      const extension = name.slice(dot);
       if (!inEffect.includes(id) || BACKUP_OR_EXAMPLE.test(extension)) continue;
       if (/^\.(?:[cm]?js|ts)$/i.test(extension)) {
         errors.push(issueFor(name, "code is not run", `write its values in ${id}.yml; or, ${USE_LAYOUT}`));

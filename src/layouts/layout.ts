@@ -1,4 +1,4 @@
-import type { ReadContext, ReadLayers, Settings } from "../core/draft/context";
+import type { LayoutRules, ReadContext, ReadLayers } from "../core/draft/context";
 import type { Env, Selection } from "../core/draft/environment";
 import type { Layer } from "../core/draft/layer";
 import type { Issue } from "../core/issues/error";
@@ -26,7 +26,7 @@ interface LayoutNames {
 
 /** The rules for a config directory: what chooses the profile, and which files are read in which order. */
 export interface Layout {
-  readonly settings?: Settings;
+  readonly rules?: LayoutRules;
   readonly names: LayoutNames;
   /** `prod` is not `production` here, nor `Production`. */
   readonly hasExactProfileNames?: boolean;

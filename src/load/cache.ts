@@ -85,7 +85,10 @@ function noResults(): Results {
 /** Gives the same string for equal options. What is compared by identity is added to `objects`, and becomes a `*`. */
 function describeOptions(options: Options, objects: object[]): string {
   const ancestors = new Set<unknown>();
-  const byIdentity = (value: unknown): string => (objects.push(value as object), "*");
+  const byIdentity = (value: unknown): string => {
+    objects.push(value as object);
+    return "*";
+  };
 
   function describe(value: unknown): string {
     if (typeof value === "string") return JSON.stringify(value);

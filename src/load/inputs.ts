@@ -129,8 +129,12 @@ function findPackage({ env, observer }: ReadContext, name: string, from: string)
   const candidates = isPath
     ? [absolutePath(name, from, env.real)]
     : (resolve.paths(`${name}/`) ?? []).map((dir) => join(dir, name));
+  const exists = (dir: string): boolean => {
+    observer?.touch(dir);
+    return !!statOf(dir)?.isDirectory();
+  };
   const found =
-    candidates.find((dir) => (observer?.touch(dir), statOf(dir)?.isDirectory())) ??
+    candidates.find(exists) ??
     // Yarn's Plug'n'Play has no node_modules.
     (isPath ? undefined : orUndefined(() => dirname(resolve(`${name}/package.json`))));
   if (found !== undefined) return realpathSync(found);

@@ -1,15 +1,12 @@
-import type { Job, Platform, ReadContext, ReadLayers, Settings } from "../core/draft/context";
+import type { Job, Platform, ReadContext, Settings, Step } from "../core/draft/context";
 import type { Environment } from "../core/draft/environment";
 import type { Layer } from "../core/draft/layer";
-import type { Mapping } from "../core/draft/mappings";
-import type { Issue } from "../core/issues/error";
-import { withRenamesRead } from "../core/pipeline";
 import { codeLayer } from "../core/secrets/redact";
+import type { Dialect } from "../core/text/references";
 import { confoldLayout } from "../layouts/confold";
 import type { Layout, Listing } from "../layouts/layout";
 import { readerOfSource } from "../sources/source";
-import { readMappedVariables } from "../sources/variables/mapped-variables";
-import { readMappings } from "../sources/variables/read-mappings";
+import { ConfigDirectory } from "./config-directory";
 import type { Options } from "./options";
 
 /** What a job is made from. Node, `loadEmbedded` and the command differ only in these. */
@@ -29,67 +26,56 @@ export interface Inputs {
 
 export function createJob(inputs: Inputs): Job {
   const { options, platform, env, root, packageName, layout } = inputs;
-  const isOnByDefault = !layout.settings?.asNodeConfig;
+  const isOnByDefault = !layout.rules?.convertsOnlyOnRequest;
   const settings: Settings = {
     ...options,
-    ...layout.settings,
+    ...layout.rules,
     coerce: options.coerce ?? isOnByDefault,
     readsTags: options.coerce,
-    expand: options.expand ? "any name" : (options.expand ?? isOnByDefault) ? "capitals" : undefined,
+    expand: dialectFor(options.expand, isOnByDefault),
     findUnknownKeys: options.strict,
   };
   const selection = layout.selectProfiles(env.real, options.profile, platform.args);
-  return { sources: sourcesInOrder(inputs), settings, selection, env, platform, root, packageName };
+  return { steps: stepsInOrder(inputs), settings, selection, env, platform, root, packageName };
+}
+
+/** By default, only a `${NAME}` in capitals is a reference. With `expand: true`, every `${` starts one. */
+function dialectFor(expand: boolean | undefined, isOnByDefault: boolean): Dialect | undefined {
+  if (expand !== undefined) return expand ? "any name" : undefined;
+  return isOnByDefault ? "capitals" : undefined;
 }
 
 /** The order of the layers, lowest first. */
-function sourcesInOrder({ options, platform, layout, list, testOverrides = [] }: Inputs): ReadLayers[] {
-  const { defaults, envPrefix, argv, overrides } = options;
-  let variableMaps: Layer[] = [];
-  let unread: readonly Issue[] = [];
-  let mappings: Mapping[] = [];
+function stepsInOrder(inputs: Inputs): Step[] {
+  const { options, platform, layout, testOverrides = [] } = inputs;
+  const { dotenv, envPrefix, argv, overrides } = options;
+  const directory = new ConfigDirectory(layout, inputs.list);
+  const steps: Step[] = [];
 
-  // One source, so that the directory's `$renamed` holds for the `defaults` option too.
-  const readDefaultsAndDirectory: ReadLayers = (context) => {
-    const below: Layer[] = defaults ? [{ ...codeLayer("defaults", defaults), role: "defaults" }] : [];
-    const content = list && layout.read(context, list(context));
-    variableMaps = content?.variableMaps ?? [];
-    unread = content?.unread ?? [];
-    return [...below, ...(content?.layers ?? [])];
-  };
-  // The mappings are read early for their `__secret` marks, and applied late.
-  const readVariableMaps: ReadLayers = (context) => (
-    (mappings = withRenamesRead(context, variableMaps).flatMap((map) => readMappings(context, map))),
-    []
-  );
-  const readConfigVariable: ReadLayers = (context) =>
-    context.env.get(`${envPrefix}_CONFIG`)
-      ? platform.readConfigVariable(context, `${envPrefix}_CONFIG`).map((layer) => ({ ...layer, role: "committed" }))
-      : [];
+  // These are one step, so that the directory's `$renamed` holds for the `defaults` option too.
+  steps.push({ read: (context) => [...defaultsLayers(options), ...directory.readFiles(context)] });
+  // The mappings are applied late, but the sources before that must know which keys are secret.
+  steps.push({ run: (context) => directory.readVariableMaps(context) });
+  if (dotenv) steps.push({ read: platform.readDotenvFiles });
+  if (envPrefix) steps.push({ read: (context) => readConfigVariable(context, `${envPrefix}_CONFIG`) });
+  for (const source of options.sources ?? []) steps.push({ read: readerOfSource(source) });
+  steps.push({ run: (context) => directory.reportUnreadFiles(context) });
+  if (layout.readVariables) steps.push({ read: layout.readVariables });
+  if (envPrefix) steps.push({ read: (context) => readVariablesWithPrefix(context, envPrefix) });
+  steps.push({ read: (context) => directory.readMappedVariables(context) });
+  if (argv) steps.push({ read: (context) => namedValues().readFlags(context, argv === true ? platform.args : argv) });
+  if (overrides) steps.push({ read: () => [codeLayer("overrides", overrides)] });
+  for (const values of testOverrides) steps.push({ read: () => [codeLayer("overrideConfig", values)] });
+  return steps;
+}
 
-  // A source may read a file that the layout does not.
-  const reportUnreadFiles: ReadLayers = ({ draft, issues }) => {
-    for (const issue of unread) {
-      if (!draft.layers.some(({ origin }) => origin.name === issue.origin!.name)) issues.error(issue);
-    }
-    return [];
-  };
+function defaultsLayers({ defaults }: Options): Layer[] {
+  return defaults ? [{ ...codeLayer("defaults", defaults), role: "defaults" }] : [];
+}
 
-  const sources: (ReadLayers | false | "" | undefined)[] = [
-    readDefaultsAndDirectory,
-    readVariableMaps,
-    options.dotenv && platform.readDotenvFiles,
-    envPrefix && readConfigVariable,
-    ...(options.sources ?? []).map(readerOfSource),
-    reportUnreadFiles,
-    layout.readVariables,
-    envPrefix && ((context) => readVariablesWithPrefix(context, envPrefix)),
-    (context) => readMappedVariables(context, mappings),
-    argv && ((context) => namedValues().readFlags(context, argv === true ? platform.args : argv)),
-    overrides && (() => [codeLayer("overrides", overrides)]),
-    ...testOverrides.map((values) => () => [codeLayer("overrideConfig", values)]),
-  ];
-  return sources.filter((read) => typeof read === "function");
+function readConfigVariable(context: ReadContext, variable: string): Layer[] {
+  if (!context.env.get(variable)) return [];
+  return context.platform.readConfigVariable(context, variable).map((layer) => ({ ...layer, role: "committed" }));
 }
 
 function readVariablesWithPrefix(context: ReadContext, prefix: string): Layer[] {

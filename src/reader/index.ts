@@ -208,9 +208,10 @@ function dotted(path: KeyPath): string {
 function resultForReader(config: object): Result {
   const known = findResult(config);
   if (known) return known;
-  const [redacted, marks] = [redactData(config), new Mark()];
+  const redacted = redactData(config);
+  const marks = new Mark();
   walk(redacted, (value, path) => value === REDACTED && (marks.at(path).secret = true));
-  return load({ ...createJob(inputsFor([])), sources: [() => [{ ...codeLayer("reader()", config), marks }]] });
+  return load({ ...createJob(inputsFor([])), steps: [{ read: () => [{ ...codeLayer("reader()", config), marks }] }] });
 }
 
 /** A new result with one more layer. The schema is not run again. */
@@ -224,7 +225,8 @@ function withLayer(old: Result, given: Layer, where: "above" | "below"): Result 
 
 /** A key that the reader would match loosely is that key, or the two would not rank against each other. */
 function respelled(values: Tree, config: unknown): Tree {
-  const [index, result] = [new KeyIndex(keyTreeOf(config)), new Draft()];
+  const index = new KeyIndex(keyTreeOf(config));
+  const result = new Draft();
   for (const [path, value] of [[[], {}] as [Path, unknown], ...leavesOf(values)]) {
     const [key, other] = valueAt(config, path) === undefined ? index.match(path.join(".")) : [];
     const at = key && !other ? key.path : path;

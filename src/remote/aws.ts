@@ -69,7 +69,9 @@ export function ssm(options: SsmOptions): Source {
   return remoteSource("ssm", options, () => {
     const { SSMClient, GetParametersByPathCommand } = loadSdk("ssm", "ssm()");
     // These outlive a failed attempt, so that the next one resumes at the page that failed.
-    const [entries, marks, count] = [[] as (readonly [Path, unknown])[], new Mark(), sizeCounter()];
+    const entries = [] as (readonly [Path, unknown])[];
+    const marks = new Mark();
+    const count = sizeCounter();
     let next: string | undefined;
 
     const read = withClient(options.client, SSMClient, {}, async (client, abortSignal) => {

@@ -92,10 +92,12 @@ export function consul(options: ConsulOptions): Source {
     async function* watch(signal: AbortSignal, afterFailure: boolean): AsyncGenerator<boolean, never> {
       // With no index, Consul answers at once.
       for (let index = afterFailure ? 0n : indexOfRead; ;) {
-        const [before, began] = [index, performance.now()];
+        const before = index;
+        const began = performance.now();
         const parameters = { recurse, index, wait: index && `${WAIT_SECONDS}s` };
         ({ index } = await query(target, parameters, { signal, idleMs: IDLE_MS, isWatch: true }));
-        const [isNew, waitedMs] = [index !== before, performance.now() - began];
+        const isNew = index !== before;
+        const waitedMs = performance.now() - began;
         yield isNew;
         // Start over if the index goes backwards, or if a query ends early with nothing new, as after a restore.
         if (index < before || (!isNew && waitedMs < WAIT_SECONDS * 1000)) index = 0n;

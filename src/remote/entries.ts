@@ -67,7 +67,8 @@ export function nestEntries(entries: readonly (readonly [Path, unknown])[]): Tre
     if (path.includes("__proto__")) fail("unsafe-key", UNSAFE_KEY);
     if (path.length > MAX_DEPTH) fail("limit", TOO_DEEP);
     path.reduce((parent, key, depth) => {
-      const [existing, isLast] = [childOf(parent, key), depth === path.length - 1];
+      const existing = childOf(parent, key);
+      const isLast = depth === path.length - 1;
       // Some tools mark a folder with an empty entry.
       const clashes = isLast
         ? isObject(existing) && value !== ""
@@ -83,5 +84,8 @@ export function nestEntries(entries: readonly (readonly [Path, unknown])[]): Tre
 /** Gives a function that counts what the pages of one read hold, and refuses more than one answer may. */
 export function sizeCounter(): (size: number) => void {
   let total = 0;
-  return (size) => void ((total += size) > MAX_BYTES && fail("limit", "the keys and values are larger than 4 MiB"));
+  return (size) => {
+    total += size;
+    if (total > MAX_BYTES) fail("limit", "the keys and values are larger than 4 MiB");
+  };
 }

@@ -77,7 +77,8 @@ export function etcd(options: EtcdOptions): Source {
     async function post(member: URL, path: string, call: Call, token?: string): Promise<IncomingMessage> {
       // A member that is cut off from its cluster then says so, and does not wait or serve a stale watch.
       const headers = { authorization: token, "grpc-metadata-hasleader": "true" };
-      const [url, tls] = [new URL(`v3/${path}`, member), tlsFor(context, options.tls, TLS_VARIABLES)];
+      const url = new URL(`v3/${path}`, member);
+      const tls = tlsFor(context, options.tls, TLS_VARIABLES);
       const request = { ...call, url, headers, tls, credentials: [password, token], advice };
       const response = await send(request);
       if (response.statusCode === 200) return response;
@@ -108,7 +109,8 @@ export function etcd(options: EtcdOptions): Source {
 
     /** Every page is read at the revision of the first, so that the keys belong together. */
     async function readPages(member: URL, signal: AbortSignal): Promise<Answer | undefined> {
-      const [entries, count] = [[] as Entry[], sizeCounter()];
+      const entries = [] as Entry[];
+      const count = sizeCounter();
       // A member that hangs must leave time for the others.
       const idleMs = (options.timeout ?? DEFAULT_TIMEOUT) / members.length;
       let revision: string | undefined;

@@ -162,7 +162,9 @@ function sendOnce({ url, signal, headers, body, tls, idleMs, isWatch }: Request)
     const request = client
       .request(url, { ...options, headers: Object.fromEntries(given) }, (answer) => resolve((response = answer)))
       .on("socket", (socket) => isWatch && letProcessEnd(socket))
-      .on("timeout", () => void (response ?? request).destroy(new Outage(SILENCE, true)))
+      .on("timeout", () => {
+        (response ?? request).destroy(new Outage(SILENCE, true));
+      })
       .on("error", reject);
     request.end(body && JSON.stringify(body));
   });

@@ -22,7 +22,11 @@ export function builtInSource(name: string, readLayers: ReadLayers): Source {
         for (const error of context.issues.errors) handover!.context.issues.error(error);
         for (const layer of layers)
           for (const value of context.draft.valuesOf(layer).leaves()) handover?.inner.push(value);
-        return layers;
+        // A copy that is made with `...` keeps the hidden field, and with it the origins.
+        return layers.map((layer) => {
+          const { values, untyped, secret } = layer;
+          return { values, untyped, secret, [internalKey("layer")]: layer };
+        });
       });
     });
   }
@@ -34,7 +38,7 @@ function internalContext(given: SourceContext, handover: Handover | undefined): 
   const { root, profiles } = given;
   const names = profiles.length > 0 ? profiles : ["default"];
   const job = {
-    sources: [],
+    steps: [],
     settings: {},
     selection: { names, variables: [] },
     root,

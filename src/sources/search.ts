@@ -91,7 +91,8 @@ export function appDirs(name: string, options: AppDirsOptions = {}): Source {
     const { system = `/etc/${name}`, user = join(userConfigHome(context.env.all), name), cwd } = options;
     const usual = [system, user, cwd && process.cwd()].flatMap((dir) => (dir ? [absolute(dir)] : []));
     const aboveScript = options.script ? upwards(moduleDirectory(options.script)).reverse().filter(isTrusted) : [];
-    const dirs = [...aboveScript, ...(file ? [] : path ? [path] : usual)];
+    const searched = path ? [path] : usual;
+    const dirs = file ? aboveScript : [...aboveScript, ...searched];
     const layers = dirs
       .filter((dir, index) => dirs.lastIndexOf(dir) === index)
       .flatMap((dir) => readPlace(context, dir));

@@ -1,22 +1,14 @@
 import { internalKey } from "../core/basics/shared-state";
 import { runTask, type Task } from "../core/basics/task";
-import {
-  copy,
-  isContainer,
-  isObject,
-  pathId,
-  valueAt,
-  walk,
-  watchKey,
-  type Path,
-  type Tree,
-} from "../core/basics/tree";
+import { copy, isContainer, isObject, pathId, valueAt, walk, watchKey } from "../core/basics/tree";
+import type { Path, Tree } from "../core/basics/tree";
 import type { ReadContext, ReadLayers } from "../core/draft/context";
 import type { Env } from "../core/draft/environment";
 import { Mark, type Layer } from "../core/draft/layer";
 import type { Value } from "../core/draft/value";
 import { allowPromise } from "../core/issues/boundary";
 import { ConfigError, fail, type Issue } from "../core/issues/error";
+import { maskCredentials } from "../core/masking/credentials";
 import { codeLayer } from "../core/secrets/redact";
 import { describeThrown } from "../core/secrets/scrub";
 
@@ -32,6 +24,11 @@ export interface Source {
   readonly name: string;
   /** Gives layers, lowest first. A promise needs `loadConfigAsync` or `watchConfig`. */
   read(context: SourceContext): readonly SourceLayer[] | Promise<readonly SourceLayer[]>;
+  /**
+   * `watchConfig` calls it once, before the first `read`. Call `changed` whenever `read` may give something new, until
+   * `signal` aborts.
+   */
+  watch?(changed: () => void, signal: AbortSignal): unknown;
 }
 
 /**
@@ -42,6 +39,8 @@ export interface Source {
  */
 export interface SourceLayer {
   readonly values: object;
+  /** The name of its values' origin, such as an entry of a store. By default, it is the source's name. */
+  readonly name?: string;
   /** Its strings stand for values of any type, as those of environment variables do, so `coerce` converts them. */
   readonly untyped?: boolean;
   /** Every value in it is secret. */
@@ -63,6 +62,8 @@ export interface SourceContext {
   /** A copy of the merge of the layers below. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- so that `current.db.host` compiles
   readonly current: Record<string, any>;
+  /** It aborts when the watcher is closed, and never in a load without one. */
+  readonly signal: AbortSignal;
   /** Adds a warning. A plain string gets the code `surprising-value`. */
   warn(warning: Issue | string): void;
 }
@@ -76,8 +77,8 @@ export interface Handover {
 }
 
 export function isSource(value: unknown): value is Source {
-  const { name, read } = Object(value) as Partial<Source>;
-  return typeof name === "string" && typeof read === "function";
+  const { name, read, watch } = Object(value) as Partial<Source>;
+  return typeof name === "string" && typeof read === "function" && (watch === undefined || typeof watch === "function");
 }
 
 /** How the pipeline reads a source. The user's own gets only the public context, and its layers are checked and copied. */
@@ -88,19 +89,32 @@ export function readerOfSource(source: Source): ReadLayers {
 
 function* readCustomSource(source: Source, context: ReadContext): Task<Layer[]> {
   const { name } = source;
-  const [read, inner] = [new Set<Value>(), [] as Value[]];
+  const read = new Set<Value>();
+  const inner = [] as Value[];
   try {
+    // Watching starts first, so that no change falls between the two.
+    if (source.watch) context.observer?.follow(source, (changed) => startWatching(source, context, changed));
     const pending = source.read(publicContext(context, read, inner));
     const given = yield allowPromise(context.isAsync, pending, `the source ${name} is asynchronous`);
     if (!Array.isArray(given) || !given.every((layer) => isObject((layer as Partial<Layer> | null)?.values))) {
       fail("bad-option", `the source ${name} must return an array of layers, such as [{ values: { port: 80 } }]`);
     }
-    const layers = given.map((layer: Partial<Layer>) => checkedLayer(name, layer));
+    const layers = given.map((layer: SourceLayer) => checkedLayer(name, layer));
     return read.size + inner.length > 0 ? withInputs(layers, [...read], inner) : layers;
   } catch (error) {
     if (error instanceof ConfigError) throw error;
     return fail("unavailable", `the source ${name} failed: ${describeThrown(context, error)}`);
   }
+}
+
+/** A `watch` may be asynchronous, and then fails long after the load. That must not end the process. */
+function startWatching(source: Source, context: ReadContext, changed: () => void): void {
+  const { signal, lastLoad } = context.observer!;
+  Promise.resolve(source.watch!(() => changed(), signal)).catch((error: unknown) => {
+    if (signal.aborted) return;
+    const cause = describeThrown(lastLoad() ?? context, error);
+    context.platform.warn({ code: "unavailable", message: `the source ${source.name} is no longer watched: ${cause}` });
+  });
 }
 
 function publicContext(context: ReadContext, read: Set<Value>, inner: Value[]): SourceContext {
@@ -109,6 +123,7 @@ function publicContext(context: ReadContext, read: Set<Value>, inner: Value[]): 
     env: context.env.all,
     profiles: [...context.profiles.active],
     root: context.root,
+    signal: context.observer?.signal ?? new AbortController().signal,
     get current() {
       if (current) return current;
       current = copy(context.draft.values);
@@ -121,12 +136,18 @@ function publicContext(context: ReadContext, read: Set<Value>, inner: Value[]): 
   return Object.assign(original, { [internalKey("context")]: { context, original, inner } satisfies Handover });
 }
 
-function checkedLayer(name: string, given: Partial<Layer>): Layer {
-  const own = codeLayer(name, given.values!);
-  if (!given.origin?.kind) return { ...own, untyped: given.untyped, secret: given.secret };
-  // The layer of a built-in source that was passed on keeps its origins.
-  const at = given.at && valueAt(own.values, given.at) !== undefined ? given.at : undefined;
-  return { ...given, origin: given.origin, values: own.values, at, marks: given.marks ?? own.marks?.at(at ?? []) };
+/** Only the documented fields count. A built-in source's layer, or a changed copy of one, also keeps its origins. */
+function checkedLayer(sourceName: string, given: SourceLayer): Layer {
+  const { name, values, untyped, secret } = given;
+  if (name !== undefined && (typeof name !== "string" || name === ""))
+    fail("bad-option", `the source ${sourceName} gave a layer whose name is not a string with some text`);
+  const own = codeLayer(maskCredentials(name ?? sourceName), values);
+  const original = (given as unknown as Record<symbol, Layer | undefined>)[internalKey("layer")];
+  if (!original) return { ...own, untyped, secret };
+  const at = original.at && valueAt(own.values, original.at) !== undefined ? original.at : undefined;
+  const marks = original.marks ?? own.marks?.at(at ?? []);
+  const place = name === undefined ? {} : { origin: own.origin, locate: undefined };
+  return { ...original, ...place, values: own.values, untyped, secret, at, marks };
 }
 
 /** A value that a built-in source gave keeps its mark. Any other may have been made from what the source has read. */

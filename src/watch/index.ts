@@ -122,14 +122,14 @@ export async function watchConfig(
         beforeLast = last;
         last = fresh;
         for (const listener of scrubbers) listener(fresh);
-        if (changes && !isNotifying) void notify(changes);
+        if (changes && !isNotifying) notify(changes);
       },
       failed(error) {
-        if (onError) void guarded("onError", () => onError(error));
+        if (onError) guarded("onError", () => onError(error));
         else nodePlatform.warn({ code: error.code, message: `the last good configuration stays: ${error.message}` });
       },
       warn(warning) {
-        if (onWarning) void guarded("onWarning", () => onWarning(warning));
+        if (onWarning) guarded("onWarning", () => onWarning(warning));
         else nodePlatform.warn(warning);
       },
     },
@@ -140,7 +140,9 @@ export async function watchConfig(
   } catch (error) {
     throw toConfigError(error, watchConfig);
   }
-  const onSignal = (): void => void reloader.force();
+  const onSignal = (): void => {
+    reloader.force();
+  };
   if (reloadOn) process.on(reloadOn, onSignal);
 
   // A scrubber that is made just after a rotation covers the old secrets too.

@@ -44,7 +44,10 @@ export class PathWatcher {
   }
 
   #watch(dir: string, accepts: Accepts): void {
-    if (this.#filters.has(dir)) return void this.#filters.get(dir)!.push(accepts);
+    if (this.#filters.has(dir)) {
+      this.#filters.get(dir)!.push(accepts);
+      return;
+    }
     const filters = [accepts];
     this.#filters.set(dir, filters);
     try {

@@ -75,7 +75,7 @@ export class Reloader {
       () => this.#planNext(Infinity),
       () => this.close(),
     );
-    void this.#enqueue();
+    this.#enqueue();
     return first;
   }
 
@@ -97,7 +97,7 @@ export class Reloader {
   readonly #changed = (): void => {
     this.#dueAt = performance.now() + QUIET_MS;
     this.#deadline = Math.min(this.#deadline, performance.now() + this.#longestWaitMs);
-    void this.#enqueue();
+    this.#enqueue();
   };
 
   /** After what is already running, loads if a load is due, and sets the timer for the next. */
@@ -111,9 +111,12 @@ export class Reloader {
   }
 
   async #reload(): Promise<void> {
-    const [isForced, deadline] = [this.#isForced, this.#deadline];
+    const isForced = this.#isForced;
+    const deadline = this.#deadline;
     const isOverdue = performance.now() >= deadline;
-    [this.#isForced, this.#dueAt, this.#deadline] = [false, Infinity, Infinity];
+    this.#isForced = false;
+    this.#dueAt = Infinity;
+    this.#deadline = Infinity;
     const attempt = await this.#load();
     // Wait briefly, so that a write that overlapped the read can still trigger its event.
     if (!isForced) await nextTurn().then(() => nextTurn());
@@ -165,11 +168,16 @@ export class Reloader {
 
   /** Each load watches what it touches before reading it. The last load's watches end only after that. */
   async #load(): Promise<Attempt> {
-    const [snapshot, paths] = [new Snapshot(this.#good.snapshot), new PathWatcher(this.#changed)];
+    const snapshot = new Snapshot(this.#good.snapshot);
+    const paths = new PathWatcher(this.#changed);
     const warnings: Issue[] = [];
-    const onWarning = (warning: Issue): void => void warnings.push(warning);
+    const onWarning = (warning: Issue): void => {
+      warnings.push(warning);
+    };
     const observer: Observer = {
-      touch: (path, accepts) => void (this.closed || paths.add(path, accepts)),
+      touch: (path, accepts) => {
+        if (!this.closed) paths.add(path, accepts);
+      },
       fileRead: (file, text) => snapshot.addFile(file, text),
       storeRead: (store, name, values) => snapshot.addStore(store, name, values),
       follow: (store, start) => {

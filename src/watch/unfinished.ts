@@ -42,7 +42,8 @@ export class Snapshot {
   unfinishedSince(good: Snapshot, latest: Snapshot): Unfinished[] {
     const found: Unfinished[] = [];
     for (const [file, text] of this.#texts) {
-      const [goodText, latestText] = [good.#texts.get(file), latest.#texts.get(file)];
+      const goodText = good.#texts.get(file);
+      const latestText = latest.#texts.get(file);
       const sign = this.#changedWhileRead.has(file)
         ? "changed while it was read"
         : text !== goodText && (signOfWriting(text, goodText) ?? signOfWriting(text, latestText));

@@ -66,7 +66,8 @@ async function inPackage({ live, profile }: CheckFlags): Promise<Outcome> {
 }
 
 async function inContainer(flags: CheckFlags): Promise<Outcome> {
-  const [container, project] = [await findContainer(flags.against!, flags.container), await openProject()];
+  const container = await findContainer(flags.against!, flags.container);
+  const project = await openProject();
   const checked = await checkContainer(project, container, flags);
   const subject = `the container ${flags.container ?? container.names[0]} (${[...checked.profiles.keys()].join()})`;
   return { checked: [checked], root: project.location.root, subject };

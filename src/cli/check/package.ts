@@ -97,7 +97,7 @@ function incompleteItems(result: Result): Issue[] {
 
 function adviceOnEmptyVariables({ emptyVariables, errors, settings }: Result): Issue[] {
   const failed = new Set(errors.map(({ path }) => path));
-  return (settings.asNodeConfig ? [] : emptyVariables)
+  return (settings.takesVariablesAsGiven ? [] : emptyVariables)
     .filter(({ path }) => !failed.has(path.join(".")))
     .map(({ name, path, origin }) => ({
       code: "advice",

@@ -12,7 +12,8 @@ import type { Value, Variable } from "./container";
  * default, and without one the value is only known at run time.
  */
 export function interpolate(written: string, origin: Origin, defined?: (name: string) => Value | undefined): Value {
-  let [position, secret] = [0, false];
+  let position = 0;
+  let secret = false;
 
   function take(pattern: RegExp): string | undefined {
     const found = pattern.exec(written.slice(position))?.[0];
@@ -34,7 +35,8 @@ export function interpolate(written: string, origin: Origin, defined?: (name: st
       if (piece === "{" || piece === "}") openBraces += piece === "{" ? 1 : -1;
       const name = piece === "$" ? take(/^[A-Za-z_]\w*/) : undefined;
       if (name) pieces.push(lookUp(name)?.text);
-      else pieces.push(piece === "${" ? readReference(depth) : piece === "$$" ? "$" : piece);
+      else if (piece === "${") pieces.push(readReference(depth));
+      else pieces.push(piece === "$$" ? "$" : piece);
     }
     return pieces.includes(undefined) ? undefined : pieces.join("");
   }

@@ -66,7 +66,9 @@ function serviceSetup(definitions: readonly Field[], dir: string): Setup {
   const entries = merged(definitions, "env_file").flatMap(itemsOf);
   for (const same of groupBy(entries, (entry) => textOf(pathOf(entry)) ?? pathOf(entry).requiredText())) {
     const entry = same.at(-1)!;
-    const [{ origin }, path, format] = [entry, textOf(pathOf(entry)), textOf(entry.at("format"))];
+    const { origin } = entry;
+    const path = textOf(pathOf(entry));
+    const format = textOf(entry.at("format"));
     if (format && format !== "raw") entry.at("format").reject("must be raw, or be left out");
     if (path === "/dev/null") continue;
     if (path === undefined) setup.unseen.push({ label: `the env_file ${pathOf(entry).text()}`, prefix: "", origin });

@@ -1,6 +1,6 @@
 // Loads the committed files with a container's variables.
 import { isBlank, valueAt, type Path } from "../../core/basics/tree";
-import type { Job, ReadContext, ReadLayers } from "../../core/draft/context";
+import type { Job, ReadContext, Step } from "../../core/draft/context";
 import { Environment, ownVariable } from "../../core/draft/environment";
 import type { Layer } from "../../core/draft/layer";
 import { allNames, isRequired, oldVariableAdvice, type Mapping } from "../../core/draft/mappings";
@@ -121,12 +121,12 @@ export function deployedJob(inputs: Inputs, env: DeployedEnvironment, profile?: 
     return variable ? { ...layer, origin: variable.origin, secret: layer.secret || variable.secret } : layer;
   }
 
-  const sources = job.sources.map(
-    (read): ReadLayers =>
-      async (context) =>
-        (await read(context)).map(fromManifest),
-  );
-  return { ...job, sources: [...sources, placeholders, hiddenKeys] };
+  function withManifestOrigins(step: Step): Step {
+    if (!("read" in step)) return step;
+    return { read: async (context) => (await step.read(context)).map(fromManifest) };
+  }
+
+  return { ...job, steps: [...job.steps.map(withManifestOrigins), { read: placeholders }, { read: hiddenKeys }] };
 }
 
 /** Turns each `NAME_FILE` that the service would read into a `NAME` that is set at run time. */

@@ -87,7 +87,8 @@ function containerSetup(container: Field, pod: Pod): Setup {
 
   /** The value that `reference` names by its `key`. A key that is not there is an error, unless it is optional. */
   function valueFor(resource: Field, reference: Field, optional: Field, groups?: string[]): Variable | undefined {
-    const [fields, key] = [fieldsOf(resource, groups), reference.at("key").requiredText()];
+    const fields = fieldsOf(resource, groups);
+    const key = reference.at("key").requiredText();
     if (fields.has(key)) return fields.get(key)!(errors);
     if (goBoolean(optional.text())) return undefined;
     const hint = didYouMean(closestAmong([...fields.keys()])(key)) ?? "add the key, or set optional: true";
@@ -105,7 +106,8 @@ function containerSetup(container: Field, pod: Pod): Setup {
 
   /** Fills in `$(NAME)` from the variables so far. `$$` is one `$`, and a name that is not set stays as written. */
   function expanded(field: Field, owner: string): Variable {
-    let [isKnown, secret] = [true, false];
+    let isKnown = true;
+    let secret = false;
     const text = stringIn(field, owner, errors)?.replace(/\$\$|\$\(([^)]*)\)/g, (whole, name?: string) => {
       if (name === undefined) return "$";
       const variable = variables.get(name);
@@ -129,7 +131,8 @@ function containerSetup(container: Field, pod: Pod): Setup {
     const source = volume.at(found.volume);
     const resource = find(found.kind, source.at("secretName").text() ?? source.at("name").requiredText());
     if (!resource) return undefined;
-    const [items, groups] = [source.at("items").items(), ["binaryData", "data", "stringData"]];
+    const items = source.at("items").items();
+    const groups = ["binaryData", "data", "stringData"];
     if (items.length === 0) return [...fieldsOf(resource, groups)].map(([key, read]) => [key, read(errors)]);
     return items.flatMap((item): [string, Value][] => {
       const value = valueFor(resource, item, source.at("optional"), groups);
@@ -140,13 +143,16 @@ function containerSetup(container: Field, pod: Pod): Setup {
   for (const source of container.at("envFrom").items()) {
     const { kind, whole } =
       KINDS.find(({ whole }) => !source.at(whole).isMissing) ?? source.reject("needs configMapRef or secretRef");
-    const [name, prefix] = [source.at(whole, "name").requiredText(), source.at("prefix").text() ?? ""];
+    const name = source.at(whole, "name").requiredText();
+    const prefix = source.at("prefix").text() ?? "";
     const resource = find(kind, name);
     if (!resource) unseen.push({ label: `the ${kind} ${name}`, prefix, origin: source.origin });
     else for (const [key, read] of fieldsOf(resource)) variables.set(prefix + key, read(errors));
   }
   for (const entry of container.at("env").items()) {
-    const [name, value, from] = [entry.at("name").requiredText(), entry.at("value"), entry.at("valueFrom")];
+    const name = entry.at("name").requiredText();
+    const value = entry.at("value");
+    const from = entry.at("valueFrom");
     if (value.text() && !from.isMissing) entry.reject("has both value and valueFrom", "keep one of the two");
     const variable = from.isMissing ? expanded(value, name) : referenced(from);
     if (variable) variables.set(name, variable);
@@ -219,9 +225,11 @@ function injectedVariables({ spec, isKnative, resources }: Pod): Map<string, Var
     const host = service.at("spec", "clusterIP").text() || "10.96.0.10";
     if (host === "None" || service.at("spec", "type").text() === "ExternalName") continue;
     for (const [index, entry] of service.at("spec", "ports").items().entries()) {
-      const [port, portName] = [entry.at("port").requiredText(), entry.at("name").text()];
+      const port = entry.at("port").requiredText();
+      const portName = entry.at("name").text();
       const proto = (entry.at("protocol").text() ?? "TCP").toLowerCase();
-      const [url, link] = [`${proto}://${host}:${port}`, `PORT_${port}_${proto}`];
+      const url = `${proto}://${host}:${port}`;
+      const link = `PORT_${port}_${proto}`;
       const first = index === 0 ? { SERVICE_HOST: host, SERVICE_PORT: port, PORT: url } : {};
       const each = { [link]: url, [`${link}_PROTO`]: proto, [`${link}_PORT`]: port, [`${link}_ADDR`]: host };
       for (const [suffix, text] of Object.entries({ ...first, ...each })) set(suffix, text);

@@ -62,7 +62,11 @@ function contentOf({ document, originAt }: Source): unknown {
   } catch {
     // The library's message quotes the alias, which may be a password that starts with *.
     let offset = document.range[0];
-    visit(document, { Alias: (_, alias) => void (alias.resolve(document) || (offset = alias.range![0])) });
+    visit(document, {
+      Alias(_, alias) {
+        if (!alias.resolve(document)) offset = alias.range![0];
+      },
+    });
     const hint = "if a string starts with *, put it in quotes";
     return fail("syntax", "an alias or << cannot be resolved", { origin: originAt(offset), hint });
   }
@@ -120,7 +124,8 @@ export class Field {
   items(): Field[] {
     if (this.isMissing) return [];
     if (!isSeq<Node>(this.#node)) return this.reject("must be an array");
-    const [label, contents] = [`an item of ${this.label}`, this.content as unknown[]];
+    const label = `an item of ${this.label}`;
+    const contents = this.content as unknown[];
     return this.#node.items.map(
       (item, index) => new Field(this.source, label, item.range?.[0] ?? this.offset, item, contents[index]),
     );

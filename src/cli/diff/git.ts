@@ -57,7 +57,8 @@ export function extract({ repository, commit }: Revision, target: string, index:
   git(repository, ["checkout-index", "--all", "--force", `--prefix=${target.replaceAll(sep, "/")}/`], index);
   const entries = git(repository, ["ls-files", "--stage", "-z"], index).matchAll(/(\d+) (\w+) \d\t([^\0]*)\0/g);
   return [...entries].flatMap(([, mode, id, name]) => {
-    const [path, inCheckout] = [join(target, name!), join(repository, name!)];
+    const path = join(target, name!);
+    const inCheckout = join(repository, name!);
     if (mode !== SUBMODULE_MODE) return path;
     // A submodule that was not fetched stays empty, which matters only if the configuration uses it.
     const isFetched = existsSync(join(inCheckout, ".git")) && objectNamed(inCheckout, `${id}^{commit}`);

@@ -100,7 +100,7 @@ export class Snapshot {
   #link(path: string, namesake?: string): void {
     const real = orUndefined(() => fs.realpathSync(path));
     const isOwn = real !== undefined && this.#isInRepository(real) && !this.#isInstalled(real);
-    const candidates = real === undefined ? [namesake] : isOwn ? [this.pathFor(real), namesake, real] : [real];
+    const candidates = isOwn ? [this.pathFor(real), namesake, real] : [real ?? namesake];
     const target = candidates.find((candidate) => candidate !== undefined && fs.existsSync(candidate));
     if (target !== undefined) addLink(this.pathFor(path), target);
   }
@@ -146,7 +146,12 @@ export async function withTemporaryDirectory<T>(use: (dir: string) => Promise<T>
     dir = undefined;
   }
   // The listeners stay to the end, or a signal that came during synchronous work would be lost.
-  for (const signal of SIGNALS) process.once(signal, () => (remove(), process.kill(process.pid, signal)));
+  for (const signal of SIGNALS) {
+    process.once(signal, () => {
+      remove();
+      process.kill(process.pid, signal);
+    });
+  }
   process.once("exit", remove);
   try {
     dir = fs.mkdtempSync(join(fs.realpathSync(tmpdir()), "confold-base-"));

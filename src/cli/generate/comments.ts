@@ -118,7 +118,8 @@ function withoutConfiguration(comment: readonly string[]): string[] {
     .split("\n");
   let indentOfKey = Infinity;
   return lines.flatMap((line) => {
-    const [text, indent] = [line.trim(), line.search(/\S/)];
+    const text = line.trim();
+    const indent = line.search(/\S/);
     if (text === "" || indent > indentOfKey) return [];
     const label = LABELLED_SENTENCE.exec(text)?.[1];
     const isConfiguration = CONFIGURATION.test(text) && (label === undefined || namesSecret(label));

@@ -95,7 +95,8 @@ function declare(loads: readonly Result[], dir: string, commented?: ReadonlySet<
   const definitions: Definition[] = [];
 
   function annotate(path: Path, description?: string): string {
-    const [definition, { defaultValue, variables = [] } = {}] = [find(path), facts.get(pathId(path))];
+    const definition = find(path);
+    const { defaultValue, variables = [] } = facts.get(pathId(path)) ?? {};
     const value = defaultValue === undefined ? "" : inline(defaultValue);
     const doc = docComment(
       description ?? definition?.comment,

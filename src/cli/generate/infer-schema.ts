@@ -22,6 +22,11 @@ function choicesIn(value: unknown): readonly unknown[] {
 
 const TYPES = ["object", "array", "string", "number", "null", "boolean"];
 
+function jsonTypeOf(value: unknown): string {
+  if (Array.isArray(value)) return "array";
+  return value === null ? "null" : typeof value;
+}
+
 /** A schema that all of these values fit. It has no `type` if one of them may be anything. */
 export function schemaOfValues(
   values: readonly unknown[],
@@ -29,15 +34,14 @@ export function schemaOfValues(
   path: Path = [],
 ): JsonSchema {
   const all = values.flatMap(choicesIn).filter((value) => value !== undefined);
-  const types = new Set<string>(
-    all.map((value) => (Array.isArray(value) ? "array" : value === null ? "null" : typeof value)),
-  );
+  const types = new Set(all.map(jsonTypeOf));
   const description = describe?.(path);
   const type = TYPES.filter((name) => types.has(name));
   if (type.length < types.size || all.some((value) => isInstance(value) || isComputed(value))) return { description };
   const objects = all.filter(isObject);
   const fields = groupBy(objects.flatMap(Object.entries), ([key]) => key).map((entries) => {
-    const [key, children] = [entries[0]![0], entries.map(([, child]) => child)];
+    const key = entries[0]![0];
+    const children = entries.map(([, child]) => child);
     const isAlwaysThere = children.filter((child) => choicesIn(child)[0] !== undefined).length === objects.length;
     return { key, isAlwaysThere, schema: schemaOfValues(children, describe, [...path, key]) };
   });
@@ -96,7 +100,8 @@ function choicesAt(value: unknown, path: Path): unknown[] {
 
 /** Where the profile has no object on the way, the variable makes one that has only its own key. */
 function withSample(value: unknown, path: Path, sample: unknown, isCertain: boolean): unknown {
-  const [key, usual] = [path[0], choicesIn(value)[0]];
+  const key = path[0];
+  const usual = choicesIn(value)[0];
   if (key === undefined || !(isObject(usual) || (Array.isArray(usual) && isIndex(key))))
     return isCertain ? nest(path, sample) : new OneOf([...choicesIn(value), nest(path, sample)]);
   (usual as Tree)[key] = withSample(childOf(usual, key), path.slice(1), sample, isCertain);

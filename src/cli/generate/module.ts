@@ -114,7 +114,7 @@ function secretsByKey({ draft, settings }: Result, directories: readonly Embedde
     for (const [name, file] of files) {
       if (!file || VARIABLE_MAP_NAMES.includes(layerStem(name)?.toLowerCase() ?? "")) continue;
       const unpacked = unpackLayer(file, `${dir}/${name}`);
-      const layer = file.edits && !settings.asNodeConfig ? readEdits(unpacked, new Issues()) : unpacked;
+      const layer = file.edits && !settings.takesFilesAsWritten ? readEdits(unpacked, new Issues()) : unpacked;
       const values = mapLeaves({ ...layer.values, $renamed: null }, (value) =>
         resolverFor(settings, value) ? null : withoutReferences(value),
       );

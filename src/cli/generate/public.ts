@@ -75,7 +75,10 @@ function hintFor(draft: Draft, path: Path, value: unknown): string {
 async function loadForKeys(live: Job, keys: readonly string[]): Promise<Result> {
   let hasReadAll = false;
   const platform = { ...live.platform, openEncryptedFile: decryptIfPossible };
-  const job: Job = { ...live, platform, sources: [...live.sources, () => ((hasReadAll = true), [])] };
+  const noteEndOfSources = (): void => {
+    hasReadAll = true;
+  };
+  const job: Job = { ...live, platform, steps: [...live.steps, { run: noteEndOfSources }] };
   const whole = await tryLoad({ ...job, platform: { ...platform, runSchema: runSchemaOnPlaceholders } });
   for (const warning of whole.warnings) printWarning(warningText(warning));
   const faults = whole.errors.filter((error) => !hasReadAll || !isGap(whole.draft, error));

@@ -1,5 +1,6 @@
 import { MAX_DESCRIBED_KEYS } from "../../core/basics/limits";
 import { childOf, isObject, pathId, type Path, type Tree } from "../../core/basics/tree";
+import type { Settings } from "../../core/draft/context";
 import type { Mapping } from "../../core/draft/mappings";
 import { fail } from "../../core/issues/error";
 import { createKeyFinder } from "../../core/issues/suggestions";
@@ -47,14 +48,14 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
   const root = (settings.schema && inputJsonSchema(settings.schema)) ?? {};
   const mapped = groupMappedKeys(defaults.mappings.all);
 
-  const itemKeys = settings.asNodeConfig ? "^\\d+$" : "^(\\d+|\\$append|\\$replace)$";
-  const otherKeys = settings.asNodeConfig ? "\\." : "\\.|^\\$(remove|replace)$";
+  const itemKeys = settings.takesFilesAsWritten ? "^\\d+$" : "^(\\d+|\\$append|\\$replace)$";
+  const otherKeys = settings.takesFilesAsWritten ? "\\." : "\\.|^\\$(remove|replace)$";
 
   function describe(schema: JsonSchema | boolean, place: Place): Tree {
     const { path, seen } = place;
     const { mapping, description: written } = facts.get(pathId(path)) ?? {};
     const options = alternatives(schema, root);
-    const description = written ?? options.find((option) => option.description)?.description ?? find?.(path)?.comment;
+    const description = written ?? descriptionOf(options, path);
     const isOpen = options.length === 0 || new Shape(options, root).isOpen;
     const typed = isOpen ? [] : options.flatMap((option) => typesOf(option).map((type) => ({ ...option, type })));
     const covered = typed.map(({ type }) => type.replace("integer", "number"));
@@ -69,22 +70,25 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
       describeOption(option, place, known),
     );
     if (mapping && !isOpen) members.push(mapping.required ? { type: "string" } : { const: "" }, { type: "null" });
-    const types = [...covered, ...extra];
+    return { description, ...unionOf([...members, ...otherSpellings([...covered, ...extra], path)]) };
+  }
+
+  function descriptionOf(options: readonly JsonSchema[], path: Path): string | undefined {
+    return options.find((option) => option.description)?.description ?? find?.(path)?.comment;
+  }
+
+  /** What a file may write in place of a value of these types. */
+  function otherSpellings(types: readonly string[], path: Path): Tree[] {
+    const members: Tree[] = [];
     if (types.includes("array")) members.push({ type: "object", propertyNames: { pattern: itemKeys } });
+    if (path.length === 0) return members;
     // A section may have all of its lines commented out.
-    if (path.length > 0 && (types.includes("array") || types.includes("object"))) members.push({ type: "null" });
-    const patterns = [
-      settings.expand && "\\$\\{",
-      settings.readsTags && "^@",
-      ...Object.keys(settings.resolve ?? {}).map(
-        (prefix) => `^[\\s{]*${prefix.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")}`,
-      ),
-      settings.coerce && types.includes("boolean") && BOOLEAN_WORDS,
-    ].filter(Boolean);
+    if (types.includes("array") || types.includes("object")) members.push({ type: "null" });
+    const patterns = referencePatterns(settings);
+    if (settings.coerce && types.includes("boolean")) patterns.push(BOOLEAN_WORDS);
     // A section stays a plain object, since tools look for its keys in `properties`.
-    if (path.length > 0 && patterns.length > 0 && !types.includes("object"))
-      members.push({ type: "string", pattern: patterns.join("|") });
-    return { description, ...unionOf(members) };
+    if (patterns.length > 0 && !types.includes("object")) members.push({ type: "string", pattern: patterns.join("|") });
+    return members;
   }
 
   /** The only keys that an object may have, or nothing if it may have any. */
@@ -134,6 +138,15 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
 
   const whole = describe(root, { path: [], seen: inFiles, declared: defaults.values, ancestors: [] });
   return `${toJson({ $comment: notice(kind), ...whole })}\n`;
+}
+
+/** The strings that stand for a value of any type. */
+function referencePatterns({ expand, readsTags, resolve = {} }: Settings): string[] {
+  const patterns: string[] = [];
+  if (expand) patterns.push("\\$\\{");
+  if (readsTags) patterns.push("^@");
+  for (const prefix of Object.keys(resolve)) patterns.push(`^[\\s{]*${prefix.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")}`);
+  return patterns;
 }
 
 /** A schema and the types indent each key by its depth, so their size is the number of keys times that depth. */

@@ -183,6 +183,14 @@ export function withoutIndexes(path: Path): Path {
 /** Calls `onRead` whenever other code reads the key at `path`. */
 export function watchKey(input: Tree, path: Path, onRead: () => void): void {
   let value = valueAt(input, path);
-  const accessors = { get: () => (onRead(), value), set: (changed: unknown) => void (value = changed) };
+  const accessors = {
+    get: () => {
+      onRead();
+      return value;
+    },
+    set: (changed: unknown) => {
+      value = changed;
+    },
+  };
   Object.defineProperty(valueAt(input, path.slice(0, -1)), path.at(-1)!, accessors);
 }

@@ -110,7 +110,7 @@ export function convertString({ platform, settings }: Context, value: Value, con
   for (const type of types) {
     const data = mapIssues(
       (issue) => ({ ...issue, ...value.where }),
-      () => fromString(text, type, platform.parse, settings.asNodeConfig),
+      () => fromString(text, type, platform.parse, settings.readsStringsLoosely),
     );
     if (data !== undefined) return isRespelled(conversion, data) ? undefined : data;
   }

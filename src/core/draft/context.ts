@@ -17,13 +17,15 @@ import type { Layer, Parsed, Piece } from "./layer";
  */
 export interface Format {
   readonly extensions: readonly string[];
+  /** Its strings stand for values of any type, as those of an INI file do, so they are converted. */
+  readonly untyped?: boolean;
   /** Gets decoded text with LF line ends, and gives an object. */
   parse(text: string): unknown;
 }
 
-/** Reports a mistake. In node-config's layout, a directory that node-config loads must load, so there it is a warning. */
+/** Reports a likely mistake. In node-config's layout it is a warning, since all that node-config loads must load. */
 export function reportMistake({ issues, settings }: Context, issue: Issue): void {
-  if (settings.asNodeConfig) issues.warn(issue);
+  if (settings.onlyWarnsOfMistakes) issues.warn(issue);
   else issues.error(issue);
 }
 
@@ -49,8 +51,26 @@ export interface EmptyVariable {
   readonly origin: Origin;
 }
 
-/** The options that sources and stages read. */
-export interface Settings {
+/** The rules in which a layout may differ from confold's own, which has none of them. node-config's has all. */
+export interface LayoutRules {
+  /** `coerce` and `expand` are off unless the options turn them on. */
+  readonly convertsOnlyOnRequest?: boolean;
+  /** No key or value is fitted to a lower layer, `null` is never absent, and `$renamed` and the edits are data. */
+  readonly takesFilesAsWritten?: boolean;
+  /** A variable replaces whatever is on its path. An empty or injected one gets no special treatment. */
+  readonly takesVariablesAsGiven?: boolean;
+  /** In the map of variables, any string is a name, any key is meant, and unknown fields are ignored. */
+  readonly takesAnyMapping?: boolean;
+  /** `007` is a number, and JSON drops the backslash of an unknown escape. */
+  readonly readsStringsLoosely?: boolean;
+  /** A likely mistake in a mapping or in the choice of profile is a warning, and not an error. */
+  readonly onlyWarnsOfMistakes?: boolean;
+  /** Production may use the default of a secret. */
+  readonly allowsSecretDefaults?: boolean;
+}
+
+/** The options that sources and stages read, with their defaults filled in. */
+export interface Settings extends LayoutRules {
   readonly envPrefix?: string;
   readonly coerce?: boolean;
   /** `coerce: true` was asked for, so a string may name its own type, as in `@int:1`. */
@@ -66,8 +86,6 @@ export interface Settings {
   readonly findUnknownKeys?: boolean;
   /** The directory that hints show paths from, if that is not the package root. */
   readonly pathsFrom?: string;
-  /** Give the values that node-config gives, where its rules differ. */
-  readonly asNodeConfig?: boolean;
   readonly resolve?: Readonly<Record<string, Resolver>>;
   merge?(lower: Tree, upper: Tree): object;
   onWarning?(warning: Issue): void;
@@ -156,13 +174,16 @@ export interface ReadContext extends Context {
 /** Reads one source, and gives its layers, lowest first. */
 export type ReadLayers = (context: ReadContext) => MaybePromise<readonly Layer[]>;
 
+/** A source to read and merge, or work that must be done between two sources. */
+export type Step = { readonly read: ReadLayers } | { readonly run: (context: ReadContext) => void };
+
 /** Reads or rewrites the merged draft. */
 export type Stage = (context: Context) => MaybePromise<void>;
 
 /** Everything that goes into one load. */
 export interface Job extends Pick<ReadContext, "settings" | "root" | "env" | "platform" | "observer"> {
-  /** Lowest first. */
-  readonly sources: readonly ReadLayers[];
+  /** In the order of their layers, lowest first. */
+  readonly steps: readonly Step[];
   readonly selection: Selection;
   readonly packageName?: string;
 }

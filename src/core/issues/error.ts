@@ -238,7 +238,11 @@ export class Issues {
 /** A typo can put a secret into a key, as `{ password:abc }` does, and messages name keys. */
 function withoutSecrets(issue: Issue): Issue {
   const hidden: string[] = [];
-  const path = issue.path && maskCredentials(issue.path, (secret) => (hidden.push(secret), REDACTED));
+  const hide = (secret: string): string => {
+    hidden.push(secret);
+    return REDACTED;
+  };
+  const path = issue.path && maskCredentials(issue.path, hide);
   if (hidden.length === 0) return issue;
   const clean = (text: string): string => hidden.reduce((sofar, secret) => sofar.replaceAll(secret, REDACTED), text);
   const hint = /:\[redacted\]$/.test(path!) ? 'write "key: value", with a space' : issue.hint && clean(issue.hint);

@@ -25,7 +25,8 @@ export function closestAmong(known: readonly string[]): (name: string) => string
   function search(node: Letter | undefined, letters: string[], at: number, edits: number): string | undefined {
     if (!node) return undefined;
     if (at === letters.length && node.word !== undefined) return node.word;
-    const [here = "", after = ""] = [letters[at], letters[at + 1]];
+    const here = letters[at] ?? "";
+    const after = letters[at + 1] ?? "";
     let found = search(node.next.get(here), letters, at + 1, edits);
     if (found !== undefined || edits === 0) return found;
     found = search(node.next.get(after)?.next.get(here), letters, at + 2, edits - 1);
@@ -39,7 +40,8 @@ export function closestAmong(known: readonly string[]): (name: string) => string
 
   return (name) => {
     const letters = [...name.toLowerCase().slice(0, 200)];
-    const allowed = letters.length >= 8 ? 2 : letters.length >= 4 ? 1 : 0;
+    // One wrong letter is allowed for every four, and two at most.
+    const allowed = Math.min(2, Math.floor(letters.length / 4));
     let found: string | undefined;
     for (let edits = 0; edits <= allowed; edits++) found ??= search(root, letters, 0, edits);
     // `minConnections` and `maxConnections` are a pair, and neither is a typo.

@@ -143,9 +143,12 @@ const ACTION = /^(?:[a-z]+:)?(?:read|write|list|create|update|delete|manage|rese
 /** `?token=x` in a URL, and `Password=x;` in a connection string. With `only`, the name must also match that. */
 function maskParameters(text: string, hide: Hide, only?: RegExp): string {
   const parameter = new RegExp(PARAMETER);
-  let [masked, done] = ["", 0];
+  let masked = "";
+  let done = 0;
   for (let match; (match = parameter.exec(text));) {
-    const [separator, name, from] = [match[1]!, match[2]!, parameter.lastIndex];
+    const separator = match[1]!;
+    const name = match[2]!;
+    const from = parameter.lastIndex;
     if (only && !only.test(name)) continue;
     const pattern = /[?&#]/.test(separator) ? VALUE_IN_QUERY : VALUE_IN_LIST;
     // The start of the value decides. To read all of each value would take quadratic time.
@@ -166,7 +169,8 @@ function maskFields(text: string, hide: Hide): string {
   const field =
     /((?:["']|[{,] ?)([\w.-]{1,100})["']? ?: ?)(?:"((?:[^"\\]|\\.)*)|'([^']*)|(\d+))|(\$\{(\w{1,100}):-)([^}]*)/g;
   return text.replace(field, (all: string, ...groups: (string | undefined)[]) => {
-    const [name, value] = [groups[1] ?? groups[6]!, groups[2] ?? groups[3] ?? groups[4] ?? groups[7]!];
+    const name = groups[1] ?? groups[6]!;
+    const value = groups[2] ?? groups[3] ?? groups[4] ?? groups[7]!;
     return value && namesSecret(name, value) ? all.slice(0, -value.length) + hide(value) : all;
   });
 }

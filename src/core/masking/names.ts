@@ -59,7 +59,8 @@ export function namesSecret(name: string, value?: unknown): boolean {
   return wordsOf(name).some((words) => {
     if (endsInSecret(words, value)) return true;
     if (typeof value !== "string" && typeof value !== "number") return false;
-    const [last, ending] = [words.at(-1)!, words.slice(-2)];
+    const last = words.at(-1)!;
+    const ending = words.slice(-2);
     if (typeof value === "string" && (last === "pat" || last === "hmac" || isSeedPhrase(words, value))) return true;
     if (AMBIGUOUS.test(ending.join(" "))) return looksRandom(String(value));
     if (DESCRIPTION.test(last) || SETTING.test(last) || SETTING.test(ending.join(""))) return false;
@@ -86,7 +87,8 @@ function endsInSecret(words: readonly string[], value: unknown): boolean {
 }
 
 function isSecretWord(words: readonly string[], index: number, value: unknown): boolean {
-  const [word, before] = [words[index]!, words[index - 1]];
+  const word = words[index]!;
+  const before = words[index - 1];
   if (word === "key" || word === "keys") return before !== undefined && !OPEN_KEY.test(before);
   // A count, as in maxTokens.
   if (word === "tokens" && typeof value !== "object" && /^\d+$/.test(String(value))) return false;
@@ -95,7 +97,8 @@ function isSecretWord(words: readonly string[], index: number, value: unknown): 
 }
 
 function isPassword(words: readonly string[], index: number): boolean {
-  const [word = "", before = ""] = [words[index], words[index - 1]];
+  const word = words[index] ?? "";
+  const before = words[index - 1] ?? "";
   return PASSWORD.test(/^(?:pass|word|phrase)$/.test(word) ? before + word : word);
 }
 
@@ -112,7 +115,8 @@ export function looksRandom(text: string): boolean {
 export function pathNamesSecret(path: Path, value: unknown, parent: unknown): boolean {
   // An item of an array goes by the array's name.
   const names = path.filter((key) => !isIndex(key));
-  const [last = "", before] = [names.at(-1), names.at(-2)];
+  const last = names.at(-1) ?? "";
+  const before = names.at(-2);
   if (namesSecret(last, value)) return true;
   if (names.slice(0, -1).some((name) => namesSecret(name, {}) && namesSecret(name, value)))
     return !SETTING.test(last.replace(/[_-]/g, ""));

@@ -47,7 +47,8 @@ export class SecretSet {
 
   #replaceLong(text: string): string {
     const folded = foldCase(text);
-    let [result, done] = ["", 0];
+    let result = "";
+    let done = 0;
     for (let offset = 0; offset < text.length; offset++) {
       for (const length of this.#lengths.get(folded.slice(offset, offset + MIN_LENGTH)) ?? []) {
         if (offset + length <= done || !this.#secrets.has(folded.slice(offset, offset + length))) continue;

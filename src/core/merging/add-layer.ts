@@ -13,7 +13,7 @@ import { fitToLower } from "./fit-layer";
 /** Merges a layer onto the draft. */
 export function addLayer(context: Context, given: Layer): void {
   const { draft, settings, issues } = context;
-  const layer = hasEditKeys(given) && !settings.asNodeConfig ? editSupport().readEdits(given, issues) : given;
+  const layer = hasEditKeys(given) && !settings.takesFilesAsWritten ? editSupport().readEdits(given, issues) : given;
   if (layer.placeholder) return draft.add(layer);
   if (layer.at) checkPath(layer, layer.at);
   const values = draft.valuesOf(layer);

@@ -31,7 +31,8 @@ export function putWithCustomMerge(context: Context, upper: Value): void {
 
   function correct(usual: Value | undefined, data: unknown, path: Path): Value {
     if (usual && !isObject(data) && isEqual(usual.data, data)) return usual;
-    const [before, isUsualObject] = [lower.at(path), isObject(usual?.data)];
+    const before = lower.at(path);
+    const isUsualObject = isObject(usual?.data);
     if (before && !isUsualObject && isEqual(before.data, data))
       return before.clone({ overrode: usual, isResolved: isObject(data) });
     if (!isObject(data)) return Object.assign(made(data, path), { overrode: usual });

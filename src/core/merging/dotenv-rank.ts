@@ -14,7 +14,7 @@ const ALWAYS_SET = /^(?:USER(?:NAME)?|LOGNAME|HOME|HOSTNAME|PWD|SHELL|PATH|LANG|
  * developer's database.
  */
 export function outranksDotenv({ env, settings }: Context, { origin }: Layer): (value: Value) => boolean {
-  const yieldsToTests = !settings.asNodeConfig && /[\\/]\.env$/.test(origin.name);
+  const yieldsToTests = !settings.takesVariablesAsGiven && /[\\/]\.env$/.test(origin.name);
   return (value) => {
     if (value.layer.origin.kind === "env") return true;
     if (yieldsToTests && value.chain().some(({ layer }) => layer.profile === "test")) return true;

@@ -19,7 +19,7 @@ const COLOUR = /^#(?:[\da-f]{3}|(?!\d+$)[\da-f]{4}|[\da-f]{6}|[\da-f]{8})$/i;
  * to merge, in order: the value itself, and then its keys that belong at another path or set an item of an array.
  */
 export function fitToLower(context: Context, top: Value, lower: KeyTree): Value[] {
-  if (context.settings.asNodeConfig) return [top];
+  if (context.settings.takesFilesAsWritten) return [top];
   const fitter = new Fitter(context);
   const fitted = fitter.fit(top, lower);
   return fitted ? [fitted, ...fitter.moved] : fitter.moved;

@@ -36,7 +36,7 @@ export function withType(context: Context, value: Value, shape: Shape | undefine
 
 /** Whether the value is one `${...}` that has come out empty. */
 export function isEmptyReference({ settings }: Context, { data, written, variables }: Value): boolean {
-  return data === "" && !!variables && !settings.asNodeConfig && !!soleReference(written, settings.expand);
+  return data === "" && !!variables && !settings.takesVariablesAsGiven && !!soleReference(written, settings.expand);
 }
 
 function isUnsetWhenEmpty(context: Context, value: Value): boolean {

@@ -17,7 +17,7 @@ export function needsLower(context: Context, upper: Value, lower: Value, shape: 
   const { settings } = context;
   if (isObject(lower.data) || (lower.edit && upper.isStep) || lower.edit === "$remove") return true;
   if (Array.isArray(lower.data)) return !!upper.isStep && hasOnlyIndexes(upper);
-  if (upper.isStep && (!settings.asNodeConfig || settings.coerce || settings.schema)) return true;
+  if (upper.isStep && (!settings.takesVariablesAsGiven || settings.coerce || settings.schema)) return true;
   if (typeof lower.data !== "string") return false;
   const wanted = hasOnlyIndexes(upper) ? ["map", "list"] : ["map"];
   const isCopy = lower.expands && settings.expand && soleReference(lower.data)?.name.startsWith("self:");
@@ -54,7 +54,7 @@ function asParentOf(context: Context, lower: Value, step: Value): Value {
   const key = step.all().find(({ isStep }) => !isStep)!;
   const isLost = lower.data && (typeof lower.data === "number" || typeof lower.data === "string");
   // `DB_HOST__NAME` found its path by its name, and would replace the string `db.host` with an object.
-  if (isLost && !settings.asNodeConfig && draft.mappings.at(key.path).length === 0) {
+  if (isLost && !settings.takesVariablesAsGiven && draft.mappings.at(key.path).length === 0) {
     const name = lower.path.join(".");
     const message = `the name has more parts than ${name}, which is not an object`;
     const hint = `remove the rest of the name, or make ${name} an object in default.yml`;

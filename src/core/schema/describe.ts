@@ -39,7 +39,8 @@ interface Definition extends Record<
 const TRANSFORM: JsonSchema = { "x-confold": "transform" };
 
 /** A schema may make new schemas without end. Its parts past these limits take anything. */
-const [MAX_PARTS, MAX_PART_DEPTH] = [50_000, 300];
+const MAX_PARTS = 50_000;
+const MAX_PART_DEPTH = 300;
 
 type Describe = (schema: unknown) => JsonSchema;
 
@@ -48,9 +49,7 @@ type Describe = (schema: unknown) => JsonSchema;
  * is called, except one that only defers a part, and a part that cannot be described takes anything.
  */
 export function describeSchema(root: Schema): JsonSchema | undefined {
-  const { vendor } = root["~standard"];
-  const describePart =
-    "_zod" in root ? describeZod : vendor === "zod" ? describeZod3 : vendor === "valibot" && describeValibot;
+  const describePart = describerFor(root);
   if (!describePart) return undefined;
   const parts = new Map<unknown, { readonly node: JsonSchema; readonly depth: number }>([
     [root, { node: {}, depth: 0 }],
@@ -69,12 +68,20 @@ export function describeSchema(root: Schema): JsonSchema | undefined {
   return parts.get(root)!.node;
 }
 
-function describeZod(schema: ZodSchema, describe: Describe): JsonSchema {
-  const mark = schema.meta?.()?.["x-confold"];
-  return { ...describeZodType(schema._zod, describe), ...(mark && { "x-confold": mark }) };
+function describerFor(schema: Schema): ((part: never, describe: Describe) => JsonSchema) | undefined {
+  const { vendor } = schema["~standard"];
+  if ("_zod" in schema) return describeZod;
+  if (vendor === "zod") return describeZod3;
+  return vendor === "valibot" ? describeValibot : undefined;
 }
 
-function describeZodType(internals: ZodSchema["_zod"], describe: Describe): JsonSchema {
+function describeZod(schema: ZodSchema, describe: Describe): JsonSchema {
+  const annotation = schema.meta?.()?.["x-confold"];
+  const described = describeZodType(schema._zod, describe) ?? describeZodWrapper(schema._zod, describe);
+  return annotation ? { ...described, "x-confold": annotation } : described;
+}
+
+function describeZodType(internals: ZodSchema["_zod"], describe: Describe): JsonSchema | undefined {
   const { def } = internals;
   switch (def.type) {
     case "string":
@@ -99,11 +106,23 @@ function describeZodType(internals: ZodSchema["_zod"], describe: Describe): Json
         required,
       };
     }
-    case "record": {
-      if (def.mode === "loose") return { type: "object", additionalProperties: { anyOf: [describe(def.valueType)] } };
-      const keys = !def.partial && isRequiredKey(def.valueType) ? def.keyType._zod.values : undefined;
-      return { ...describeRecord(describe, def.keyType, def.valueType), required: Array.from(keys ?? [], String) };
-    }
+    case "record":
+      return describeZodRecord(def, describe);
+    default:
+      return undefined;
+  }
+}
+
+function describeZodRecord(def: Definition, describe: Describe): JsonSchema {
+  if (def.mode === "loose") return { type: "object", additionalProperties: { anyOf: [describe(def.valueType)] } };
+  const keys = !def.partial && isRequiredKey(def.valueType) ? def.keyType._zod.values : undefined;
+  return { ...describeRecord(describe, def.keyType, def.valueType), required: Array.from(keys ?? [], String) };
+}
+
+/** The schemas that combine or change other schemas. */
+function describeZodWrapper(internals: ZodSchema["_zod"], describe: Describe): JsonSchema {
+  const { def } = internals;
+  switch (def.type) {
     case "union":
       return { anyOf: def.options.map(describe) };
     case "intersection":
@@ -183,7 +202,8 @@ function describeZod3(schema: Fields, describe: Describe): JsonSchema {
 
 /** A pipe has the fields of its first schema. */
 function describeValibot(schema: Fields, describe: Describe): JsonSchema {
-  const [type, options] = [String(schema.type), schema.options as unknown[]];
+  const type = String(schema.type);
+  const options = schema.options as unknown[];
   if (schema.entries) return describeObject(describe, schema.entries, schema.rest);
   if (type === "record") return describeRecord(describe, schema.key, schema.value);
   if (type === "array") return { type, items: describe(schema.item) };
@@ -212,5 +232,6 @@ function describeRecord(describe: Describe, key: unknown, value: unknown): JsonS
 }
 
 function describeOther(describe: Describe, type: string, wrapped: unknown): JsonSchema {
-  return wrapped ? { anyOf: [describe(wrapped)] } : /^(?:string|number|boolean|null)$/.test(type) ? { type } : {};
+  if (wrapped) return { anyOf: [describe(wrapped)] };
+  return /^(?:string|number|boolean|null)$/.test(type) ? { type } : {};
 }

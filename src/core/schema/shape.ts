@@ -164,7 +164,8 @@ export class Shape {
     const isNamed = this.#steps.some(
       (step) => step.prefixItems ?? step.patternProperties ?? childOf(step.properties, key),
     );
-    const id = isNamed ? `.${key}` : isIndex(key) ? "item" : "entry";
+    const kind = isIndex(key) ? "item" : "entry";
+    const id = isNamed ? `.${key}` : kind;
     if (!this.#children.has(id)) {
       const piped = schemasAt(this.#steps.slice(this.options.length), key, this.root);
       const uncertain = this.uncertain || (this.options.length > 1 && this.#objects.length > 1);
@@ -181,7 +182,8 @@ export class Shape {
   #membersFor(value: Tree): Shape {
     const agrees = ({ properties = {} }: JsonSchema): boolean =>
       Object.entries(properties).every(([key, property]) => {
-        const [given, fixed] = [childOf(value, key), alternatives(property, this.root).map(choicesOf)];
+        const given = childOf(value, key);
+        const fixed = alternatives(property, this.root).map(choicesOf);
         return given === undefined || fixed.some((choices) => !choices || choices.some((one) => couldBe(given, one)));
       });
     const agreeing = this.#objects.filter(agrees);

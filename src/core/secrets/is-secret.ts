@@ -104,7 +104,8 @@ export function holdsSecretVariable({ draft, env }: Pick<Context, "draft" | "env
 /** Whether a lower layer's value for the key is encrypted, or comes from a store of secrets. */
 function overridesSecret(draft: Draft, { path, layer }: Holder): boolean {
   const key = withoutIndexes(path);
-  const [history, now] = [draft.history(key), draft.at(key)];
+  const history = draft.history(key);
+  const now = draft.at(key);
   const rank = history.findIndex((value) => value.layer === layer);
   // A variable is converted before it is merged, and will be on top. Of another layer, that is not yet known.
   if (rank === -1 && layer && !layer.at) return false;
@@ -153,7 +154,8 @@ let testsByInputs: WeakMap<Inputs, { readonly layers: number; readonly test: (ma
 export function madeByCode(draft: Draft, inputs: Inputs): (made: unknown) => boolean {
   const known = (testsByInputs ??= new WeakMap()).get(inputs);
   if (known?.layers === draft.layers.length) return known.test;
-  const [secrets, shown] = [new SecretSet(), new Set<unknown>()];
+  const secrets = new SecretSet();
+  const shown = new Set<unknown>();
   for (const input of inputs) {
     const isHidden = isSecret(draft, input);
     secrets.addValue(input.data, isHidden);

@@ -61,7 +61,10 @@ export function redactWith(
     if (typeof value !== "object" || value === null || instanceDepth > MAX_INSTANCE_DEPTH) return value;
     if (ancestors.has(value)) return "[circular]";
     const part = redactPart?.(value, at);
-    if (part !== undefined) return (replaced++, part);
+    if (part !== undefined) {
+      replaced++;
+      return part;
+    }
     ancestors.add(value);
     const depth = instanceDepth > 0 || isInstance(value) ? instanceDepth + 1 : 0;
     const inner = (child: unknown, key: unknown): unknown => visit(child, [...at, String(key)], value, depth);

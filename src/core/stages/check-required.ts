@@ -12,7 +12,8 @@ export function checkRequired({ draft, profiles, issues, root, settings, env, em
       ? draft.mappings.at(mapping.path).filter(({ names }) => names.length > 0)
       : [mapping];
     if (nearer.findLast(({ required }) => required !== undefined) !== mapping) continue;
-    const [path, value] = [mapping.path.join("."), valueAt(draft.values, mapping.path)];
+    const path = mapping.path.join(".");
+    const value = valueAt(draft.values, mapping.path);
     const isProtected = draft
       .at(mapping.path)
       ?.all()

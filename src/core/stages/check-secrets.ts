@@ -23,7 +23,7 @@ function isPlainInFile(draft: Draft, { data, path, layer, mark, variables, refer
 
 /** An empty variable counts as unset. But on a server, a blank `DB_PASSWORD` must not bring back a file's password. */
 export function checkEmptySecrets({ draft, issues, profiles, settings, emptyVariables }: Context): void {
-  if (settings.asNodeConfig || !profiles.selection.names.some(isDeployedProfile)) return;
+  if (settings.allowsSecretDefaults || !profiles.selection.names.some(isDeployedProfile)) return;
   const failed = issues.failedKeys();
   for (const { name, path, origin } of emptyVariables) {
     const key = path.join(".");

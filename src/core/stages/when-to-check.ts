@@ -15,7 +15,7 @@ export function mayHaveWrongProfile({ profiles, env }: Context): boolean {
 
 /** The profile in effect that must not use a secret's default, if there is one. */
 export function guardedProfile({ profiles, settings }: Context): string | undefined {
-  return settings.asNodeConfig
+  return settings.allowsSecretDefaults
     ? undefined
     : profiles.active.findLast((name) => name === "production" || name === "staging");
 }

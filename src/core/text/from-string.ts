@@ -14,25 +14,25 @@ export type StringType = "string" | "number" | "integer" | "boolean" | "list" | 
 export type ParseValue = (text: string, format: "yaml" | "toml") => unknown;
 
 /** The one rule for reading a string as a type. Gives `undefined` if it is none, and throws if it breaks a limit. */
-export function fromString(raw: string, type: StringType, parse: ParseValue, asNodeConfig = false): unknown {
+export function fromString(raw: string, type: StringType, parse: ParseValue, readsStringsLoosely = false): unknown {
   const text = raw.trim();
   switch (type) {
     case "string":
       return raw;
     case "number":
-      return DECIMAL.test(text) && (asNodeConfig || !hasLeadingZero(text)) ? exactNumber(text) : undefined;
+      return DECIMAL.test(text) && (readsStringsLoosely || !hasLeadingZero(text)) ? exactNumber(text) : undefined;
     case "integer":
-      return only(fromString(text, "number", parse, asNodeConfig), Number.isSafeInteger);
+      return only(fromString(text, "number", parse, readsStringsLoosely), Number.isSafeInteger);
     case "boolean":
       if (/^(?:true|yes|on|1|t|y)$/i.test(text)) return true;
       return /^(?:false|no|off|0|f|n)$/i.test(text) ? false : undefined;
     case "list":
       return only(text.startsWith("[") && fromString(text, "json", parse), Array.isArray) ?? listItems(text);
     case "map":
-      return only(text.startsWith("{") && fromString(text, "json", parse, asNodeConfig), isObject);
+      return only(text.startsWith("{") && fromString(text, "json", parse, readsStringsLoosely), isObject);
     case "json":
       return unlessInvalid(
-        () => readStrictJson(text) ?? readJson5(text, { fail: failInJson, dropsBackslashes: asNodeConfig }),
+        () => readStrictJson(text) ?? readJson5(text, { fail: failInJson, dropsBackslashes: readsStringsLoosely }),
       );
     default:
       // The first line's indentation belongs to a YAML document.

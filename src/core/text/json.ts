@@ -101,13 +101,14 @@ export function readJson5(text: string, options: Json5Options): unknown {
   }
 
   function readValue(depth: number): unknown {
-    const closing = token === "[" ? "]" : token === "{" ? "}" : undefined;
-    if (!closing) {
+    const opening = token;
+    if (opening !== "[" && opening !== "{") {
       const scalar = readString() ?? readWord();
       advance();
       return scalar;
     }
     if (depth > MAX_DEPTH) fail(offset, "limit");
+    const closing = opening === "[" ? "]" : "}";
     const values = (advance() === "[" ? [] : {}) as Tree;
     for (let index = 0; token !== closing; index++) {
       const keyOffset = offset;

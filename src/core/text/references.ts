@@ -50,9 +50,12 @@ function split(text: string, dialect: Dialect, signs: RegExp): Part[] | undefine
   /** The string and the fallbacks that are being read. A `}` closes one only if it has no brace open. */
   const open = [{ parts: [] as Part[], braces: 0 }];
   let done = 0;
-  const addText = (piece: string): void => void (piece && open.at(-1)!.parts.push(piece));
+  const addText = (piece: string): void => {
+    if (piece) open.at(-1)!.parts.push(piece);
+  };
   for (let match; (match = signs.exec(text)); done = signs.lastIndex) {
-    const [sign, innermost] = [match[0], open.at(-1)!];
+    const sign = match[0];
+    const innermost = open.at(-1)!;
     addText(text.slice(done, match.index));
     opening.lastIndex = signs.lastIndex - 2;
     const found = sign.endsWith("${") ? opening.exec(text) : null;

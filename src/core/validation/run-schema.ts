@@ -51,7 +51,9 @@ function validateWithHooks(context: Context, input: Tree, secrets: Set<string>):
   // A transform may call `path()` itself, which the schema's outline does not show.
   let fileOf = context.draft.outline?.holds("path") ? trackPaths(context.draft, input) : undefined;
   running.hooks = {
-    noteSecret: (text) => void secrets.add(text),
+    noteSecret: (text) => {
+      secrets.add(text);
+    },
     fileOf: (text) => (fileOf ??= trackPaths(context.draft, input))(text),
   };
   try {
@@ -86,8 +88,11 @@ function trackPaths(draft: Draft, input: Tree): HelperHooks["fileOf"] {
   });
 
   return (text) => {
-    if (/^(?:[\\/~]|[A-Za-z]:[\\/])/.test(text))
-      return void (waiting.length > 0 && valueAt(draft.values, waiting.at(-1)!) === text && waiting.pop());
+    if (/^(?:[\\/~]|[A-Za-z]:[\\/])/.test(text)) {
+      // An absolute path needs no file, and its key need wait no longer.
+      if (waiting.length > 0 && valueAt(draft.values, waiting.at(-1)!) === text) waiting.pop();
+      return undefined;
+    }
     // A pipe around a whole object reads all its keys first, and then checks them in order.
     const index = waiting.findIndex((path) => valueAt(draft.values, path) === text);
     const [key] = waiting.splice(index, 1);

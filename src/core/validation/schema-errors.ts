@@ -59,33 +59,39 @@ export function reportSchemaIssues(
 
   function toError(message: string, path: Path, isBuiltIn = true): Issue[] {
     if (prefixesOf(path).some((prefix) => failed.has(prefix.join(".")))) return [];
-    const [value, shape] = [valueAt(draft.values, path), draft.shape?.at(path, draft.values)];
+    const value = valueAt(draft.values, path);
+    const shape = draft.shape?.at(path, draft.values);
     if (isSuppliedLater(path, shape)) return [];
     if (value === undefined) return [missing(path, shape)];
-    // A library's own message quotes only this value. To hide another secret that it spells would give that away.
-    const scrub = isBuiltIn
-      ? messageScrubber(
-          secretsIn(draft, draft.root.at(path)!.all()),
-          secrets.has(value as string) ? [value as string] : [],
-        )
-      : (scrubAll ??= messageScrubber(secretsOf(context), secrets));
     const secret = isSecretAt(draft, path, value) || secrets.has(value as string);
+    const where = path.length > 0 ? draft.where(path) : {};
+    const text = safeMessage(message, path, { isBuiltIn, secret });
+    return [{ code: "invalid", message: text, ...where, hint: hintFor(path, shape, secret) }];
+  }
+
+  /** The library's message without secrets, and with the value if that may be shown. */
+  function safeMessage(message: string, path: Path, { isBuiltIn, secret }: Record<string, boolean>): string {
+    const value = valueAt(draft.values, path);
+    const scrub = isBuiltIn ? scrubberForValue(path) : (scrubAll ??= messageScrubber(secretsOf(context), secrets));
     // A library may shorten or reformat what it quotes, so the quotation is cut as well as scrubbed.
-    const holdsSecret = secret || isContainer(value) || redactAt(draft, value, path) !== value;
-    const words = scrub(holdsSecret ? message.replace(QUOTED_INPUT, "") : message);
-    const showsValue = secret || isContainer(value) || QUOTED_INPUT.test(words) || words.endsWith(` ${String(value)}`);
+    const mayQuoteSecret = secret || isContainer(value) || redactAt(draft, value, path) !== value;
+    const words = scrub(mayQuoteSecret ? message.replace(QUOTED_INPUT, "") : message);
+    const isComplete = secret || isContainer(value) || QUOTED_INPUT.test(words) || words.endsWith(` ${String(value)}`);
+    return isComplete ? words : `${words}, ${describeValue(value, false)}`;
+  }
+
+  /** A library's own message quotes only this value. If one of its words were masked, that would show another secret. */
+  function scrubberForValue(path: Path): (message: string) => string {
+    const value = valueAt(draft.values, path) as string;
+    return messageScrubber(secretsIn(draft, draft.root.at(path)!.all()), secrets.has(value) ? [value] : []);
+  }
+
+  function hintFor(path: Path, shape: Shape | undefined, secret: boolean): string | undefined {
+    const value = valueAt(draft.values, path);
     const isMapped = mappings.get(pathId(path))?.some((mapping) => mapping.path.length === path.length);
-    const needsVariable = isBlank(value) && isMapped && !draft.layerAt(path)?.variable;
+    if (isBlank(value) && isMapped && !draft.layerAt(path)?.variable) return howToSet(path, shape);
     const closest = typeof value === "string" && !secret && shape ? closestAmong(shape.choices)(value) : undefined;
-    const hints = [filledInHint(draft.at(path)), didYouMean(closest)];
-    return [
-      {
-        code: "invalid",
-        message: showsValue ? words : `${words}, ${describeValue(value, false)}`,
-        ...(path.length > 0 && draft.where(path)),
-        hint: needsVariable ? howToSet(path, shape) : hints.filter(Boolean).join("\n") || undefined,
-      },
-    ];
+    return [filledInHint(draft.at(path)), didYouMean(closest)].filter(Boolean).join("\n") || undefined;
   }
 
   function errorsFor(issue: LibraryIssue): Issue[] {

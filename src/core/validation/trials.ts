@@ -39,7 +39,8 @@ export function* tryCorrections(context: Context, first: Verdict, state: Validat
   let hasNewContainers = false;
 
   function tryNext(path: Path, candidates: (value: Value) => unknown[]): boolean {
-    const [id, value] = [pathId(path), draft.at(path)];
+    const id = pathId(path);
+    const value = draft.at(path);
     if (!value || (!trials.has(id) && (value.isContainer || !isTypeUnknown(draft, path)))) return false;
     if (!trials.has(id)) trials.set(id, { original: value, untried: candidates(value) });
     const { original, untried } = trials.get(id)!;
@@ -113,7 +114,7 @@ function misreadAsTrue({ draft, platform }: Context, output: unknown): Value[] {
 function rejectedBlankAt(context: Context, path: Path): Value | undefined {
   const { draft, settings } = context;
   const value = draft.at(path);
-  if (!value || settings.asNodeConfig || isItem(draft, value) || draft.isUnknown(path)) return undefined;
+  if (!value || settings.takesFilesAsWritten || isItem(draft, value) || draft.isUnknown(path)) return undefined;
   if (isEmptyReference(context, value)) return value;
   // Another member of a union may take it, and fail for another reason.
   const takesNull = draft.outline?.at(path, draft.values).options.some((option) => typesOf(option).includes("null"));
@@ -141,8 +142,8 @@ function failuresOf(issue: LibraryIssue, above: Path = []): Failure[] {
 function unknownBaseKeys(draft: Draft, issue: LibraryIssue): Path[] {
   const path = issuePath(issue);
   const isUnknownKey = issue.expected === "never" || issue.code === "undeclared";
-  const paths =
-    issue.code === "unrecognized_keys" ? (issue.keys ?? []).map((key) => [...path, key]) : isUnknownKey ? [path] : [];
+  let paths = isUnknownKey ? [path] : [];
+  if (issue.code === "unrecognized_keys") paths = (issue.keys ?? []).map((key) => [...path, key]);
   return paths.filter((key) => draft.isOnlyInBases(key));
 }
 

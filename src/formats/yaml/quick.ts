@@ -87,6 +87,7 @@ function findPositions(text: string): (path: Path) => Location | undefined {
   return locator(text, top);
 }
 
+// eslint-disable-next-line complexity -- a scanner is easier to follow in one piece, and this one runs at every start
 function readLines(text: string, top?: Position): Reader {
   const lines = new RegExp(LINE, "y");
   const reader: Reader = {

@@ -101,7 +101,8 @@ export function resolveAliases(written: Omit<WrittenYaml, "hasAliases">, keepsMe
   /** A key that is written out wins over a merged one, and an earlier merge over a later. */
   function mergeInto(result: Tree, path: Path, base: unknown, basePath: Path): void {
     if (!isObject(base)) return reject(basePath, "syntax", "<< takes an object or an array of objects");
-    const [own, from] = [valueAt(tree, path) as Tree, pathOfValue(basePath)];
+    const own = valueAt(tree, path) as Tree;
+    const from = pathOfValue(basePath);
     for (const key of Object.keys(base)) {
       if (Object.hasOwn(result, key)) continue;
       result[key] = base[key];

@@ -175,7 +175,9 @@ class LiveView {
       enumerable,
       configurable: true,
       get: () => this.read(path) ?? this.#plain(path),
-      set: (value: unknown) => void Object.defineProperty(view, key, { value, writable: true, enumerable: true }),
+      set: (value: unknown) => {
+        Object.defineProperty(view, key, { value, writable: true, enumerable: true });
+      },
     });
   }
 

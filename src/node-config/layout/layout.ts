@@ -14,7 +14,15 @@ const MAP_NAME = "custom-environment-variables";
 /** Reads a directory as the node-config package does. */
 export function nodeConfigLayout(): Layout {
   return {
-    settings: { asNodeConfig: true },
+    rules: {
+      convertsOnlyOnRequest: true,
+      takesFilesAsWritten: true,
+      takesVariablesAsGiven: true,
+      takesAnyMapping: true,
+      readsStringsLoosely: true,
+      onlyWarnsOfMistakes: true,
+      allowsSecretDefaults: true,
+    },
     names: { variableMap: MAP_NAME, profileVariable: "NODE_ENV", inlineVariable: "NODE_CONFIG" },
     hasExactProfileNames: true,
     mayHoldOtherFiles: true,

@@ -156,9 +156,14 @@ export function utilWith<T extends object>(own: T) {
     toObject: (value: unknown): unknown => JSON.parse(JSON.stringify(value)),
     makeHidden: (object: Tree, key: string, value?: unknown) =>
       Object.defineProperty(object, key, { enumerable: false, ...(value !== undefined && { value }) }),
-    makeImmutable: (object: Tree) => (ArrayBuffer.isView(object) || lockKeys(object, Object.keys(object)), object),
-    errorOnce: (key: string, ...message: unknown[]) =>
-      reported.size < reported.add(key).size && console.warn(...message),
+    makeImmutable(object: Tree) {
+      if (!ArrayBuffer.isView(object)) lockKeys(object, Object.keys(object));
+      return object;
+    },
+    errorOnce(key: string, ...message: unknown[]) {
+      if (!reported.has(key)) console.warn(...message);
+      reported.add(key);
+    },
     ...own,
   };
   for (const [name, replacement] of Object.entries(REPLACEMENTS)) {

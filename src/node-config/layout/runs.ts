@@ -106,7 +106,9 @@ export class Runs {
         .then(() => (this.#failure ? undefined : run.blockedBy?.pending))
         // The failure is kept, and the next read throws it.
         .catch(() => {})
-        .then(() => void (run.pending = undefined));
+        .then(() => {
+          run.pending = undefined;
+        });
       if (!this.context.isAsync) this.#failSynchronous(run);
     } catch (error) {
       this.#threw(run, value, error);
@@ -117,7 +119,10 @@ export class Runs {
 
   #threw(run: Run, value: ComputedValue, error: unknown): void {
     if (this.#failure || run.blockedBy) return;
-    if (run.unknown) return void (run.outcome = { value: null });
+    if (run.unknown) {
+      run.outcome = { value: null };
+      return;
+    }
     if (error instanceof ConfigError && error.issues[0]?.origin?.name === run.layer.origin.name)
       throw (this.#failure = error);
     const secrets = run.inputs.filter((input) => isSecret(this.context.draft, input)).map(({ data }) => String(data));

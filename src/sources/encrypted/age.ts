@@ -81,7 +81,8 @@ function readStanzas(header: string): Stanza[] | undefined {
   const stanzas: Stanza[] = [];
   for (const block of blocks) {
     const [first, ...lines] = block.split("\n");
-    const [words, body] = [first!.split(" "), fromBase64(lines.join(""))];
+    const words = first!.split(" ");
+    const body = fromBase64(lines.join(""));
     // A short line, which may be empty, ends the body.
     if (!body || lines.length === 0 || !isWrapped(lines, 63)) return undefined;
     if (!words.every((word) => /^[!-~]+$/.test(word))) return undefined;

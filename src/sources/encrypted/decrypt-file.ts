@@ -146,7 +146,8 @@ function findAgeKeys({ env, observer }: ReadContext): AgeKeys {
     }
   }
 
-  const [named, dir] = [env.get("SOPS_AGE_KEY_FILE"), userConfigDirectory(env)];
+  const named = env.get("SOPS_AGE_KEY_FILE");
+  const dir = userConfigDirectory(env);
   addText(env.get("SOPS_AGE_KEY") ?? "", "SOPS_AGE_KEY");
   if (named) addFile(resolve(named), "the file that SOPS_AGE_KEY_FILE names", false);
   if (dir) addFile(resolve(dir, "sops/age/keys.txt"), "sops/age/keys.txt", true);
@@ -162,6 +163,7 @@ function describeOther(word: string): string {
 
 function userConfigDirectory(env: Environment): string | undefined {
   if (process.platform === "win32") return env.get("APPDATA") ?? env.get("AppData");
-  const [home, usual] = [env.get("HOME"), process.platform === "darwin" ? "Library/Application Support" : ".config"];
+  const home = env.get("HOME");
+  const usual = process.platform === "darwin" ? "Library/Application Support" : ".config";
   return env.get("XDG_CONFIG_HOME") || (home && join(home, usual));
 }

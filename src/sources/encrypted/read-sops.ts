@@ -36,7 +36,9 @@ export function readSopsFile({ text: written, format }: FileText, decrypt: Decry
 
 /** Reads a file with no key. Each encrypted value is unknown, and has a placeholder of the type that SOPS noted. */
 export function readWithPlaceholders(file: FileText): Parsed | undefined {
-  const parsed = readSopsFile(file, (document) => void rejectHandEdits(document));
+  const parsed = readSopsFile(file, (document) => {
+    rejectHandEdits(document);
+  });
   if (!parsed?.marks) return parsed;
   const { marks, values } = parsed;
   walk({ $extends: values.$extends }, (_, path) => {
@@ -74,7 +76,8 @@ function readTree(text: string, type: "yaml" | "json", decrypt: Decrypt): Parsed
     const result = (Array.isArray(node) ? [] : {}) as Tree;
     for (const key of keysAsWritten(parsed, node, written)) {
       if (key === "sops" && path.length === 0) continue;
-      const [value, ciphertext] = [node[key], parseCiphertext(node[key])];
+      const value = node[key];
+      const ciphertext = parseCiphertext(node[key]);
       const name = Array.isArray(result) ? `${result.length}` : key;
       const leaf = { path: [...path, name], keys: Array.isArray(node) ? keys : [...keys, keyInSops(key)] };
       if (!isContainer(value)) leaves.push({ ...leaf, value, ciphertext });
@@ -85,7 +88,8 @@ function readTree(text: string, type: "yaml" | "json", decrypt: Decrypt): Parsed
     return result;
   }
 
-  const [values, marks] = [read(parsed.values as Tree, [], [], []), new Mark()];
+  const values = read(parsed.values as Tree, [], [], []);
+  const marks = new Mark();
   // SOPS writes neither of these itself, so they come from an edit or a formatter.
   const mayBeNumber = ({ value }: Leaf) => typeof value === "string" && /^[-+.]?\d[\d_:.Tt xobZ+-]*$/.test(value);
   const isUnusual = () => (type === "json" ? repeatedJsonKeys(text).length > 0 : leaves.some(mayBeNumber));
@@ -132,8 +136,10 @@ function readDotenv(text: string, decrypt: Decrypt): Parsed | undefined {
   for (const [index, line] of normalizeText(text).split("\n").entries()) {
     if (line.trim() === "" || line.startsWith("#")) continue;
     const sign = line.indexOf("=");
-    const [key, value] = [line.slice(0, sign), line.slice(sign + 1).replaceAll("\\n", "\n")];
-    const [name, place] = [key.trim().replace(/^export\s+/, ""), { line: index + 1, column: 1 }];
+    const key = line.slice(0, sign);
+    const value = line.slice(sign + 1).replaceAll("\\n", "\n");
+    const name = key.trim().replace(/^export\s+/, "");
+    const place = { line: index + 1, column: 1 };
     if (sign === -1) strayLine ??= place;
     else if (key.startsWith("sops_")) addFlatKey(metadata, key.slice("sops_".length), value.trimEnd());
     else leaves.push({ path: [name], keys: [key], value, ciphertext: parseCiphertext(value.trimEnd()) });
@@ -144,7 +150,9 @@ function readDotenv(text: string, decrypt: Decrypt): Parsed | undefined {
   if (places.has("__proto__")) failAt(places.get("__proto__"), "unsafe-key", UNSAFE_KEY);
   const locate = ([name]: Path): Location | undefined => places.get(name!);
   const decrypted = decrypt({ type: "dotenv", metadata, leaves, locate, isUnusual: () => text.includes("\r") });
-  const [values, marks, assignments] = [{} as Tree, new Mark(), [] as Assignment[]];
+  const values = {} as Tree;
+  const marks = new Mark();
+  const assignments = [] as Assignment[];
   for (const [name, leaf] of new Map(leaves.map((one) => [one.path[0]!, one]))) {
     // SOPS takes an indented comment with a = in it for a variable.
     if (name.startsWith("#")) continue;

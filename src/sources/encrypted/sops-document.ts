@@ -68,7 +68,8 @@ function hashedText(value: unknown): string {
   if (!Number.isFinite(value)) return `${sign || "+"}Inf`;
   const [mantissa, exponent] = String(Math.abs(value)).split("e");
   if (exponent === undefined) return sign + mantissa;
-  const [digits, power] = [mantissa!.replace(".", ""), Number(exponent)];
+  const digits = mantissa!.replace(".", "");
+  const power = Number(exponent);
   return sign + (power > 0 ? digits.padEnd(power + 1, "0") : `0.${"0".repeat(-power - 1)}${digits}`);
 }
 

@@ -57,7 +57,8 @@ function readOutput(output: string, document: SopsDocument): Map<Leaf, unknown> 
     const printed = parseAny(output, type, { keepsMergeKeys: true }).values;
     const values = new Map<Leaf, unknown>();
     for (const leaf of document.leaves.filter((one) => !isComment(one))) {
-      const value = valueAt(printed, isDotenv ? leaf.keys : type === "json" ? leaf.path.map(keyInSops) : leaf.path);
+      const path = type === "json" ? leaf.path.map(keyInSops) : leaf.path;
+      const value = valueAt(printed, isDotenv ? leaf.keys : path);
       if (value === undefined || isContainer(value)) return undefined;
       // JSON prints a large float as an integer, which is read as a string.
       const isFloat = leaf.ciphertext ? leaf.ciphertext.type === "float" : typeof leaf.value === "number";

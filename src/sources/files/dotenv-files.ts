@@ -25,7 +25,7 @@ export function readDotenvFiles(context: ReadContext): Layer[] {
   // Other names, such as .env.docker and .env.example, are often no profile's.
   const unused = ["production", "staging"].filter((id) => ids.includes(id) && !active.includes(id));
   const eachHasFile = profiles.selection.names.every((name) => ids.includes(profileId(name)));
-  if (!eachHasFile && !context.settings.asNodeConfig) profiles.inDotenvFiles = unused;
+  if (!eachHasFile && !context.settings.onlyWarnsOfMistakes) profiles.inDotenvFiles = unused;
   if (!profiles.selection.by) checkProfileVariable(context, [...profiles.available, ...ids]);
   return files.map(({ origin }) => ({ origin, values: {}, role: "committed" }));
 }
@@ -48,7 +48,7 @@ function checkProfileVariable(context: Context, withFiles: readonly string[]): v
   if (name === undefined) return;
   const message = `a .env file does not choose the profile, which stays ${selection.names[0]}`;
   reportMistake(context, {
-    code: context.settings.asNodeConfig ? "surprising-value" : "ambiguous",
+    code: context.settings.onlyWarnsOfMistakes ? "surprising-value" : "ambiguous",
     message,
     origin: env.originOf(name),
     hint: `set ${name} in the real environment, or remove this line`,

@@ -31,7 +31,11 @@ export function readFileLayer(
   const { interpolation, templates } = options;
   const { sections, settings } = context;
   const parse = (text: string): Parsed =>
-    parseDocument(text, format, { interpolation, inProfiles: !!sections, asNodeConfig: settings.asNodeConfig });
+    parseDocument(text, format, {
+      interpolation,
+      inProfiles: !!sections,
+      readsStringsLoosely: settings.readsStringsLoosely,
+    });
   return readingFrom(origin, () => {
     const text = options.text ?? readText(file, context.observer);
     const opened =

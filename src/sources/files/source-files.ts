@@ -130,13 +130,16 @@ function filesIn(
   top: string,
   { recursive, format, extension, templates }: ListOptions,
 ): string[] {
-  const [files, queue, seen] = [[] as string[], [top], new Set<string>()];
+  const files = [] as string[];
+  const queue = [top];
+  const seen = new Set<string>();
   for (const dir of queue) {
     const names = listNames(dir, context.observer)?.filter(isVisible);
     // A link may lead back up.
     if (!names || seen.size === seen.add(realpathSync(dir)).size) continue;
     for (const name of names) {
-      const [path, plainName] = [join(dir, name), templates?.plainName(name) ?? name];
+      const path = join(dir, name);
+      const plainName = templates?.plainName(name) ?? name;
       const hasFormat = detectFormat(plainName, context.settings.formats) !== undefined;
       const hasExtension = (candidate: string) => candidate.toLowerCase().endsWith(`.${withoutDot(extension!)}`);
       const wanted = extension ? [name, plainName].some(hasExtension) : hasFormat || format !== undefined;

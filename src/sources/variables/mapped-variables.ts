@@ -38,7 +38,7 @@ function firstSet(context: ReadContext, mapping: Mapping): Layer | undefined {
   const { env, settings } = context;
   const { path, format } = mapping;
   for (const name of inOrder(env, allNames(mapping))) {
-    const isSet = (settings.asNodeConfig ? env.get(name) : ownVariable(env, name)) !== undefined;
+    const isSet = (settings.takesVariablesAsGiven ? env.get(name) : ownVariable(env, name)) !== undefined;
     let layer = env.get(`${name}_FILE`) ? secretFileLayer(context, name, path) : undefined;
     if (!layer && isSet) layer = readVariable(context, name, path, mapping);
     if (!layer) continue;
@@ -56,7 +56,7 @@ export function readVariable(context: Context, name: string, path: Path, mapping
   const text = env.get(name)!;
   if (text !== "" || takesEmptyString(context, path, mapping)) return variableLayer(env, name, path, text);
   noteEmptyVariable(context, name, path, env.originOf(name));
-  const beneath = settings.asNodeConfig ? undefined : env.withoutEmpty().get(name);
+  const beneath = settings.takesVariablesAsGiven ? undefined : env.withoutEmpty().get(name);
   return beneath ? variableLayer(env.withoutEmpty(), name, path, beneath) : undefined;
 }
 
@@ -67,9 +67,9 @@ export function noteEmptyVariable({ draft, emptyVariables }: Context, name: stri
 /** Whether an empty variable sets this key to an empty string. */
 export function takesEmptyString(context: Context, path: Path, mapping?: Mapping): boolean {
   const { settings, profiles } = context;
-  if (mapping && (settings.asNodeConfig || isRequired(mapping, profiles))) return false;
+  if (mapping && (settings.takesVariablesAsGiven || isRequired(mapping, profiles))) return false;
   if (mapping?.format) return mapping.format === "string";
-  const keepsStrings = settings.asNodeConfig || !(settings.coerce || settings.schema);
+  const keepsStrings = settings.takesVariablesAsGiven || !(settings.coerce || settings.schema);
   return keepsStrings && holdsString(context, path);
 }
 
@@ -98,7 +98,7 @@ export function applyFormat(context: ReadContext, format: StringType, layer: Lay
   try {
     const value = convertString(context, given, conversion);
     if (value === undefined) context.issues.error(conversionError(context, given, conversion));
-    else if (value !== null || !context.settings.asNodeConfig) return withConverted(layer, value);
+    else if (value !== null || !context.settings.takesVariablesAsGiven) return withConverted(layer, value);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     context.issues.error(error.issues[0]!);

@@ -148,7 +148,8 @@ export function readPrefixedVariables(context: ReadContext, given: string): Laye
         // env-vars.yml has a key for it.
         if (mapped.has(label)) return false;
         if (!name.endsWith("_FILE")) return undefined;
-        const [variable, path] = [label.slice(0, -"_FILE".length), place(name.slice(0, -"_FILE".length))];
+        const variable = label.slice(0, -"_FILE".length);
+        const path = place(name.slice(0, -"_FILE".length));
         return takesFile(context.draft, variable, path)
           ? (secretFileLayer(context, variable, path) ?? false)
           : undefined;

@@ -34,17 +34,16 @@ export function readMappings(context: Context, layer: Layer): Mapping[] {
       if (leaf === null || leaf === "") continue;
       const place = from.concat(written);
       const key = draft.spell?.(above.concat(written)).at(-1) ?? written;
-      const isKnown = settings.asNodeConfig || lower.child(key).data !== undefined;
+      const isKnown = settings.takesAnyMapping || lower.child(key).data !== undefined;
       const keys = isKnown ? [key] : keysMeant(key, lower, object);
       const path = above.concat(keys);
-      const replacesValue = (lower.data ?? null) !== null && !isContainer(lower.data);
       if (keys.join(".") !== key) {
         reject(place, `this would set a new key, and not ${path.join(".")}`, `write ${keys.join(".")}`);
-      } else if (typeof leaf === "string" && FOREIGN_FIELDS.includes(key) && replacesValue) {
+      } else if (isForeignField(key, leaf, lower.data)) {
         reject(place, `this would replace ${above.join(".")} with an object`, `write __name in place of ${key}`);
       } else if (isObject(leaf) && !Object.keys(leaf).some(isField)) {
         visit(leaf, place, path, keyTreeAt(lower, keys));
-      } else if (Array.isArray(leaf) && leaf.some(isObject) && !settings.asNodeConfig) {
+      } else if (Array.isArray(leaf) && leaf.some(isObject) && !settings.takesAnyMapping) {
         draft.mappings.arrays.add(pathId(draft.renames?.newPath(path) ?? path));
         visit({ ...leaf }, place, path, keyTreeAt(lower, keys));
       } else {
@@ -82,6 +81,11 @@ function keysMeant(key: string, lower: KeyTree, siblings?: Tree): Path {
   return [first, ...keysMeant(rest.join("."), lower.child(first))];
 }
 
+/** `port: { env: PORT }`, as other libraries write it, where the key has a single value. */
+function isForeignField(key: string, leaf: unknown, lower: unknown): boolean {
+  return typeof leaf === "string" && FOREIGN_FIELDS.includes(key) && (lower ?? null) !== null && !isContainer(lower);
+}
+
 function isField(key: string): boolean {
   return key.startsWith("__") && !key.endsWith("__");
 }
@@ -97,9 +101,10 @@ function readNames(leaf: unknown, settings: Settings): Pick<Mapping, "names"> | 
   for (const item of Array.isArray(leaf) ? leaf : [leaf]) {
     const match = typeof item === "string" ? VARIABLE.exec(item.trim()) : null;
     // A leaf such as `30s` is more likely a value than a name.
-    const name = match && (settings.asNodeConfig || !/^\d/.test(match[2] ?? "")) ? (match[1] ?? match[2]) : undefined;
+    const name =
+      match && (settings.takesAnyMapping || !/^\d/.test(match[2] ?? "")) ? (match[1] ?? match[2]) : undefined;
     // node-config takes any string for a name, such as .NET's `App:Key`.
-    const isAnyName = settings.asNodeConfig && typeof item === "string" && /^[^\s=${}]+$/.test(item);
+    const isAnyName = settings.takesAnyMapping && typeof item === "string" && /^[^\s=${}]+$/.test(item);
     if (name === undefined && !isAnyName) return whyNoName(item);
     names.push(name ?? item);
   }
@@ -120,13 +125,14 @@ function formatOf({ __format: written }: Tree): unknown {
   return typeof written === "string" ? (FORMAT_ALIASES[written] ?? written) : (written ?? undefined);
 }
 
-function findMistake(leaf: Tree, { asNodeConfig }: Settings): [message: string, hint: string] | undefined {
-  const [unknown, format] = [Object.keys(leaf).find((field) => !FIELDS.includes(field)), formatOf(leaf)];
+function findMistake(leaf: Tree, { takesAnyMapping }: Settings): [message: string, hint: string] | undefined {
+  const unknown = Object.keys(leaf).find((field) => !FIELDS.includes(field));
+  const format = formatOf(leaf);
   // node-config ignores the fields that it does not know.
-  if (unknown !== undefined && !(asNodeConfig && leaf.__name && leaf.__format))
+  if (unknown !== undefined && !(takesAnyMapping && leaf.__name && leaf.__format))
     return [`a mapping has no field ${unknown}`, choicesHint(unknown, FIELDS)];
   if (format !== undefined && !FORMAT_NAMES.includes(format as string))
-    return ["__format names no format", choicesHint(String(format), FORMAT_NAMES)];
+    return ["__format is not one of the known formats", choicesHint(String(format), FORMAT_NAMES)];
   if (leaf.__was !== undefined && !leaf.__name) return ["__was has no new name beside it", "add __name"];
   if (![leaf.__required ?? false].flat().every((item) => typeof item === "string" || item === !!leaf.__required))
     return ["__required has the wrong type", "write true, false, or an array of profiles"];

@@ -1,0 +1,3 @@
+flags:
+  newCheckout: false
+  rolloutPercent: 0
