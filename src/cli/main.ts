@@ -6,6 +6,7 @@ import { check } from "./check/index";
 import { diff } from "./diff/index";
 import { exec } from "./exec";
 import { generate, KINDS } from "./generate";
+import { isConvictWorker, runConvictWorker } from "./init/convict-worker";
 import { initFrom } from "./init/from";
 import { init, initNodeConfig } from "./init/index";
 import { initTypes } from "./init/types";
@@ -176,14 +177,21 @@ function exitCodeFor(error: unknown): number {
   return error instanceof UsageError ? 2 : 1;
 }
 
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", ({ code, message }: NodeJS.ErrnoException) => {
-    // The reader has gone, as with `| head`.
-    if (code === "EPIPE") process.exit();
-    if (stream === process.stdout) printError(`error: cannot write to standard output: ${message}`);
-    process.exit(1);
-  });
+function onStreamError(stream: NodeJS.WriteStream, { code, message }: NodeJS.ErrnoException): never {
+  // The reader has gone, as with `| head`.
+  if (code === "EPIPE") process.exit();
+  if (stream === process.stdout) printError(`error: cannot write to standard output: ${message}`);
+  process.exit(1);
 }
-createProgram()
-  .parseAsync()
-  .catch((error: unknown) => (process.exitCode = exitCodeFor(error)));
+
+async function runCommand(): Promise<void> {
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", (error) => onStreamError(stream, error));
+  try {
+    await createProgram().parseAsync();
+  } catch (error) {
+    process.exitCode = exitCodeFor(error);
+  }
+}
+
+if (isConvictWorker()) runConvictWorker();
+else runCommand();

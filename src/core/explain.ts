@@ -81,6 +81,8 @@ export function explainPath(result: Result, path: Path, reveal: boolean): Explan
   const { config, draft } = result;
   const value = valueAt(config, path);
   const input = draft.at(inputPathOf(result, path));
+  // An array that was appended to is a part of the value, and was not overridden.
+  const parts = input?.top.appliedEdit === "$append" ? [input, ...(input.merged ?? [])] : [input?.top];
   const describe = (lower: Value) => ({
     value: reveal ? copy(lower.written) : redactWritten(draft, lower),
     origin: originAt(lower.layer, lower.writtenAt),
@@ -92,7 +94,7 @@ export function explainPath(result: Result, path: Path, reveal: boolean): Explan
     ...(input?.references && { references: input.references }),
     overridden: draft
       .history(path)
-      .filter(({ layer }) => layer !== input?.top.layer)
+      .filter(({ layer }) => !parts.some((part) => part?.layer === layer))
       .map(describe),
   };
 }

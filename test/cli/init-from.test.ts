@@ -180,6 +180,23 @@ describe("from convict", () => {
     expect(load()).toEqual({ host: null });
   });
 
+  test("a default that depends on NODE_ENV goes into that profile's file", () => {
+    const module = `const isProduction = process.env.NODE_ENV === "production";
+      module.exports = require("convict")({
+        secure: isProduction,
+        pool: { format: Object, default: isProduction ? { max: 9 } : { min: 1 } },
+        root: __dirname,
+      });`;
+    const { load, stdout, root } = from("settings.cjs", module);
+    expect(load({ NODE_ENV: "production" })).toEqual({ secure: true, pool: { max: 9 }, root });
+    expect(load({ NODE_ENV: "test" })).toEqual({ secure: false, pool: { min: 1 }, root });
+    expect(stdout).toContain("root: how its default is worked out");
+  });
+
+  test("a module that exits is an error", () => {
+    expect(from("settings.cjs", "process.exit(1);").stderr).toContain("the convict module exits");
+  });
+
   test("a module without an instance is an error", () => {
     expect(from("settings.cjs", "module.exports = { a: 1 };").stderr).toContain("exports no convict instance");
   });

@@ -1,6 +1,6 @@
 // `$append`, `$replace` and `$remove`.
 import Ajv from "ajv";
-import { explain, redact } from "confold";
+import { explain, redact, report } from "confold";
 import { loadEmbedded } from "confold/embedded";
 import { z } from "confold/zod";
 import { errorsOf, failure, service } from "../support/app";
@@ -114,6 +114,29 @@ test("a variable sets an appended item, with its type", () => {
   expect(valuesOf("a: [1]", "a: { $append: [2] }", { APP_A_1: "7" }, { envPrefix: "APP" })).toEqual({ a: [1, 7] });
 });
 
+test("a variable that sets a removed key has the type of the removed value", () => {
+  const { load } = layered("f: { on: true }", "$remove: [f]", { "env-vars.yml": "f: { on: F_ON }" });
+  expect(load({ ENV, F_ON: "false" })).toEqual({ f: { on: false } });
+});
+
+test("two layers may remove one key", () => {
+  expect(layered("a: 1\nb: 2", "$remove: [a]", { "conf.d/1.yml": "$remove: [a]" }).load({ ENV })).toEqual({ b: 2 });
+});
+
+test("a misspelt edit gets a warning", () => {
+  expect(report(layered("a: [1]", "a: { $apend: [2] }").load({ ENV })).warnings).toMatchObject([
+    { code: "unknown-key", hint: "did you mean $append?" },
+  ]);
+});
+
+test("under strict, the keys of a replacement need no default", () => {
+  expect(valuesOf("a: { disk: 1 }", "a: { $replace: { s3: 2 } }", {}, { strict: true })).toEqual({ a: { s3: 2 } });
+});
+
+test("an array that was appended to is not listed as overridden", () => {
+  expect(explain(layered("a: [1]", "a: { $append: [2] }").load({ ENV }), "a").overridden).toEqual([]);
+});
+
 test("overrides can have them", () => {
   expect(valuesOf("a: [1]", "", {}, { overrides: { a: { $append: [2] } } })).toEqual({ a: [1, 2] });
 });
@@ -149,6 +172,10 @@ describe("the command", () => {
 
   test("makes a removed key optional in the types", () => {
     expect(made().cli(["generate", "types"]).stdout).toMatch(/readonly x\?: number/);
+  });
+
+  test("types an array that is appended to a reference as an array", () => {
+    expect(layered("a: ${LIST}", "a: { $append: [x] }").cli(["generate", "types"]).stdout).toMatch(/a: .*string\[\]/);
   });
 
   test("writes an editor's schema that takes them", () => {

@@ -1,30 +1,12 @@
 // Turns the schema of a convict instance into settings, and lists the rules that only a schema can hold.
 import { isDeepStrictEqual } from "node:util";
-import { isContainer, isObject, valueAt, type Path, type Tree } from "../../core/basics/tree";
-import { fail, printable } from "../../core/issues/error";
+import { isObject, pathId } from "../../core/basics/tree";
+import { printable } from "../../core/issues/error";
 import { dottedKey } from "../../core/masking/credentials";
 import { fromString, type StringType } from "../../core/text/from-string";
 import { parseValue } from "../../formats/formats";
-import { importModule } from "../project";
+import { readConvictRules, type Rule } from "./convict-worker";
 import type { Conversion, Setting } from "./settings-files";
-
-/** `getSchema()` goes through JSON, which drops a format that is a function, so this reads `_schema`. */
-interface Convict {
-  readonly _schema: Tree;
-  getProperties(): Tree;
-  getEnv(): Record<string, string | undefined>;
-}
-
-/** One key of convict's schema. It has written its built-in classes, such as `String`, as lower-case names. */
-interface Rule {
-  readonly default?: unknown;
-  readonly doc?: unknown;
-  readonly format?: unknown;
-  readonly env?: string;
-  readonly arg?: string;
-  readonly sensitive?: boolean;
-  readonly nullable?: boolean;
-}
 
 /** The formats that say no more than a type. */
 const TYPES = new Map<unknown, StringType>([
@@ -39,70 +21,45 @@ const TYPES = new Map<unknown, StringType>([
 ]);
 const WHOLE_NUMBERS: readonly unknown[] = ["port", "nat"];
 
-export async function convertConvict(file: string): Promise<Conversion> {
-  const { instance, usesShell } = await importInstance(file);
-  const properties = instance.getProperties();
-  const settings: Setting[] = [];
-  const lost: string[] = [];
-  for (const [path, rule] of rulesOf(instance._schema, [])) {
-    const setting = settingFor(path, rule);
-    settings.push(setting);
-    const reasons = lostRules(rule, setting);
-    const isSetByVariable = rule.env !== undefined && usesShell && instance.getEnv()[rule.env] !== undefined;
-    if (isData(rule.default) && !isSetByVariable && !isDeepStrictEqual(valueAt(properties, path), setting.value))
-      reasons.push("the value that a file, set() or its format gives it in place of the default");
-    if (reasons.length > 0) lost.push(printable(`  ${dottedKey(path)}: ${reasons.join("; ")}`));
+/** A default is often `process.env.NODE_ENV === "production"`, so the module is also run under each of these. */
+const PROFILES = ["development", "test", "staging", "production"];
+
+export async function convertConvict(file: string, root: string): Promise<Conversion> {
+  const { rules, usesShell } = await readRules(file, undefined);
+  const settings = rules.map(settingFor);
+  const report = [lostRulesList(rules, root), secretDefaultsList(settings)];
+  const profiles = new Map<string, Setting[]>();
+  let hasUsedShell = usesShell;
+  for (const profile of PROFILES) {
+    const run = await readRules(file, profile).catch(() => undefined);
+    if (run) profiles.set(profile, differences(settings, run.rules.map(settingFor)));
+    else report.push(`The module does not load with NODE_ENV=${profile}. Check whether a default depends on that.`);
+    hasUsedShell ||= !!run?.usesShell;
   }
-  const withDefault = settings.filter(({ marksSecret, value }) => marksSecret && value);
-  const report = [
-    lost.length > 0 &&
-      `These were not carried over:\n\n${lost.join("\n")}\n\nA schema takes such rules (docs/schemas.md), and the argv option takes flags.`,
-    withDefault.length > 0 &&
-      `Production must set these secrets, since it may not use their defaults: ${printable(withDefault.map(({ path }) => dottedKey(path)).join(", "))}`,
-    usesShell && "The module needed your shell's variables to load. Check that no default came from one of them.",
-    'Where you call config.get("db.host"), read config.db.host.',
-  ];
-  return { settings, dotenv: false, report: report.filter((paragraph) => paragraph !== false) };
+  if (hasUsedShell)
+    report.push("The module needed your shell's variables. Check that no default came from one of them.");
+  report.push('Where you call config.get("db.host"), read config.db.host.');
+  return { settings, profiles, dotenv: false, report: report.filter((paragraph) => paragraph !== undefined) };
 }
 
-/** A default may be `process.env.X || "x"`, so the module runs with no variables, unless it fails without them. */
-async function importInstance(file: string): Promise<{ instance: Convict; usesShell: boolean }> {
-  const { env, argv } = process;
-  process.argv = argv.slice(0, 2);
-  process.env = {};
-  const alone = await importModule(file, "convict").catch(() => undefined);
-  // The module may have read a `.env` file.
-  const hasOwnVariables = Object.keys(process.env).length > 0;
-  process.env = env;
-  const exported = alone ?? (await importModule(file, "convict"));
-  process.argv = argv;
-  const instance = [exported, exported.default]
-    .flatMap((part) => [part, ...Object.values(Object(part) as Tree)])
-    .find(isConvict);
-  if (instance) return { instance, usesShell: !alone || hasOwnVariables };
-  const hint = "export what convict() returns, and not its getProperties()";
-  return fail("invalid", "the module exports no convict instance", { origin: { kind: "file", name: file }, hint });
+/** A default may be `process.env.X || "x"`, so the module gets the shell's variables only if it fails without them. */
+async function readRules(file: string, profile: string | undefined): Promise<{ rules: Rule[]; usesShell: boolean }> {
+  const { NODE_ENV: _, ...shell } = process.env;
+  const own = profile === undefined ? {} : { NODE_ENV: profile };
+  try {
+    return { rules: await readConvictRules(file, own), usesShell: false };
+  } catch {
+    return { rules: await readConvictRules(file, { ...shell, ...own }), usesShell: true };
+  }
 }
 
-function isConvict(value: unknown): value is Convict {
-  const { getProperties, _schema } = Object(value) as Partial<Convict>;
-  return typeof getProperties === "function" && isObject(_schema);
-}
-
-function rulesOf(node: Tree, path: Path): [Path, Rule][] {
-  // Before version 6, convict calls it `properties`.
-  const children = "default" in node ? undefined : (node._cvtProperties ?? node.properties);
-  if (!isObject(children)) return [[path, node]];
-  return Object.entries(children).flatMap(([key, child]) => rulesOf(child as Tree, [...path, key]));
-}
-
-function settingFor(path: Path, rule: Rule): Setting {
+function settingFor(rule: Rule): Setting {
+  const { path, default: written, doc = "", env, sensitive } = rule;
   const format = typeOf(rule);
-  const written = isData(rule.default) ? rule.default : null;
   // convict converts a default that is a string, as it does a variable.
   const value = typeof written === "string" ? (fromString(written, format, parseValue) ?? written) : written;
-  const lines = typeof rule.doc === "string" ? rule.doc.split(/\r?\n/).map((line) => line.trim()) : [];
-  return { path, value, comments: lines.filter(Boolean), variable: rule.env, format, marksSecret: rule.sensitive };
+  const lines = doc.split(/\r?\n/).map((line) => line.trim());
+  return { path, value, comments: lines.filter(Boolean), variable: env, format, marksSecret: sensitive };
 }
 
 /** With any other format, a variable gets the type of the default. */
@@ -110,21 +67,45 @@ function typeOf({ format, default: value }: Rule): StringType {
   if (WHOLE_NUMBERS.includes(format)) return "integer";
   if (TYPES.has(format)) return TYPES.get(format)!;
   if (Array.isArray(value)) return "list";
-  return value === null || !isData(value) ? "string" : (TYPES.get(typeof value) ?? "string");
+  return value === null ? "string" : (TYPES.get(typeof value) ?? "string");
 }
 
-function isData(value: unknown): boolean {
-  if (isContainer(value)) return Object.values(value).every((child) => child !== undefined && isData(child));
-  return value === null || ["undefined", "string", "number", "boolean"].includes(typeof value);
+/** What a profile's file must have to turn the defaults into its own. */
+function differences(defaults: readonly Setting[], own: readonly Setting[]): Setting[] {
+  const lower = new Map(defaults.map(({ path, value }) => [pathId(path), value]));
+  return own
+    .filter(({ path, value }) => !isDeepStrictEqual(value, lower.get(pathId(path))))
+    .map(({ path, value }) => ({ path, value: isObject(value) ? { $replace: value } : (value ?? null), comments: [] }));
 }
 
-function lostRules({ format, arg, nullable, default: written }: Rule, { value }: Setting): string[] {
-  const rules: string[] = [];
-  if (Array.isArray(format)) rules.push(`the choices ${format.map(String).join(", ")}`);
-  else if (typeof format === "function") rules.push("its own format");
-  else if (typeof format === "string" && !TYPES.has(format)) rules.push(`the format ${format}`);
-  if (!isData(written)) rules.push("its default, which is no plain data");
-  else if (value === null && !nullable && format !== undefined && format !== "*") rules.push("that it must be set");
-  if (arg) rules.push(`the flag --${arg}`);
-  return rules;
+function lostRulesList(rules: readonly Rule[], root: string): string | undefined {
+  const lines = rules.flatMap((rule) => {
+    const lost = lostRules(rule, root);
+    return lost.length > 0 ? [printable(`  ${dottedKey(rule.path)}: ${lost.join("; ")}`)] : [];
+  });
+  if (lines.length === 0) return undefined;
+  return `These were not carried over:\n\n${lines.join("\n")}\n\nA schema takes such rules, and the argv option takes flags.`;
+}
+
+function lostRules(rule: Rule, root: string): string[] {
+  const { format, hasOwnFormat, hasPlainDefault, loaded, nullable, arg } = rule;
+  const { value } = settingFor(rule);
+  const lost: string[] = [];
+  if (typeof format === "object") lost.push(`the choices ${format.join(", ")}`);
+  if (typeof format === "string" && !TYPES.has(format)) lost.push(`the format ${format}`);
+  if (hasOwnFormat) lost.push("its own format");
+  if (!hasPlainDefault) lost.push("its default, which is no plain data");
+  else if (value === null && !nullable && format !== undefined && format !== "*") lost.push("that it must be set");
+  if (typeof value === "string" && value.startsWith(root))
+    lost.push("how its default is worked out, so that is now a path of this machine");
+  if (arg) lost.push(`the flag --${arg}`);
+  if (loaded && !isDeepStrictEqual(loaded.value, value))
+    lost.push("the value that a file, set() or its format gives it in place of the default");
+  return lost;
+}
+
+function secretDefaultsList(settings: readonly Setting[]): string | undefined {
+  const keys = settings.filter(({ marksSecret, value }) => marksSecret && value).map(({ path }) => dottedKey(path));
+  if (keys.length === 0) return undefined;
+  return `Production must set these secrets, since it may not use their defaults: ${printable(keys.join(", "))}`;
 }

@@ -1,6 +1,8 @@
 // `init --from` writes the config directory for a service that uses dotenv or convict.
 import { join, resolve } from "node:path";
-import { fail } from "../../core/issues/error";
+import { profileId } from "../../core/draft/environment";
+import { fail, printable } from "../../core/issues/error";
+import { dottedKey } from "../../core/masking/credentials";
 import { tryLoad } from "../../core/pipeline";
 import { errorOf } from "../../core/result";
 import { layerStem } from "../../formats/formats";
@@ -13,7 +15,7 @@ import { Changes, shown } from "../write";
 import { convertConvict } from "./from-convict";
 import { convertDotenv } from "./from-dotenv";
 import { NEXT_STEP, STARTER } from "./index";
-import { defaultsFile, variableMapFile } from "./settings-files";
+import { valuesFile, variableMapFile, type Setting } from "./settings-files";
 import { requirePackage, setUpTypes } from "./types";
 
 interface Flags {
@@ -31,12 +33,20 @@ export async function initFrom(given: string, { defaults = false, types }: Flags
   const { root, options } = project.location;
   const dir = project.location.dir ?? resolve(root, options.dir ?? "config");
   refuseToOverwrite(dir);
-  const { settings, dotenv, report } = isModule ? await convertConvict(file) : convertDotenv(file, root, defaults);
+  const conversion = isModule ? await convertConvict(file, root) : convertDotenv(file, root, defaults);
+  const { settings, dotenv } = conversion;
+  const report = [...conversion.report];
 
   let nextStep = NEXT_STEP.trimStart();
   const log = await Changes.make(async (changes) => {
-    changes.write(join(dir, "default.yml"), defaultsFile(settings));
+    changes.write(join(dir, "default.yml"), valuesFile(settings));
     changes.write(join(dir, `${layoutOf(project).names.variableMap}.yml`), variableMapFile(settings));
+    for (const [profile, own] of conversion.profiles ?? []) {
+      if (own.length === 0) continue;
+      const existing = fileOfLayer(dir, [profile]);
+      if (existing === undefined) changes.write(join(dir, `${profile}.yml`), valuesFile(own));
+      else report.unshift(otherDefaultsNote(profile, existing, own));
+    }
     if (!statOf(join(dir, ".gitignore"))) changes.write(join(dir, ".gitignore"), STARTER[".gitignore"]);
     if (dotenv && !options.dotenv) changes.setInPackageJson(root, ["confold", "dotenv"], true);
     changes.apply();
@@ -46,10 +56,17 @@ export async function initFrom(given: string, { defaults = false, types }: Flags
   print([log.join("\n"), ...report, nextStep].join("\n\n"));
 }
 
+function fileOfLayer(dir: string, stems: readonly string[]): string | undefined {
+  return listNames(dir)?.find((name) => stems.includes(profileId(layerStem(name) ?? "")));
+}
+
+function otherDefaultsNote(profile: string, file: string, settings: readonly Setting[]): string {
+  const keys = settings.map(({ path }) => dottedKey(path)).join(", ");
+  return printable(`These have another default under NODE_ENV=${profile}. Add them to ${file}: ${keys}`);
+}
+
 function refuseToOverwrite(dir: string): void {
-  const isTaken = (name: string): boolean =>
-    ["default", ...VARIABLE_MAP_NAMES].includes(layerStem(name)?.toLowerCase() ?? "");
-  const taken = listNames(dir)?.find(isTaken);
+  const taken = fileOfLayer(dir, ["default", ...VARIABLE_MAP_NAMES]);
   if (taken === undefined) return;
   const hint = "move it away, run this again, and then merge the two";
   fail("invalid", `${shown(join(dir, taken))} is there already, so nothing was written`, { hint });

@@ -23,13 +23,15 @@ export interface Setting {
 /** What `init --from` makes of a file. */
 export interface Conversion {
   readonly settings: readonly Setting[];
+  /** For each profile, the settings that have another value there. */
+  readonly profiles?: ReadonlyMap<string, readonly Setting[]>;
   /** Whether the service is to read `.env`. */
   readonly dotenv: boolean;
   /** The paragraphs that tell the user what to do next. */
   readonly report: readonly string[];
 }
 
-export function defaultsFile(settings: readonly Setting[]): string {
+export function valuesFile(settings: readonly Setting[]): string {
   const withValue = settings.filter(({ value }) => value !== undefined);
   const lines = yamlLines(withValue, ({ comments, value, note }, key) => {
     const literal = mapLeaves(value, (leaf) => (typeof leaf === "string" ? escapeReferences(leaf) : leaf));
@@ -70,7 +72,9 @@ function yamlLines(
     const key = inline(first.path[depth]);
     if (first.path.length === depth + 1) return linesOf(first, key);
     const inner = yamlLines(group, linesOf, depth + 1).map((line) => line && `  ${line}`);
-    // A blank line before an object's first key goes before the object.
-    return inner[0] === "" ? ["", `${key}:`, ...inner.slice(1)] : [`${key}:`, ...inner];
+    // A blank line before an object's first key, and any heading above that line, go before the object.
+    const firstKey = inner.findIndex((line) => line !== "" && !line.startsWith("  #"));
+    const heading = inner.splice(0, inner.lastIndexOf("", firstKey) + 1);
+    return [...heading.map((line) => line.trimStart()), `${key}:`, ...inner];
   });
 }

@@ -66,6 +66,7 @@ export function typedValueAt(context: Typing, path: Path, above?: Layer): unknow
 
 function hasOwnType(settings: Settings, value: Value): boolean {
   const { layer, written } = value;
+  if (value.edit === "$remove") return false;
   if (typeof written === "string") {
     const isReference = resolverFor(settings, written) || (layer.expands && hasReference(written, settings.expand));
     return !isReference && (!!value.isTyped || !(layer.untyped || value.parsedFrom || value.copyOf));

@@ -69,8 +69,8 @@ export class Draft {
   renames?: Renames;
   /** What the layers that have old keys hold under the new names. */
   readonly renamedContents = new Map<Layer, Tree>();
-  /** The values that `$remove` has taken out. Their secrets are still kept out of messages. */
-  readonly removed: Value[] = [];
+  /** The values that `$remove` has taken out, by the id of their path, the latest first. They are still history. */
+  readonly #removed = new Map<string, Value[]>();
   #isEmpty = true;
   readonly #fileSizes = new Map<unknown, number>();
   readonly #placeholders = new Map<string, Layer["placeholder"]>();
@@ -111,13 +111,24 @@ export class Draft {
   history(path: Path): Value[] {
     let found = this.root.chain();
     for (const key of path) found = found.flatMap((value) => value.child(key)?.chain() ?? []);
+    if (this.#removed.size > 0) found.push(...this.removedAt(path));
     const values = found.flatMap((value) => [value, ...(value.merged ?? [])].reverse());
     return uniqueBy(values, (value) => value.layer);
   }
 
+  noteRemoved(value: Value): void {
+    this.#removed.set(pathId(value.path), [value, ...(this.#removed.get(pathId(value.path)) ?? [])]);
+  }
+
+  /** What the key had before it, or an object above it, was removed. */
+  removedAt(path: Path): Value[] {
+    const removed = prefixesOf(path).flatMap((prefix) => this.#removed.get(pathId(prefix)) ?? []);
+    return removed.flatMap((value) => value.at(path.slice(value.path.length))?.chain() ?? []);
+  }
+
   /** Every value of every layer, with those that were overridden or removed. */
   allValues(): Value[] {
-    return [this.root, ...this.removed].flatMap((value) => value.allWithOverridden());
+    return [this.root, ...this.#removed.values()].flat().flatMap((value) => value.allWithOverridden());
   }
 
   /** Whether only base packages set this key, in their files or through their variables. */
@@ -245,7 +256,7 @@ export class Draft {
     const draft = Object.assign(new Draft(this.outline, this.mappings, this.spell), { output: this.output });
     if (where === "below") draft.add(layer);
     for (const each of this.layers) draft.layers.push(each);
-    for (const value of this.removed) draft.removed.push(value);
+    for (const [id, values] of this.#removed) draft.#removed.set(id, values);
     const finished = this.root.clone();
     for (const value of finished.all()) value.isResolved = true;
     draft.put(finished);

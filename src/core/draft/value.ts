@@ -50,8 +50,8 @@ export class Value {
   isResolved?: boolean;
   /** It waits to be applied to the value that it overrode. The value of a `$remove` is `null`. */
   edit?: Edit;
-  /** It is among the `merged` of an array, and its items were added to those of that array. */
-  isAppended?: boolean;
+  /** The edit that it was. An array that has been appended is among the `merged` of the lower array. */
+  appliedEdit?: Edit;
   /** The items that were set so far past the end of this array that they would leave a hole. */
   itemsPastTheEnd?: Value[];
   /** The object's keys by their letters. It is made for the first question, and `set` keeps it up to date. */

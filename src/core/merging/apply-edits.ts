@@ -65,6 +65,7 @@ function isWhole(value: Value | undefined): boolean {
 export function applyEdit(context: Context, upper: Value, lower: Value | undefined): Value | undefined {
   const { edit } = upper;
   upper.edit = undefined;
+  upper.appliedEdit = edit;
   upper.overrode = lower;
   if (edit === "$append") return append(context, upper, lower);
   if (edit === "$remove") return remove(context, upper, lower);
@@ -83,7 +84,7 @@ function append(context: Context, written: Value, below: Value | undefined): Val
   if (upper.unknown && !upper.isContainer) return upper;
   if (!Array.isArray(upper.data)) return reject("$append takes an array", "write $append: [item]");
   if (!lower || lower.data === null) return upper;
-  if (lower.unknown && !lower.isContainer) return lower;
+  if (lower.unknown && !lower.isContainer) return withUnknownItems(upper, lower);
   if (!Array.isArray(lower.data))
     return reject("$append needs an array, and the lower value is not one", "write the whole array, without $append");
   for (const [, item] of upper.entries()) {
@@ -91,9 +92,16 @@ function append(context: Context, written: Value, below: Value | undefined): Val
     lower.set(index, context.draft.moved(item, [...lower.path, index]));
   }
   upper.overrode = undefined;
-  upper.isAppended = true;
+  upper.appliedEdit = "$append";
   lower.merged = [...(lower.merged ?? []), upper];
   return lower;
+}
+
+/** The lower items are only known when the service runs. All that can be said now is that the result is an array. */
+function withUnknownItems(array: Value, lower: Value): Value {
+  for (const part of array.all()) part.unknown = true;
+  array.overrode = lower;
+  return array;
 }
 
 /** A string from a variable, a store or a format without arrays is read as a list. */
@@ -115,8 +123,9 @@ function remove({ draft, issues }: Context, upper: Value, lower: Value | undefin
     issues.error({ code: "bad-value", message, ...upper.where, hint: "write the whole array" });
     return lower;
   }
-  if (lower) draft.removed.push(lower);
-  if (lower || draft.isUnknown(upper.path)) return undefined;
+  if (lower) draft.noteRemoved(lower);
+  // Two profiles that are used together may remove the same key.
+  if (draft.removedAt(upper.path).length > 0 || draft.isUnknown(upper.path)) return undefined;
   const key = upper.path.at(-1)!;
   const { [key]: _own, ...others } = valueAt(draft.values, upper.path.slice(0, -1)) as Record<string, unknown>;
   const hint = didYouMean(closestPath(others, [key]));

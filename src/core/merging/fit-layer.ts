@@ -3,9 +3,10 @@ import { childOf, isContainer, isObject, keepsKeysAndTypes, someLeaf, withoutInd
 import type { Path, Tree } from "../basics/tree";
 import { isPasswordKey, spellingInFile, typedValueAt } from "../convert/key-type";
 import type { Context } from "../draft/context";
-import type { Layer } from "../draft/layer";
+import { EDIT_KEYS, type Layer } from "../draft/layer";
 import { hasOnlyIndexes, Value } from "../draft/value";
 import type { ErrorCode } from "../issues/error";
+import { closestAmong, didYouMean } from "../issues/suggestions";
 import { keyTreeAt, keyTreeOf, type KeyTree } from "../keys/key-tree";
 import { meantKey } from "../keys/spelling";
 import { namesSecretKey } from "../masking/names";
@@ -50,6 +51,7 @@ class Fitter {
     for (const key of keys) {
       const child = value.child(key)!;
       const below = Array.isArray(lower.data) ? keyTreeOf(undefined) : lower.child(key);
+      if (key.startsWith("$") && below.data === undefined) this.#warnOfMisspeltEdit(child, key);
       const isMisplaced = !replacesLower && below.data === undefined && this.#takeMisplaced(value, key, lower);
       value.set(key, isMisplaced ? undefined : this.fit(child, below, replacesLower || child.edit === "$replace"));
     }
@@ -82,6 +84,13 @@ class Fitter {
     const place = this.moved.length;
     const fitted = this.fit(value, lower);
     if (fitted) this.moved.splice(place, 0, fitted);
+  }
+
+  #warnOfMisspeltEdit({ where }: Value, key: string): void {
+    const meant = closestAmong(EDIT_KEYS)(key);
+    if (meant === undefined || meant === key) return;
+    const message = `${key} is an ordinary key`;
+    this.context.issues.warn({ code: "unknown-key", message, ...where, hint: didYouMean(meant) });
   }
 
   /** Moves or rejects a new key that is another way to write a known one, and says whether it was one. */

@@ -109,7 +109,7 @@ function overridesSecret(draft: Draft, { path, layer }: Holder): boolean {
   const rank = history.findIndex((value) => value.layer === layer);
   // A variable is converted before it is merged, and will be on top. Of another layer, that is not yet known.
   if (rank === -1 && layer && !layer.at) return false;
-  if (history[rank]?.isAppended) return false;
+  if (history[rank]?.appliedEdit === "$append") return false;
   const isStored = (value: Value): boolean =>
     !!value.layer.secret || (!!value.layer.marks && value.all().some(({ mark }) => mark?.secret));
   // An array is replaced as a whole, unless a `merge` function has joined the two.

@@ -67,6 +67,7 @@ export function checkUndeclaredKeys({ draft, issues }: Context): void {
   /** `known` is what the defaults have here. It is `undefined` where only env-vars.yml declares the object. */
   function visit(object: Value, known: unknown): void {
     const { data } = object;
+    if (object.appliedEdit === "$replace") return;
     // If default.yml has `labels: {}`, a profile may add any key under `labels`.
     if (!isObject(data) || (known !== undefined && (!isObject(known) || Object.keys(known).length === 0))) return;
     // Plain data that is in the defaults themselves has only known keys.
