@@ -5,9 +5,10 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 /** Each of these may import only from those before it. An entry imports no other entry. */
-const CORE = "basics masking issues text schema keys draft secrets convert merging resolving stages validation".split(
-  " ",
-);
+const CORE =
+  "basics secret-text issues text schema keys draft job secret-values typing merging resolving stages validation".split(
+    " ",
+  );
 const ORDER = [
   ...CORE.map((name) => `core/${name}`),
   ..."core formats io sources layouts node-config/layout load".split(" "),

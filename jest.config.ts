@@ -5,8 +5,8 @@ import type { Config } from "jest";
 const config: Config = {
   roots: ["<rootDir>/test"],
   testMatch: ["<rootDir>/test/**/*.test.ts"],
-  // `npm run test:runtimes` runs these two, which install packages.
-  testPathIgnorePatterns: ["/test/runtimes/", "/test/package/"],
+  // `npm run test:runtimes` runs the first two, which install packages. `npm run test:long` runs the large inputs.
+  testPathIgnorePatterns: ["/test/runtimes/", "/test/package/", ...(process.env.FUZZ ? [] : ["/test/large/"])],
   // Much of the time is spent waiting for processes and servers, so there are more workers than cores.
   maxWorkers: Math.min(availableParallelism() * 2, 8),
   setupFiles: ["confold/test-setup"],

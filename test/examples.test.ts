@@ -34,7 +34,8 @@ test("http-service starts and answers, or refuses to start with every problem", 
   const args = [jiti, example("http-service/src/server.ts")];
   const [, port] = await start(args, { PORT: "0", GREETING: "Hi", VERBOSE: "no", ADMIN_TOKEN: "t" })(/port (\d+)/);
   const get = (url, headers) => fetch(`http://127.0.0.1:${port}${url}`, { headers });
-  expect([await (await get("/")).text(), (await get("/config")).status]).toEqual(["Hi\n", 403]);
+  expect(await (await get("/")).text()).toBe("Hi\n");
+  expect((await get("/config")).status).toBe(403);
   expect(await (await get("/config", { authorization: "Bearer t" })).json()).toMatchObject({
     http: { requestTimeout: 30_000 },
     verbose: false,
@@ -58,10 +59,8 @@ test("cli-tool takes the system's, a drop-in's and the user's files, then variab
   const shout = (env, ...args) =>
     run([example("cli-tool/src/main.js"), ...args], { XDG_CONFIG_HOME: example("cli-tool/home/.config"), ...env })
       .stdout;
-  expect([
-    shout({}),
-    shout({ SHOUT_REPEAT: "3", SHOUT_ENDING: "." }, "--repeat", "1", "--no-upper", "--", "hi"),
-  ]).toEqual(["> HELLO?\n> HELLO?\n", "> hi.\n"]);
+  expect(shout({})).toBe("> HELLO?\n> HELLO?\n");
+  expect(shout({ SHOUT_REPEAT: "3", SHOUT_ENDING: "." }, "--repeat", "1", "--no-upper", "--", "hi")).toBe("> hi.\n");
 });
 
 test("in monorepo, the library and each service have their own directory", () => {

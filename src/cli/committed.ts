@@ -8,14 +8,14 @@ import {
   type Platform,
   type ReadContext,
   type RunSchema,
-} from "../core/draft/context";
+} from "../core/job/context";
 import type { Draft } from "../core/draft/draft";
 import { Environment } from "../core/draft/environment";
 import type { Layer, Mark } from "../core/draft/layer";
 import { isRequired } from "../core/draft/mappings";
 import type { Value } from "../core/draft/value";
 import { issuePath, type LibraryIssue, type Verdict } from "../core/schema/standard-schema";
-import { messageScrubber, secretsOf } from "../core/secrets/scrub";
+import { messageScrubber, secretsOf } from "../core/secret-values/scrub";
 import type { Listing } from "../layouts/layout";
 import { packageInputs } from "../load/inputs";
 import { createJob, type Inputs } from "../load/job";
@@ -132,7 +132,7 @@ export function* runSchemaOnPlaceholders(context: Context, input: Tree, run: Run
   const first = yield* attempt(run(input));
   if ("verdict" in first && !first.verdict.issues) return first.verdict;
   const { draft } = context;
-  // A file's value for a variable's key is a real one. It is only suspected if the schema throws.
+  // A file's value for a key that a variable sets is validated as it is, unless that makes the schema throw.
   const unknown = draft.root
     .leaves()
     .filter((value) => draft.isUnknown(value.path) && ("thrown" in first || isPlaceholder(value)))
@@ -146,7 +146,7 @@ export function* runSchemaOnPlaceholders(context: Context, input: Tree, run: Run
   const above = new Set(unknown.flatMap(prefixesOf).concat([[]]).map(pathId));
   // A union fails in the second run as well, since no member takes the opaque value.
   const certain = issuesOf(second.verdict).filter((issue) => !isUnion(issue) || !above.has(pathId(issuePath(issue))));
-  // An issue at an unknown value is never reported. This one keeps the verdict from being an empty failure.
+  // A failed verdict needs at least one issue. This one is at an unknown value, so it is never reported.
   const excused = { message: "", path: unknown[0] };
   if ("thrown" in first) return { issues: [...certain, excused] };
 

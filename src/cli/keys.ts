@@ -6,9 +6,9 @@ import { setVariableHint } from "../core/draft/mappings";
 import { fail } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
 import { variableName } from "../core/keys/key-index";
-import { dottedKey } from "../core/masking/credentials";
+import { dottedKey } from "../core/secret-text/credentials";
 import type { Result } from "../core/result";
-import { redactAt } from "../core/secrets/redact";
+import { redactAt } from "../core/secret-values/redact";
 
 /** The path that an argument names. */
 export function pathFor({ config, draft, profiles, root }: Result, key: string): Path {
@@ -52,6 +52,6 @@ export function inTreeOrder(paths: readonly Path[], depth = 0): Path[] {
 }
 
 /** Whether the value is, or has in it, something that must not be printed at `path`. */
-export function holdsSecretAt(draft: Draft, value: unknown, path: Path): boolean {
+export function containsSecret(draft: Draft, value: unknown, path: Path): boolean {
   return !isDeepStrictEqual(redactAt(draft, value, path), value);
 }

@@ -1,8 +1,8 @@
 // Writes values as YAML, JSON, TOML and JavaScript.
 import { isContainer, isObject, type Path, type Tree } from "../core/basics/tree";
 import { fail, printable } from "../core/issues/error";
-import { dottedKey } from "../core/masking/credentials";
-import { REDACTED } from "../core/masking/names";
+import { dottedKey } from "../core/secret-text/credentials";
+import { REDACTED } from "../core/secret-text/names";
 import { plainScalar } from "../formats/yaml/values";
 import { pad, paint, widthOf } from "./terminal";
 

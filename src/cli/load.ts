@@ -2,10 +2,10 @@
 import { basename } from "node:path";
 import { MAX_TOTAL_BYTES, MAX_VALUES } from "../core/basics/limits";
 import { groupBy } from "../core/basics/tree";
-import type { Job, Settings } from "../core/draft/context";
-import { profileId } from "../core/draft/environment";
+import { isDeployedProfile, profileId, USUAL_PROFILES } from "../core/draft/environment";
 import { fail, warningText, type Issue } from "../core/issues/error";
 import { closestProfile, didYouMean } from "../core/issues/suggestions";
+import type { Job, Settings } from "../core/job/context";
 import { loadAsync, tryLoad } from "../core/pipeline";
 import { errorOf, type Result } from "../core/result";
 import { listNames } from "../io/disk";
@@ -104,7 +104,10 @@ export async function allProfiles(project: Project): Promise<string[]> {
   return ["default", ...[...profiles.available].filter((name) => !skipped.has(name)).sort()];
 }
 
-/** A profile with no file is a typo, unless it is one that a service may well run under without a file. */
+/**
+ * Checks the profiles that were typed on the command line. A load only warns of a profile with no file, so that the
+ * service starts. Here it is an error, unless it is a usual profile that a service may well run under without a file.
+ */
 export async function checkProfileNames(
   project: Project,
   selections: readonly string[],
@@ -115,11 +118,11 @@ export async function checkProfileNames(
     .map(withoutExtension)
     .filter((name) => names.includes(name));
   const available = [...new Set([...(await allProfiles(project)), ...alsoKnown, ...askedFor])];
-  const hasDeployed = available.some((name) => !["default", "development", "test"].includes(profileId(name)));
-  const usual = ["development", "test", ...(hasDeployed ? [] : ["staging", "production"])];
+  const hasDeployed = available.some(isDeployedProfile);
+  const usual = USUAL_PROFILES.filter((name) => !hasDeployed || !isDeployedProfile(name));
   const idOf = layoutOf(project).hasExactProfileNames ? String : profileId;
   const isKnown = (name: string): boolean => [...available, ...usual].map(idOf).includes(idOf(name.trim()));
-  // As under `strict`, one profile with a file is enough, unless another looks like a typo.
+  // In `production,eu`, only one profile needs a file, unless the other looks like a typo.
   const unused = available.filter((name) => name !== "default" && !names.map(idOf).includes(idOf(name)));
   const unknown = names.find((name) => !isKnown(name) && (!names.some(isKnown) || closestProfile(name, unused)));
   if (unknown === undefined) return;

@@ -4,11 +4,11 @@ import { groupBy, isContainer, isObject, valueAt, type Path } from "../core/basi
 import { Environment } from "../core/draft/environment";
 import type { Mapping } from "../core/draft/mappings";
 import { fail, printable } from "../core/issues/error";
-import { dottedKey } from "../core/masking/credentials";
+import { dottedKey } from "../core/secret-text/credentials";
 import { tryLoad } from "../core/pipeline";
 import type { Result } from "../core/result";
 import { readMappedVariables } from "../sources/variables/mapped-variables";
-import { holdsSecretAt } from "./keys";
+import { containsSecret } from "./keys";
 import { asData, documentLines } from "./literals";
 import { printWarning } from "./terminal";
 
@@ -34,7 +34,7 @@ export async function programVariables(result: Result, profile?: string): Promis
     if (name === undefined || reserved.includes(name) || draft.isUnknown(path)) continue;
     const text = await textFor(result, mapping);
     if (text?.includes("\0")) fail("bad-value", `the variable ${name} cannot hold a NUL character`, draft.where(path));
-    const isSecret = [draft.values, config].some((tree) => holdsSecretAt(draft, asData(valueAt(tree, path)), path));
+    const isSecret = [draft.values, config].some((tree) => containsSecret(draft, asData(valueAt(tree, path)), path));
     if (text !== undefined) mapped.push({ name, text, path, isSecret });
   }
   return [

@@ -4,7 +4,7 @@ import { join, relative, resolve } from "node:path";
 import { isObject } from "../core/basics/tree";
 import { checkOptions, orUndefined } from "../core/issues/boundary";
 import { ConfigError, fail, printable, readingFrom } from "../core/issues/error";
-import { maskCredentials } from "../core/masking/credentials";
+import { maskCredentials } from "../core/secret-text/credentials";
 import type { Schema } from "../core/schema/standard-schema";
 import { detectFormat, parseAny } from "../formats/formats";
 import { isVisible, listNames, readText, statOf } from "../io/disk";

@@ -3,9 +3,9 @@ import { childOf, isContainer, isObject, leavesOf, startsWith, valueAt } from ".
 import type { Path, Tree } from "../core/basics/tree";
 import { explainPath, originOf, reportOn } from "../core/explain";
 import { describeOrigin, originLabel, printable } from "../core/issues/error";
-import { dottedKey, redactKey } from "../core/masking/credentials";
+import { dottedKey, redactKey } from "../core/secret-text/credentials";
 import type { Result } from "../core/result";
-import { redactAt } from "../core/secrets/redact";
+import { redactAt } from "../core/secret-values/redact";
 import { inputsFor } from "../load/inputs";
 import { createJob } from "../load/job";
 import { appDirs } from "../sources/search";

@@ -4,10 +4,10 @@ import { originAt, type Layer } from "./draft/layer";
 import type { Value } from "./draft/value";
 import { atBoundary } from "./issues/boundary";
 import { asWarning, fail, type Issue, type Origin } from "./issues/error";
-import { dottedKey } from "./masking/credentials";
+import { dottedKey } from "./secret-text/credentials";
 import { resultOf, type Result } from "./result";
-import type { Loads } from "./secrets/log-secrets";
-import { redactAt, redactData, redactWritten, type Redacted } from "./secrets/redact";
+import type { Loads } from "./secret-values/log-secrets";
+import { redactAt, redactData, redactWritten, type Redacted } from "./secret-values/redact";
 
 /**
  * A key: dotted, or as an array when a dot could be misread.
@@ -111,7 +111,7 @@ function inputPathOf({ config, draft }: Result, path: Path): Path {
   const isChanged = valueAt(config, path) !== valueAt(draft.values, path) && !isContainer(valueAt(config, path));
   const isSource = (prefix: Path): boolean => {
     const input = valueAt(draft.values, prefix);
-    return !isContainer(input) || (isChanged && Array.isArray(input) && !!draft.outline?.at(prefix).isTransformed);
+    return !isContainer(input) || (isChanged && Array.isArray(input) && !!draft.shape?.at(prefix).isTransformed);
   };
   return prefixesOf(path).find(isSource) ?? path;
 }
@@ -167,7 +167,7 @@ export function redact<T>(data: T): Redacted<T> {
  */
 export function scrubber(configOrWatcher: object): (text: string) => string {
   return atBoundary(scrubber, () => {
-    const { logScrubber } = require("./secrets/log-secrets") as typeof import("./secrets/log-secrets");
+    const { logScrubber } = require("./secret-values/log-secrets") as typeof import("./secret-values/log-secrets");
     const loadsOfWatcher = (Object(configOrWatcher) as Record<symbol, Loads | undefined>)[internalKey("loads")];
     return logScrubber(loadsOfWatcher ?? ((listener) => listener(resultOf(configOrWatcher, "scrubber"))));
   });

@@ -1,5 +1,5 @@
 import { runTask, type MaybePromise, type Task } from "./basics/task";
-import type { Context, Job, ReadContext, Stage } from "./draft/context";
+import type { Context, Job, ReadContext, Stage } from "./job/context";
 import { Draft } from "./draft/draft";
 import type { Profiles } from "./draft/environment";
 import type { Layer } from "./draft/layer";
@@ -9,7 +9,7 @@ import { createSpeller } from "./keys/spelling";
 import { addLayer } from "./merging/add-layer";
 import { resolveValues } from "./resolving/resolve-values";
 import { createResult, reportIssues, type Result } from "./result";
-import { describeThrown } from "./secrets/scrub";
+import { describeThrown } from "./secret-values/scrub";
 import { checkFalseStrings } from "./stages/check-false-strings";
 import { checkRequired } from "./stages/check-required";
 import { guardedProfile, mayHaveWrongProfile, possibleSecrets } from "./stages/when-to-check";

@@ -1,10 +1,10 @@
 import { internalKey, sharedState } from "./basics/shared-state";
 import { childrenOf, copy, groupBy, isContainer, isEqual, valueAt, type Tree } from "./basics/tree";
-import type { Context } from "./draft/context";
+import type { Context } from "./job/context";
 import type { Draft } from "./draft/draft";
 import { asWarning, ConfigError, fail, type Issue, type Issues } from "./issues/error";
-import { INSPECT, inspectHook } from "./secrets/redact";
-import { describeThrown } from "./secrets/scrub";
+import { INSPECT, inspectHook } from "./secret-values/redact";
+import { describeThrown } from "./secret-values/scrub";
 
 /** A finished load: the configuration, and all that is needed to tell where it came from. */
 export interface Result extends Omit<Context, "issues"> {

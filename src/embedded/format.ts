@@ -2,8 +2,8 @@ import { copy, pathId, walk, type Path, type Tree } from "../core/basics/tree";
 import type { Draft } from "../core/draft/draft";
 import { hasEditKeys, Mark, type Layer, type Location } from "../core/draft/layer";
 import type { Value } from "../core/draft/value";
-import { hasToken } from "../core/masking/credentials";
-import { isSecret } from "../core/secrets/is-secret";
+import { hasToken } from "../core/secret-text/credentials";
+import { isSecret } from "../core/secret-values/is-secret";
 import type { PackageOptions } from "../load/options";
 
 /** Raise it when the shape below changes, and keep reading every earlier one. */

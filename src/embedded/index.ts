@@ -1,4 +1,4 @@
-import type { Platform, ReadContext } from "../core/draft/context";
+import type { Platform, ReadContext } from "../core/job/context";
 import { Environment } from "../core/draft/environment";
 import { atBoundary, checkOptions } from "../core/issues/boundary";
 import { fail, warningText } from "../core/issues/error";

@@ -1,7 +1,7 @@
 // The table of formats, which file has which, and the rules that hold for all of them.
 import { MAX_BYTES } from "../core/basics/limits";
 import { isObject, walk } from "../core/basics/tree";
-import { withoutDot, type Format } from "../core/draft/context";
+import { withoutDot, type Format } from "../core/job/context";
 import type { Parsed } from "../core/draft/layer";
 import { checkedCopy } from "../core/issues/boundary";
 import { ConfigError, fail } from "../core/issues/error";
@@ -88,7 +88,7 @@ export function parseDocument(text: string, format: FormatName | Format, options
   const parsed = parseAny(text, format, options);
   const { values } = parsed;
   if (!isObject(values)) return failForTopLevel(values, format);
-  // It is there for editors.
+  // `$schema` is there for editors, and is no setting.
   if (Object.hasOwn(values, "$schema")) delete values.$schema;
   return { ...parsed, values };
 }
@@ -116,7 +116,7 @@ export function parseAny(written: string, format: FormatName | Format, options: 
 
 /** The text without a byte order mark, and with LF line ends. Every parser gets its text in this form. */
 export function normalizeText(written: string): string {
-  // Files that were joined have a mark at the start of each.
+  // Files that were joined have a byte order mark at the start of each.
   const text = written.includes("\ufeff") ? written.replace(/^\ufeff+/gm, "") : written;
   return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
 }

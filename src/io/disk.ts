@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync, type Stats } from "nod
 import { join } from "node:path";
 import { getBOMEncoding } from "@exodus/bytes/encoding-lite.js";
 import { MAX_BYTES } from "../core/basics/limits";
-import type { FileObserver } from "../core/draft/context";
+import type { FileObserver } from "../core/job/context";
 import { fail } from "../core/issues/error";
 
 const CAUSES: Record<string, string | undefined> = {

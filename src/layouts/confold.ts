@@ -1,6 +1,6 @@
 import { MAX_PROFILE_CHAIN } from "../core/basics/limits";
 import { leavesOf } from "../core/basics/tree";
-import type { Context, ReadContext } from "../core/draft/context";
+import type { Context, ReadContext } from "../core/job/context";
 import { canonicalProfile, profileId, selectProfiles, type Profiles } from "../core/draft/environment";
 import { whereIs, type Layer } from "../core/draft/layer";
 import { fail, type Issue } from "../core/issues/error";

@@ -1,4 +1,4 @@
-import type { LayoutRules, ReadContext, ReadLayers } from "../core/draft/context";
+import type { LayoutRules, ReadContext, ReadLayers } from "../core/job/context";
 import type { Env, Selection } from "../core/draft/environment";
 import type { Layer } from "../core/draft/layer";
 import type { Issue } from "../core/issues/error";

@@ -94,7 +94,7 @@ function describeOptions(options: Options, objects: object[]): string {
     if (typeof value === "string") return JSON.stringify(value);
     if (Object(value) !== value) return `${typeof value} ${Object.is(value, -0) ? "-0" : String(value)}`;
     if (value instanceof Date) return `date ${value.getTime()}`;
-    // The load refuses an object that contains itself or nests too deep.
+    // An instance is compared by its identity. So is an object that contains itself or is too deep, which the load refuses.
     if (!(isObject(value) || Array.isArray(value)) || ancestors.has(value) || ancestors.size > 200)
       return byIdentity(value);
     ancestors.add(value);

@@ -1,4 +1,4 @@
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import type { Layer } from "../core/draft/layer";
 import type { Mapping } from "../core/draft/mappings";
 import { withRenamesRead } from "../core/pipeline";

@@ -1,4 +1,4 @@
-import type { Job } from "../core/draft/context";
+import type { Job } from "../core/job/context";
 import { selectProfiles, type Env } from "../core/draft/environment";
 import { atBoundary, checkArgument, checkOptions, toConfigError } from "../core/issues/boundary";
 import { load, loadAsync } from "../core/pipeline";

@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { delimiter, dirname, isAbsolute, join } from "node:path";
 import { MAX_DEPTH } from "../core/basics/limits";
-import type { Platform, ReadContext } from "../core/draft/context";
+import type { Platform, ReadContext } from "../core/job/context";
 import { Environment, type Env } from "../core/draft/environment";
 import { checkArgument, checkOptions, orUndefined } from "../core/issues/boundary";
 import { fail, readingFrom } from "../core/issues/error";

@@ -1,7 +1,7 @@
-import type { Job, Platform, ReadContext, Settings, Step } from "../core/draft/context";
+import type { Job, Platform, ReadContext, Settings, Step } from "../core/job/context";
 import type { Environment } from "../core/draft/environment";
 import type { Layer } from "../core/draft/layer";
-import { codeLayer } from "../core/secrets/redact";
+import { codeLayer } from "../core/secret-values/redact";
 import type { Dialect } from "../core/text/references";
 import { confoldLayout } from "../layouts/confold";
 import type { Layout, Listing } from "../layouts/layout";

@@ -1,5 +1,5 @@
 import { isObject } from "../core/basics/tree";
-import type { Format, Resolver } from "../core/draft/context";
+import type { Format, Resolver } from "../core/job/context";
 import type { Env } from "../core/draft/environment";
 import { arrayOf, BOOLEAN, either, FUNCTION, OBJECT, oneOf, STRING, type Rule } from "../core/issues/boundary";
 import type { Issue } from "../core/issues/error";

@@ -1,7 +1,7 @@
 // The calling package: its package.json, and where its config directory is.
 import { basename, dirname, join } from "node:path";
 import { isObject, type Tree } from "../core/basics/tree";
-import type { FileObserver } from "../core/draft/context";
+import type { FileObserver } from "../core/job/context";
 import { checkOptions, STRING } from "../core/issues/boundary";
 import { fail, readingFrom } from "../core/issues/error";
 import { layerStem, parseDocument } from "../formats/formats";

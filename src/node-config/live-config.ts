@@ -4,11 +4,11 @@ import { Mark, type Layer } from "../core/draft/layer";
 import { atBoundary, checkArgument, OBJECT, STRING } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { closestPath, didYouMean } from "../core/issues/suggestions";
-import { maskCredentials } from "../core/masking/credentials";
+import { maskCredentials } from "../core/secret-text/credentials";
 import { registerResult, type Result } from "../core/result";
-import { isSecretAt } from "../core/secrets/is-secret";
-import { codeLayer, INSPECT, redactAt, REDACTS } from "../core/secrets/redact";
-import { secretsIn } from "../core/secrets/scrub";
+import { isSecretAt } from "../core/secret-values/is-secret";
+import { codeLayer, INSPECT, redactAt, REDACTS } from "../core/secret-values/redact";
+import { secretsIn } from "../core/secret-values/scrub";
 import { getPath, keysOf, lockKeys } from "./layout/object-helpers";
 
 /** The object that a service holds and may change, and what is known about its values. */
@@ -131,7 +131,7 @@ function readingMethods(root: Tree, beforeGet: () => void): Tree {
   return { get, has };
 }
 
-/** The values that a config file marked with `raw()`. They are never copied, frozen or given methods. */
+/** The values that a config file wrapped in `raw()`. They are never copied, frozen or given methods. */
 export function rawValuesOf(draft: Draft): unknown[] {
   return draft.rawValues?.map(({ value }) => value) ?? [];
 }

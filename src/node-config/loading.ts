@@ -1,5 +1,5 @@
 import { delimiter, resolve } from "node:path";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import type { Layer } from "../core/draft/layer";
 import { load } from "../core/pipeline";
 import type { Result } from "../core/result";

@@ -1,7 +1,7 @@
 import { copy, type Tree } from "../core/basics/tree";
 import type { Draft } from "../core/draft/draft";
 import type { Layer } from "../core/draft/layer";
-import { INSPECT, REDACTS, redactWritten } from "../core/secrets/redact";
+import { INSPECT, REDACTS, redactWritten } from "../core/secret-values/redact";
 import { readText } from "../io/disk";
 import { setting } from "./layout/layout";
 import { cloneDeep, extendDeep, lockKeys, utilWith } from "./layout/object-helpers";

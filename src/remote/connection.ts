@@ -1,7 +1,7 @@
 // How to reach etcd, Consul or Vault: the address, the token and the certificates.
 import { join } from "node:path";
 import { isObject } from "../core/basics/tree";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import { either, FUNCTION, type Rule } from "../core/issues/boundary";
 import { fail, readingFrom } from "../core/issues/error";
 import { listNames, readText, statOf } from "../io/disk";

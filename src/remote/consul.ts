@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import { STRING } from "../core/issues/boundary";
 import { readText } from "../io/disk";
 import { shellPath } from "../io/paths";

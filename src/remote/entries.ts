@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { MAX_BYTES, MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../core/basics/limits";
 import { childOf, isObject, type Path, type Tree } from "../core/basics/tree";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import { STRING, type Rule } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
 import { parseDocument } from "../formats/formats";
@@ -69,7 +69,7 @@ export function nestEntries(entries: readonly (readonly [Path, unknown])[]): Tre
     path.reduce((parent, key, depth) => {
       const existing = childOf(parent, key);
       const isLast = depth === path.length - 1;
-      // Some tools mark a folder with an empty entry.
+      // Some tools store an empty entry for a folder.
       const clashes = isLast
         ? isObject(existing) && value !== ""
         : existing !== undefined && existing !== "" && !isObject(existing);

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { MAX_BYTES } from "../core/basics/limits";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import { arrayOf, either, STRING } from "../core/issues/boundary";
 import { ConfigError } from "../core/issues/error";
 import type { Source } from "../sources/source";

@@ -6,7 +6,7 @@ import { MAX_BYTES } from "../core/basics/limits";
 import { valueAt } from "../core/basics/tree";
 import { orUndefined } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
-import { REDACTED } from "../core/masking/names";
+import { REDACTED } from "../core/secret-text/names";
 import { readStrictJson } from "../core/text/json";
 
 /**

@@ -2,12 +2,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { backoffMs, type Waits } from "../core/basics/task";
 import { copy } from "../core/basics/tree";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import type { Layer, Parsed } from "../core/draft/layer";
 import { BOOLEAN, checkArgument, checkOptions, failSynchronousCall, MILLISECONDS } from "../core/issues/boundary";
 import type { Rule } from "../core/issues/boundary";
 import { ConfigError, fail, withOrigin, type Issue } from "../core/issues/error";
-import { messageScrubber, secretsOf } from "../core/secrets/scrub";
+import { messageScrubber, secretsOf } from "../core/secret-values/scrub";
 import { builtInSource } from "../sources/built-in-source";
 import { documentLayers } from "../sources/files/source-files";
 import type { Source } from "../sources/source";

@@ -1,12 +1,12 @@
 import { internalKey } from "../core/basics/shared-state";
 import { whenReady } from "../core/basics/task";
-import type { ReadContext, ReadLayers } from "../core/draft/context";
+import type { ReadContext, ReadLayers } from "../core/job/context";
 import { Draft } from "../core/draft/draft";
 import { Environment } from "../core/draft/environment";
 import { atBoundary } from "../core/issues/boundary";
 import { ConfigError } from "../core/issues/error";
 import { createContext } from "../core/pipeline";
-import { codeLayer } from "../core/secrets/redact";
+import { codeLayer } from "../core/secret-values/redact";
 import { nodePlatform } from "./node-platform";
 import type { Handover, Source, SourceContext } from "./source";
 
@@ -50,7 +50,7 @@ function internalContext(given: SourceContext, handover: Handover | undefined): 
   const isChanged = (field: "env" | "profiles" | "current"): boolean => given[field] !== handover?.original[field];
   let { draft } = base;
   if (isChanged("current")) {
-    const below = (draft = new Draft(draft.outline, draft.mappings, draft.spell));
+    const below = (draft = new Draft(draft.shape, draft.mappings, draft.spell));
     below.renames = base.draft.renames;
     below.add(codeLayer("current", given.current));
   }

@@ -1,11 +1,11 @@
 // The sources whose values come from code.
 import { pathToFileURL } from "node:url";
 import { whenReady } from "../core/basics/task";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import type { Layer } from "../core/draft/layer";
 import { BOOLEAN, checkArgument, checkOptions, failSynchronousCall, OBJECT, STRING } from "../core/issues/boundary";
 import { readingFrom } from "../core/issues/error";
-import { codeLayer } from "../core/secrets/redact";
+import { codeLayer } from "../core/secret-values/redact";
 import { parseDocument } from "../formats/formats";
 import { showText, statOf } from "../io/disk";
 import { sourcePath } from "../io/paths";

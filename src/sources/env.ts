@@ -1,10 +1,10 @@
 // The sources for the process's own input: its environment variables and its flags.
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import { ownVariable, profileId } from "../core/draft/environment";
 import { sectionOf, type Layer } from "../core/draft/layer";
 import { arrayOf, checkArgument, checkOptions, FUNCTION, OBJECT, STRING } from "../core/issues/boundary";
 import { fail } from "../core/issues/error";
-import { codeLayer } from "../core/secrets/redact";
+import { codeLayer } from "../core/secret-values/redact";
 import { builtInSource } from "./built-in-source";
 import { readConfigVariable } from "./files/source-files";
 import type { Source } from "./source";

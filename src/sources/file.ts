@@ -1,7 +1,7 @@
 // The sources for one file, for a directory, and for a directory of secret files.
 import { join, resolve } from "node:path";
 import type { Path } from "../core/basics/tree";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import { singleKeyLayer, type Layer } from "../core/draft/layer";
 import { arrayOf, BOOLEAN, checkArgument, checkOptions, FUNCTION, oneOf, STRING } from "../core/issues/boundary";
 import { readingFrom } from "../core/issues/error";

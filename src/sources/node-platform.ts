@@ -1,4 +1,4 @@
-import type { Platform } from "../core/draft/context";
+import type { Platform } from "../core/job/context";
 import { warningText } from "../core/issues/error";
 import { parseValue } from "../formats/formats";
 import { readSecretText } from "../io/disk";

@@ -1,6 +1,6 @@
 import { whenReady } from "../core/basics/task";
 import { isObject } from "../core/basics/tree";
-import type { Context } from "../core/draft/context";
+import type { Context } from "../core/job/context";
 import { canonicalProfile, profileId, type Profiles } from "../core/draft/environment";
 import { sectionOf, whereIs, type Layer } from "../core/draft/layer";
 import { checkArgument, checkOptions, STRING } from "../core/issues/boundary";

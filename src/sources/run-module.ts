@@ -2,11 +2,11 @@
 import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { isObject, type Tree } from "../core/basics/tree";
-import type { ReadContext } from "../core/draft/context";
+import type { ReadContext } from "../core/job/context";
 import type { Layer } from "../core/draft/layer";
 import { checkedCopy } from "../core/issues/boundary";
 import { fail, readingFrom } from "../core/issues/error";
-import { describeThrown } from "../core/secrets/scrub";
+import { describeThrown } from "../core/secret-values/scrub";
 import { showText } from "../io/disk";
 
 /** Node reads a module itself, so a watcher gets its text before and after, and sees if a writer came between. */

@@ -1,7 +1,7 @@
 // The sources that look for a command-line tool's files: in the usual directories, or upwards from one.
 import { accessSync, constants } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
-import { withoutDot, type ReadContext } from "../core/draft/context";
+import { withoutDot, type ReadContext } from "../core/job/context";
 import { variableIn, type Env } from "../core/draft/environment";
 import type { Layer } from "../core/draft/layer";
 import { arrayOf, BOOLEAN, checkArgument, checkOptions, either, STRING } from "../core/issues/boundary";

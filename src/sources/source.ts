@@ -2,15 +2,15 @@ import { internalKey } from "../core/basics/shared-state";
 import { runTask, type Task } from "../core/basics/task";
 import { copy, isContainer, isObject, pathId, valueAt, walk, watchKey } from "../core/basics/tree";
 import type { Path, Tree } from "../core/basics/tree";
-import type { ReadContext, ReadLayers } from "../core/draft/context";
+import type { ReadContext, ReadLayers } from "../core/job/context";
 import type { Env } from "../core/draft/environment";
 import { Mark, type Layer } from "../core/draft/layer";
 import type { Value } from "../core/draft/value";
 import { allowPromise } from "../core/issues/boundary";
 import { ConfigError, fail, type Issue } from "../core/issues/error";
-import { maskCredentials } from "../core/masking/credentials";
-import { codeLayer } from "../core/secrets/redact";
-import { describeThrown } from "../core/secrets/scrub";
+import { maskCredentials } from "../core/secret-text/credentials";
+import { codeLayer } from "../core/secret-values/redact";
+import { describeThrown } from "../core/secret-values/scrub";
 
 /**
  * Where values come from. `confold/sources` and `confold/remote` have ready-made ones.
@@ -161,7 +161,7 @@ function withInputs(layers: readonly Layer[], read: readonly Value[], inner: rea
     walk(layer.values, (data, path) => {
       if (isContainer(data)) return;
       const secret = !layer.at && layer.marks?.at(path).secret;
-      const mark = passedOn.get(idOf(path, data)) ?? Object.assign(new Mark(), { inputs, secret });
+      const mark = passedOn.get(idOf(path, data)) ?? Mark.with({ inputs, secret });
       marks.at(path.slice(0, -1)).share(path.at(-1)!, mark);
     });
     return { ...layer, marks: marks.at(layer.at ?? []) };

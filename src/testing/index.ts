@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { atBoundary, checkArgument, OBJECT } from "../core/issues/boundary";
-import { codeLayer } from "../core/secrets/redact";
+import { codeLayer } from "../core/secret-values/redact";
 import type { ModuleUrl } from "../io/paths";
 import { cache, dropResults, overridesFor } from "../load/cache";
 import { locate } from "../load/package";

@@ -4,7 +4,7 @@ import { childOf, isContainer, isObject, valueAt, type Path } from "../core/basi
 import { profileId } from "../core/draft/environment";
 import { fail } from "../core/issues/error";
 import type { Result } from "../core/result";
-import { redactAt } from "../core/secrets/redact";
+import { redactAt } from "../core/secret-values/redact";
 
 /**
  * One value that differs, or has become secret. `before` is `undefined` for a new key, and `after` for one that is gone.
@@ -26,7 +26,7 @@ export function changesBetween(old: Result, fresh: Result): Change[] {
   const inputDiffers = (path: Path): boolean =>
     !isDeepStrictEqual(valueAt(old.draft.values, path), valueAt(fresh.draft.values, path));
 
-  // Both sides are redacted twice, so that only the marks can make them differ.
+  // Both sides are redacted twice, so that only a change of secrecy can make them differ.
   const becameSecret = (value: unknown, path: Path): boolean =>
     !isDeepStrictEqual(hide(value, path), redactAt(old.draft, redactAt(old.draft, value, path), path));
 

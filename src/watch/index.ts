@@ -1,13 +1,13 @@
 import { constants } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { internalKey } from "../core/basics/shared-state";
-import type { Job } from "../core/draft/context";
+import type { Job } from "../core/job/context";
 import { atBoundary, checkOptions, FUNCTION, MILLISECONDS, toConfigError, type Rule } from "../core/issues/boundary";
 import type { ConfigError } from "../core/issues/error";
 import { registerResult, type Result } from "../core/result";
 import type { Schema } from "../core/schema/standard-schema";
-import type { Loads } from "../core/secrets/log-secrets";
-import { describeThrown } from "../core/secrets/scrub";
+import type { Loads } from "../core/secret-values/log-secrets";
+import { describeThrown } from "../core/secret-values/scrub";
 import type { ModuleUrl } from "../io/paths";
 import { inputsFor, packageInputs } from "../load/inputs";
 import { createJob } from "../load/job";

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { backoffMs } from "../core/basics/task";
-import type { Job, Observer } from "../core/draft/context";
+import type { Job, Observer } from "../core/job/context";
 import { toConfigError } from "../core/issues/boundary";
 import type { ConfigError, Issue } from "../core/issues/error";
 import { loadAsync } from "../core/pipeline";

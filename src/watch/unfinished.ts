@@ -57,7 +57,7 @@ export class Snapshot {
     for (const [store, { name, values }] of this.#stores) {
       const formerLeaves = leavesOf(good.#stores.get(store)?.values ?? {});
       if (formerLeaves.every(([path]) => valueAt(values, path) !== undefined)) continue;
-      // Values are left out, or one busy key would hold a deletion back for good.
+      // Only the keys are compared. Otherwise a value that keeps changing would delay a deletion for ever.
       const keys = leavesOf(values).map(([path]) => pathId(path));
       found.push({ source: store, description: `keys have left ${name}`, state: keys.sort().join() });
     }

@@ -29,7 +29,8 @@ test.each([
   [["show", "--profile", "production"], 1, "DB_PASSWORD"],
 ])("%j exits %i, and says so on standard error alone", (args, status, words) => {
   const ran = cli(args);
-  expect([ran.status, ran.stdout]).toEqual([status, ""]);
+  expect(ran.status).toEqual(status);
+  expect(ran.stdout).toBe("");
   expect(ran.stderr).toContain(words);
   expect(ran.stderr).not.toMatch(/hunter|\n\s+at /);
 });
@@ -48,7 +49,9 @@ test("no command shows a secret unless it is asked to", () => {
   ];
   for (const command of commands) {
     const { status, stdout, stderr } = cli(command.split(" "), env);
-    expect([command, status, /hunter/.test(stdout + stderr)]).toEqual([command, 0, false]);
+    expect(command).toEqual(command);
+    expect(status).toBe(0);
+    expect(/hunter/.test(stdout + stderr)).toBe(false);
   }
   expect(cli(["show", "db.password", "--reveal"], env).stdout).toBe("hunter4\n");
 });
@@ -79,17 +82,13 @@ test("diff looks at what is committed, and fits the terminal without cutting a v
 test("check tells a problem that profiles share once, and lists each in JSON", () => {
   const broken = service({ ...FILES, "env-vars.yml": "db: { port: 1 }", "qa.yml": "a: [" });
   const { status, stderr, stdout } = broken.cli(["check"]);
-  expect([status, stderr.match(/bad-mapping/g).length, stdout]).toEqual([
-    1,
-    1,
-    "Checked 4 profiles (default, production, qa, test): 1 error, 1 warning.\n",
-  ]);
+  expect(status).toBe(1);
+  expect(stderr.match(/bad-mapping/g).length).toBe(1);
+  expect(stdout).toBe("Checked 4 profiles (default, production, qa, test): 1 error, 1 warning.\n");
   const found = json(broken.cli(["check", "--json"])).issues.map(({ profile, severity }) => `${profile} ${severity}`);
   expect(found).toEqual(["default warning", "production warning", "qa error", "test warning"]);
-  expect([
-    cli(["check", "--strict"], { DB_PORT: "x" }).status,
-    cli(["check", "--live"], { DB_PORT: "x" }).status,
-  ]).toEqual([0, 1]);
+  expect(cli(["check", "--strict"], { DB_PORT: "x" }).status).toBe(0);
+  expect(cli(["check", "--live"], { DB_PORT: "x" }).status).toBe(1);
 });
 
 test("check takes mapped keys and ${NAME} as supplied, and nothing else", () => {
@@ -121,9 +120,11 @@ test("a closed pipe ends it quietly", () => {
 test("init writes a directory that passes check, and leaves one that exists alone", () => {
   const fresh = app();
   expect(fresh.cli(["show"]).stderr).toContain("confold init");
-  expect([fresh.cli(["init"]).status, fresh.cli(["check", "--strict"]).status]).toEqual([0, 0]);
+  expect(fresh.cli(["init"]).status).toBe(0);
+  expect(fresh.cli(["check", "--strict"]).status).toBe(0);
   const existing = service({ "default.json": "{}" });
-  expect([existing.cli(["init"]).status, fs.readdirSync(existing.at("config"))]).toEqual([0, ["default.json"]]);
+  expect(existing.cli(["init"]).status).toBe(0);
+  expect(fs.readdirSync(existing.at("config"))).toEqual(["default.json"]);
 });
 
 test("diff works where only the profiles meet the schema, and loses no key to another with the same dotted name", () => {

@@ -38,11 +38,9 @@ test("users' text stays text, and the same input gives the same bytes", () => {
     ["types", "schema", "dotenv", "docs", "module"].map((kind) => [kind, odd.cli(["generate", kind]).stdout]),
   );
   for (const [kind, text] of Object.entries(output)) {
-    expect([
-      kind,
-      /[^\n -~]|^INJECTED/m.test(text),
-      odd.cli(["generate", kind], { ODD: "x", ENV: "qa" }).stdout,
-    ]).toEqual([kind, false, text]);
+    expect(kind).toEqual(kind);
+    expect(/[^\n -~]|^INJECTED/m.test(text)).toBe(false);
+    expect(odd.cli(["generate", kind], { ODD: "x", ENV: "qa" }).stdout).toEqual(text);
   }
   expect(loadSources([text(output.dotenv.replace("# PLAIN=", "PLAIN="), "env")])).toEqual({
     plain: `it's "x" # y`,
@@ -120,14 +118,14 @@ test("the JSON Schema takes a reference for a number, and an object's reference 
 test("--out replaces the file whole, and a failure leaves it as it was", () => {
   const { cli, at, write } = service({ "default.yml": "a: 1" });
   const generate = (...more) => cli(["generate", "docs", "--out", "docs/config.md", ...more]).status;
-  expect([generate("--check"), generate(), generate("--check")]).toEqual([1, 0, 0]);
+  expect(generate("--check")).toBe(1);
+  expect(generate()).toBe(0);
+  expect(generate("--check")).toBe(0);
   const before = fs.readFileSync(at("docs/config.md"), "utf8");
   write("config/default.yml", "a: [");
-  expect([generate(), fs.readdirSync(at("docs")), fs.readFileSync(at("docs/config.md"), "utf8")]).toEqual([
-    1,
-    ["config.md"],
-    before,
-  ]);
+  expect(generate()).toBe(1);
+  expect(fs.readdirSync(at("docs"))).toEqual(["config.md"]);
+  expect(fs.readFileSync(at("docs/config.md"), "utf8")).toEqual(before);
 });
 
 test("a variable for a key that the schema needs and no file has is required", () => {

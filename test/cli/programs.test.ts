@@ -109,7 +109,9 @@ describe("generate public", () => {
     ["__proto__", "no key"],
   ])("%s is refused", (key, says) => {
     const { status, stdout, stderr } = site.cli(["generate", "public", key]);
-    expect([status, stdout, stderr]).toEqual([1, "", expect.stringContaining(says)]);
+    expect(status).toBe(1);
+    expect(stdout).toBe("");
+    expect(stderr).toEqual(expect.stringContaining(says));
     expect(stderr).not.toContain("quince");
   });
 

@@ -27,7 +27,8 @@ test.each(["check", "check --json", "diff", "generate types", "generate module"]
   (command) => {
     const made = withOtherFiles();
     const { status, stdout, stderr } = made.cli(command.split(" "));
-    expect([status, fs.existsSync(made.at("ran"))]).toEqual([0, false]);
+    expect(status).toBe(0);
+    expect(fs.existsSync(made.at("ran"))).toBe(false);
     for (const name of [...OTHERS, "tsconfig.json"]) expect(stderr).toContain(name);
     expect(stdout).not.toMatch(/webpack|tsconfig/);
   },

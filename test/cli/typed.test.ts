@@ -73,7 +73,8 @@ describe("init --types", () => {
       { "default.js": "module.exports = { db: { port: 1 } };" },
       { "package.json": '{ "confold": { "layout": "node-config" } }' },
     );
-    expect([portOf(example), example.cli(["check", "--strict"]).status]).toEqual(["1\n", 0]);
+    expect(portOf(example)).toBe("1\n");
+    expect(example.cli(["check", "--strict"]).status).toBe(0);
   });
 
   test.each([
@@ -123,7 +124,8 @@ describe("init --types", () => {
       encoding: "utf8",
     });
     fs.chmodSync(example.at("config"), 0o755);
-    expect([status, stderr]).toEqual([1, expect.stringMatching(/cannot write config.*permission denied/)]);
+    expect(status).toBe(1);
+    expect(stderr).toEqual(expect.stringMatching(/cannot write config.*permission denied/));
     expect(everyFile(example)).toEqual(files);
   });
 });
@@ -448,7 +450,8 @@ describe("generate schema --strict", () => {
       { labels: { team: { x: 1 }, y: 1 }, proxy: { x: 1 }, users: [{ x: 1 }] },
     ];
     const bad = [{ db: { hots: "b" } }, { bd: {} }, { region: { di: 1 } }];
-    expect([good.filter((file) => !accepts(file)), bad.filter((file) => accepts(file))]).toEqual([[], []]);
+    expect(good.filter((file) => !accepts(file))).toEqual([]);
+    expect(bad.filter((file) => accepts(file))).toEqual([]);
   });
 
   test("follows the package's schema", () => {

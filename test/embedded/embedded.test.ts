@@ -39,12 +39,10 @@ test.each([
   const schema = z.looseObject({ version: z.string() });
   for (const options of [{}, { schema }]) {
     const [ours, theirs] = [fromModule(env, options), load(env, options)];
-    expect([ours, redact(ours), warningCodes(ours), report(ours).available]).toEqual([
-      theirs,
-      redact(theirs),
-      warningCodes(theirs),
-      report(theirs).available,
-    ]);
+    expect(ours).toEqual(theirs);
+    expect(redact(ours)).toEqual(redact(theirs));
+    expect(warningCodes(ours)).toEqual(warningCodes(theirs));
+    expect(report(ours).available).toEqual(report(theirs).available);
   }
 });
 
@@ -75,10 +73,8 @@ test("node-config's layout is embedded without its local files", () => {
     { "default.yml": "a: 1", "development.json": '{"b":1}', "local.yml": "a: 2" },
     { layout: "node-config" },
   );
-  expect([loadEmbedded(made.embedded, { env: { NODE_CONFIG: '{"c":1}' } }), made.stderr]).toEqual([
-    { a: 1, b: 1, c: 1 },
-    "wrote out.cjs\n",
-  ]);
+  expect(loadEmbedded(made.embedded, { env: { NODE_CONFIG: '{"c":1}' } })).toEqual({ a: 1, b: 1, c: 1 });
+  expect(made.stderr).toBe("wrote out.cjs\n");
 });
 
 test("a module of format version 1 keeps loading, and a newer one is refused", () => {

@@ -60,7 +60,8 @@ test("a file with none of the listed differences is refused, or read as dotenv r
     } catch {
       continue;
     }
-    expect([text, values]).toEqual([text, { ...dotenv.parse(text) }]);
+    expect(text).toEqual(text);
+    expect(values).toEqual({ ...dotenv.parse(text) });
     accepted++;
   }
   expect(accepted).toBeGreaterThan(cases(1000));

@@ -39,10 +39,8 @@ test("JSON5 is read as the json5 package reads it", () => {
     // It refuses a backslash that starts no escape.
     if (/\\[^bfnrtvux"'/\n]/.test(written.replaceAll("\\\\", ""))) continue;
     const expected = outcome(() => JSON5.parse(written));
-    expect([written, outcome(() => ({ ...loadSources([text(written, "json")], { expand: false }) }))]).toEqual([
-      written,
-      expected,
-    ]);
+    expect(written).toEqual(written);
+    expect(outcome(() => ({ ...loadSources([text(written, "json")], { expand: false }) }))).toEqual(expected);
     if (expected !== "rejected") accepted++;
   }
   expect(accepted).toBeGreaterThan(cases(200));

@@ -4,7 +4,7 @@ import { readFullYaml } from "../../src/formats/yaml/full";
 import { finishYaml, parseYaml } from "../../src/formats/yaml/index";
 import { readQuickYaml } from "../../src/formats/yaml/quick";
 import { plainScalar } from "../../src/formats/yaml/values";
-import { cases, random } from "../support/random";
+import { cases, longTest, random } from "../support/random";
 import { damaged, yamlDocument } from "../support/random-yaml";
 import { walk } from "../support/tree";
 
@@ -115,7 +115,7 @@ test("both readers draw the limit of nesting at the same level", () => {
   }
 });
 
-test.each([
+longTest.each([
   ["b: *x", 99],
   ["b: [*x]", 98],
   ["b: { <<: *x }", 98],
@@ -185,6 +185,7 @@ test("an unquoted value means what YAML's core schema says, unless a number woul
         (/e/i.test(text) &&
           !/^0x/.test(text) &&
           (!Number.isFinite(core) || (core === 0 && /^[^e]*[1-9]/i.test(text)))));
-    expect([text, plainScalar(text)]).toEqual([text, isDamaged ? text : core]);
+    expect(text).toEqual(text);
+    expect(plainScalar(text)).toEqual(isDamaged ? text : core);
   }
 }, 3_600_000);

@@ -15,7 +15,8 @@ test("a result is kept for the directory until the cache is cleared", () => {
     first,
   );
   clearCache();
-  expect([getConfig(module).n, first.n]).toEqual([2, 1]);
+  expect(getConfig(module).n).toBe(2);
+  expect(first.n).toBe(1);
 });
 
 test("a cached call reads nothing", () => {
@@ -75,10 +76,8 @@ test("overrides nest, come off in any order, pass the schema, and leave other pa
   const [{ module }, other] = [service({ "default.yml": "a: 1\nb: 1" }), service({ "default.yml": "a: 1" })];
   const [before, untouched] = [getConfig(module), getConfig(other.module)];
   const [outer, inner] = [overrideConfig(module, { a: 2, b: 2 }), overrideConfig(module, { b: "x" })];
-  expect([getConfig(module, { overrides: { a: 9 } }), before]).toEqual([
-    { a: 2, b: "x" },
-    { a: 1, b: 1 },
-  ]);
+  expect(getConfig(module, { overrides: { a: 9 } })).toEqual({ a: 2, b: "x" });
+  expect(before).toEqual({ a: 1, b: 1 });
   expect(failure(() => getConfig(module, { schema: z.object({ b: z.number() }) })).message).toContain("overrideConfig");
   outer();
   outer();

@@ -27,7 +27,8 @@ test("setModuleDefaults works after the first get", () => {
   const config = load();
   config.get("db");
   config.util.setModuleDefaults("db", { host: "module", pool: { max: 5 } });
-  expect([config.get("db.host"), config.db.pool.get("max")]).toEqual(["laptop", 5]);
+  expect(config.get("db.host")).toBe("laptop");
+  expect(config.db.pool.get("max")).toBe(5);
   expect(explain(config, "db.pool.max")!.origin.name).toBe("setModuleDefaults");
   expect(inspect(config.db)).not.toContain("hunter2");
   failure(() => (config.db.pool.max = 6));
@@ -44,8 +45,12 @@ test("instances keep working after the first get and in a clone", () => {
     "default.js": `module.exports = { at: new Date(5), re: /a/s, bytes: Buffer.from("b"), url: new URL("http://a/") };`,
   });
   expect(config.get("url.host")).toBe("a");
-  for (const { at, re, bytes, url } of [config, config.util.cloneDeep(config)])
-    expect([at.getTime(), re.flags, String(bytes), url.href]).toEqual([5, "s", "b", "http://a/"]);
+  for (const { at, re, bytes, url } of [config, config.util.cloneDeep(config)]) {
+    expect(at.getTime()).toBe(5);
+    expect(re.flags).toBe("s");
+    expect(String(bytes)).toBe("b");
+    expect(url.href).toBe("http://a/");
+  }
 });
 
 test("loadFileConfigs reads another directory, without $NODE_CONFIG", () => {

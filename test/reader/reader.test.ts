@@ -12,39 +12,33 @@ const { load, at } = service({
 const read = reader(load());
 
 test("get and has match loosely what is not there exactly", () => {
-  expect([
-    read.get("db_host"),
-    read.get(["DB", "Host"]),
-    read.get("a.b"),
-    read.get("DB.none", 1),
-    read.get("nope", null),
-  ]).toEqual(["a", "a", 2, null, null]);
-  expect([read.has("db.none"), read.has("n.length"), read.has("")]).toEqual([true, false, false]);
-  expect([failure(() => read.get("A-B")).code, failure(() => read.get("DB.Hots")).message]).toEqual([
-    "ambiguous",
-    "DB.Hots: no value\n    did you mean DB.Host?",
-  ]);
+  expect(read.get("db_host")).toBe("a");
+  expect(read.get(["DB", "Host"])).toBe("a");
+  expect(read.get("a.b")).toBe(2);
+  expect(read.get("DB.none", 1)).toBe(null);
+  expect(read.get("nope", null)).toBe(null);
+  expect(read.has("db.none")).toBe(true);
+  expect(read.has("n.length")).toBe(false);
+  expect(read.has("")).toBe(false);
+  expect(failure(() => read.get("A-B")).code).toBe("ambiguous");
+  expect(failure(() => read.get("DB.Hots")).message).toBe("DB.Hots: no value\n    did you mean DB.Host?");
 });
 
 test("typed getters convert", () => {
   const { integer, number, string, boolean, list, json, duration, bytes, path, option, as } = read;
-  expect([
-    integer("n"),
-    number("version"),
-    string("version"),
-    boolean("on"),
-    list("l"),
-    json("j"),
-    string("db.none", "x"),
-  ]).toEqual([42, 1.1, "1.10", true, ["a", "b"], [1], "x"]);
-  expect([
-    duration("d"),
-    duration("n", 0, { unit: "s" }),
-    bytes("s"),
-    path("p"),
-    option("db.host", { a: 7 }),
-    as("l", (text) => text.length),
-  ]).toEqual([120_000, 42_000, 1024, at("data"), 7, 4]);
+  expect(integer("n")).toBe(42);
+  expect(number("version")).toBe(1.1);
+  expect(string("version")).toBe("1.10");
+  expect(boolean("on")).toBe(true);
+  expect(list("l")).toEqual(["a", "b"]);
+  expect(json("j")).toEqual([1]);
+  expect(string("db.none", "x")).toBe("x");
+  expect(duration("d")).toBe(120_000);
+  expect(duration("n", 0, { unit: "s" })).toBe(42_000);
+  expect(bytes("s")).toBe(1024);
+  expect(path("p")).toEqual(at("data"));
+  expect(option("db.host", { a: 7 })).toBe(7);
+  expect(as("l", (text) => text.length)).toBe(4);
 });
 
 test.each(["integer", "number", "boolean", "json", "duration", "bytes", "option", "as"])(
@@ -57,20 +51,21 @@ test.each(["integer", "number", "boolean", "json", "duration", "bytes", "option"
       },
     }[getter];
     const { code, message } = failure(() => read[getter]("db.password", second));
-    expect([code, message.includes("default.yml:1"), message.includes("hunter2")]).toEqual(["bad-value", true, false]);
+    expect(code).toBe("bad-value");
+    expect(message.includes("default.yml:1")).toBe(true);
+    expect(message.includes("hunter2")).toBe(false);
   },
 );
 
 test("with and withDefaults give new readers that keep origins and secrets", () => {
   const derived = read.with({ DB: { Host: "b" } }).withDefaults({ DB: { Host: "c", port: 1 } });
-  expect([
-    derived.get("db.host"),
-    derived.get("db.port"),
-    read.get("db.host"),
-    derived.find("password").origin.line,
-  ]).toEqual(["b", 1, "a", 1]);
+  expect(derived.get("db.host")).toBe("b");
+  expect(derived.get("db.port")).toBe(1);
+  expect(read.get("db.host")).toBe("a");
+  expect(derived.find("password").origin.line).toBe(1);
   expect(inspect(derived.get("DB"))).not.toContain("hunter2");
-  expect([reader(load().DB).get("host"), reader({ a: "1" }).number("a")]).toEqual(["a", 1]);
+  expect(reader(load().DB).get("host")).toBe("a");
+  expect(reader({ a: "1" }).number("a")).toBe(1);
 });
 
 test("find takes the deepest file, then the least nested key", () => {
@@ -100,10 +95,8 @@ test("find takes the deepest file, then the least nested key", () => {
 
 test("with and withDefaults rank against a key that is spelled in another way", () => {
   const loose = reader({ db_host: "real" });
-  expect([
-    loose.withDefaults({ db: { host: "below" } }).get("db.host"),
-    loose.with({ db: { host: "above" } }).get("db_host"),
-  ]).toEqual(["real", "above"]);
+  expect(loose.withDefaults({ db: { host: "below" } }).get("db.host")).toBe("real");
+  expect(loose.with({ db: { host: "above" } }).get("db_host")).toBe("above");
   expect(read.option("version", { "1.10": "as written" })).toBe("as written");
 });
 

@@ -32,7 +32,8 @@ describeWith(["consul"], "Consul", () => {
       const watcher = await watch(source({ key: "app.yml" }));
       await server.put("app.yml", "level: [");
       await until(() => watcher.errors.length > 0);
-      expect([watcher.errors[0].code, watcher.current]).toEqual(["syntax", { level: 1 }]);
+      expect(watcher.errors[0].code).toBe("syntax");
+      expect(watcher.current).toEqual({ level: 1 });
       await server.put("app.yml", "level: 2");
       await until(() => watcher.current.level === 2);
     });
@@ -118,7 +119,8 @@ describeWith(["consul"], "Consul", () => {
       await server.call("DELETE", `acl/token/${token.AccessorID}`);
       await server.put("app/a", "2");
       await until(() => watcher.errors.length > 0, 20);
-      expect([watcher.errors[0].code, watcher.current]).toEqual(["unavailable", { a: "1" }]);
+      expect(watcher.errors[0].code).toBe("unavailable");
+      expect(watcher.current).toEqual({ a: "1" });
       token = await tokenFor();
       await until(() => watcher.current.a === "2", 20);
     });

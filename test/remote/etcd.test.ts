@@ -234,7 +234,8 @@ describeWith(["etcd", "openssl"], "etcd over TLS", () => {
     const env = { ETCDCTL_CACERT: tls.certFile, ETCDCTL_CERT: tls.certFile, ETCDCTL_KEY: tls.keyFile };
     expect(await load(source({ address: server.address.slice(8) }), { env })).toEqual({ a: "1" });
     const { code, message } = await refusal(source(), { env: { ...env, ETCDCTL_KEY: `${tls.keyFile}.absent` } });
-    expect([code, message]).toEqual(["unreadable", expect.stringContaining("key.pem.absent")]);
+    expect(code).toBe("unreadable");
+    expect(message).toEqual(expect.stringContaining("key.pem.absent"));
   });
 
   test("an unknown authority is refused, with advice", async () => {

@@ -319,7 +319,8 @@ test.each([
 ])("%s is not quoted", async (_, token) => {
   const { address, requests } = await standIn((request, reply) => serve(request, reply));
   const error = await refusal(SOURCES.vault({ address, token, timeout: 200 }));
-  expect([error.code, requests]).toEqual(["unavailable", []]);
+  expect(error.code).toBe("unavailable");
+  expect(requests).toEqual([]);
   expect(everythingIn(error)).not.toContain("horse");
 });
 

@@ -28,7 +28,8 @@ test("file: relative to the package, ~ is home, and a section keeps its position
     file("gone.yml", { optional: true }),
   ];
   const config = load({ HOME: at("home") }, { sources });
-  expect([config, explain(config, "a").origin.line]).toEqual([{ a: 1, b: 2 }, 2]);
+  expect(config).toEqual({ a: 1, b: 2 });
+  expect(explain(config, "a").origin.line).toBe(2);
   const refused = [
     file("gone.yml"),
     file("home/b.conf"),
@@ -123,10 +124,8 @@ test("secretFiles: each file is one secret, as Kubernetes mounts them", () => {
     "s/sub/x": "",
   });
   const config = loadSources([values({ db: { user: "", port: 1 } }), secretFiles(at("s"))]);
-  expect([config, redact(config)]).toEqual([
-    { db: { user: "ann", port: 1 }, mail: { host: "m" } },
-    { db: { user: "[redacted]", port: 1 }, mail: { host: "[redacted]" } },
-  ]);
+  expect(config).toEqual({ db: { user: "ann", port: 1 }, mail: { host: "m" } });
+  expect(redact(config)).toEqual({ db: { user: "[redacted]", port: 1 }, mail: { host: "[redacted]" } });
 });
 
 test("profiles: base first, across layers and in variables", () => {
@@ -137,7 +136,8 @@ test("profiles: base first, across layers and in variables", () => {
   const config = loadSources(sources, {
     env: { ENV: "production", A_PRODUCTION_POOL_SIZE: "3", A_DEFAULT_POOL_SIZE: "2", A_TEST_N: "9" },
   });
-  expect([config, report(config).available]).toEqual([{ n: "2", poolSize: "3" }, ["production", "test"]]);
+  expect(config).toEqual({ n: "2", poolSize: "3" });
+  expect(report(config).available).toEqual(["production", "test"]);
   expect(failure(() => loadSources(sources, { profile: "prod" })).code).toBe("unknown-profile");
 });
 
@@ -168,10 +168,8 @@ describe("a source of one's own", () => {
       coerce: true,
       env: { ENV: "qa", A: "a" },
     });
-    expect([config, warningCodes(config)]).toEqual([
-      { db: { n: 1 }, on: false, seen: [["qa"], "a"] },
-      ["surprising-value"],
-    ]);
+    expect(config).toEqual({ db: { n: 1 }, on: false, seen: [["qa"], "a"] });
+    expect(warningCodes(config)).toEqual(["surprising-value"]);
   });
 
   test("may hand on a built-in one's layers, with their origins", () => {
@@ -195,14 +193,16 @@ describe("a source of one's own", () => {
 test("profiles: a map of variables keeps its marks, and only the profiles taken are required", () => {
   const map = { default: { k: { __name: "K", __secret: true } }, production: { r: { __name: "R", __required: true } } };
   const load = (variables) => loadSources([profiles(env({ map }))], { env: variables });
-  expect([redact(load({ K: "k" })), load({ ENV: "production", R: "r" })]).toEqual([{ k: "[redacted]" }, { r: "r" }]);
+  expect(redact(load({ K: "k" }))).toEqual({ k: "[redacted]" });
+  expect(load({ ENV: "production", R: "r" })).toEqual({ r: "r" });
   expect(failure(() => load({ ENV: "production" })).code).toBe("missing");
 });
 
 test("a template's value is secret whatever a filter did to the variable, which is not expanded either", () => {
   const { at } = app({ "a.yml.liquid": 'a: "{{ env.DB_PASSWORD | url_encode }}"\nb: "{{ env.DB_PASSWORD }}"\nc: 1' });
   const config = loadSources([file(at("a.yml.liquid"))], { expand: true, env: { DB_PASSWORD: "p@${x}" } });
-  expect([config.b, redact(config)]).toEqual(["p@${x}", { a: "[redacted]", b: "[redacted]", c: 1 }]);
+  expect(config.b).toBe("p@${x}");
+  expect(redact(config)).toEqual({ a: "[redacted]", b: "[redacted]", c: 1 });
 });
 
 test("names of one file or directory that are both a value and a map are refused", () => {

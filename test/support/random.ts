@@ -29,3 +29,6 @@ export function random(start = seed) {
 
   return { below, pick, many, damage, oneIn: (count) => below(count) === 0 };
 }
+
+/** A test that takes seconds. `npm run test:long` runs it. */
+export const longTest = process.env.FUZZ ? test : test.skip;

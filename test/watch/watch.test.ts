@@ -123,7 +123,9 @@ test("loads never overlap, and the newest wins", async () => {
   const slow = watcher.reload();
   await until(() => count === 2);
   await Promise.all([watcher.reload(), watcher.reload(), slow]);
-  expect([most, count, watcher.current.n]).toEqual([1, 3, 3]);
+  expect(most).toBe(1);
+  expect(count).toBe(3);
+  expect(watcher.current.n).toBe(3);
 });
 
 test("a load that met an outage is tried again, and a warning is given once", async () => {
@@ -174,7 +176,8 @@ test("in a real process: a signal, a changed module, callbacks that throw, and n
     },
   );
   const { stdout, stderr, status } = node(["main.mjs"]);
-  expect([stdout, status]).toEqual(["true 0 0\n", 0]);
+  expect(stdout).toBe("true 0 0\n");
+  expect(status).toBe(0);
   expect(stderr).toMatch(/onChange.*thrown[^]*onChange.*rejected/);
 });
 

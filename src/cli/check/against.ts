@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { fail, originLabel, type Issue, type Origin } from "../../core/issues/error";
 import { variableName } from "../../core/keys/key-index";
-import { REDACTED } from "../../core/masking/names";
+import { REDACTED } from "../../core/secret-text/names";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { committedInputs } from "../committed";

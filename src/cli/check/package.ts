@@ -2,12 +2,12 @@
 import { join } from "node:path";
 import { isPromise } from "../../core/basics/task";
 import { childOf, isIndex, isObject, leavesOf } from "../../core/basics/tree";
-import { isPasswordKey, samplesFor } from "../../core/convert/key-type";
+import { isPasswordKey, samplesFor } from "../../core/typing/key-type";
 import { whereIs } from "../../core/draft/layer";
 import type { Issue } from "../../core/issues/error";
 import { closestAmong } from "../../core/issues/suggestions";
 import { variableName } from "../../core/keys/key-index";
-import { dottedKey, redactKey } from "../../core/masking/credentials";
+import { dottedKey, redactKey } from "../../core/secret-text/credentials";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { DECIMAL } from "../../core/text/numbers";

@@ -1,7 +1,7 @@
 // How Compose fills in variables and reads an `env_file`. Its rules differ from those of confold's own files.
 import { MAX_BYTES, MAX_DEPTH } from "../../core/basics/limits";
 import { fail, readingFrom, type Origin } from "../../core/issues/error";
-import { namesSecret } from "../../core/masking/names";
+import { namesSecret } from "../../core/secret-text/names";
 import { normalizeText } from "../../formats/formats";
 import { lineFinder } from "../../formats/positions";
 import { readText } from "../../io/disk";

@@ -1,6 +1,6 @@
 // Loads the committed files with a container's variables.
 import { isBlank, valueAt, type Path } from "../../core/basics/tree";
-import type { Job, ReadContext, Step } from "../../core/draft/context";
+import type { Job, ReadContext, Step } from "../../core/job/context";
 import { Environment, ownVariable } from "../../core/draft/environment";
 import type { Layer } from "../../core/draft/layer";
 import { allNames, isRequired, oldVariableAdvice, type Mapping } from "../../core/draft/mappings";

@@ -1,6 +1,6 @@
 // The config directory as a container sees it: the files of the image, beneath what is mounted over them.
 import { basename, posix } from "node:path";
-import type { ReadContext } from "../../core/draft/context";
+import type { ReadContext } from "../../core/job/context";
 import type { Layer } from "../../core/draft/layer";
 import { fail } from "../../core/issues/error";
 import { detectFormat, layerStem } from "../../formats/formats";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { isObject, type Tree } from "../../core/basics/tree";
 import { toConfigError } from "../../core/issues/boundary";
 import { printable } from "../../core/issues/error";
-import { REDACTED } from "../../core/masking/names";
+import { REDACTED } from "../../core/secret-text/names";
 import { statOf } from "../../io/disk";
 import { locate } from "../../load/package";
 import { inlineCell, mapLeaves, toJson } from "../literals";

@@ -2,12 +2,12 @@
 import { basename } from "node:path";
 import type { Path } from "../../core/basics/tree";
 import { originAt, type Layer } from "../../core/draft/layer";
-import { maskCredentials } from "../../core/masking/credentials";
-import { namesSecret } from "../../core/masking/names";
-import { SecretSet } from "../../core/masking/secret-set";
+import { maskCredentials } from "../../core/secret-text/credentials";
+import { namesSecret } from "../../core/secret-text/names";
+import { SecretSet } from "../../core/secret-text/secret-set";
 import type { Result } from "../../core/result";
-import { isSecretAt } from "../../core/secrets/is-secret";
-import { secretsIn } from "../../core/secrets/scrub";
+import { isSecretAt } from "../../core/secret-values/is-secret";
+import { secretsIn } from "../../core/secret-values/scrub";
 import { detectFormat, normalizeText, type FormatName } from "../../formats/formats";
 import { readText } from "../../io/disk";
 
@@ -124,7 +124,7 @@ function withoutConfiguration(comment: readonly string[]): string[] {
     const label = LABELLED_SENTENCE.exec(text)?.[1];
     const isConfiguration = CONFIGURATION.test(text) && (label === undefined || namesSecret(label));
     indentOfKey = isConfiguration ? indent : Infinity;
-    // A lone token is a file's name, a rule or a piece of a key.
+    // A comment with no space is usually a file's name, a divider or a piece of a key, and no description.
     const isProse = /\p{L}/u.test(text) && /\s|^\p{L}\p{Ll}*\.?$|^[^ -~]/u.test(text);
     return !isConfiguration && isProse ? text.replace(/^[-=*#~]{2,} | [-=*#~]{2,}$/g, "") : [];
   });

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
 import { pathId, valueAt, type Path } from "../../core/basics/tree";
 import { ConfigError, fail, type Issue } from "../../core/issues/error";
-import { REDACTED } from "../../core/masking/names";
+import { REDACTED } from "../../core/secret-text/names";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
 import { fitsPattern, isVisible } from "../../io/disk";

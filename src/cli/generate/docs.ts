@@ -2,8 +2,8 @@
 import { createHash } from "node:crypto";
 import { groupBy, isContainer } from "../../core/basics/tree";
 import { printable } from "../../core/issues/error";
-import { dottedKey } from "../../core/masking/credentials";
-import { REDACTED } from "../../core/masking/names";
+import { dottedKey } from "../../core/secret-text/credentials";
+import { REDACTED } from "../../core/secret-text/names";
 import type { Result } from "../../core/result";
 import { parseReferences } from "../../core/text/references";
 import { inlineCell, quoted } from "../literals";

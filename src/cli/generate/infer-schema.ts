@@ -1,8 +1,8 @@
 // Describes the values that the profiles have as a JSON Schema, for a package that has no schema of its own.
 import { childOf, copy, groupBy, isIndex, isInstance, isObject, nest } from "../../core/basics/tree";
 import type { Path, Tree } from "../../core/basics/tree";
-import { isHexadecimal } from "../../core/convert/convert";
-import { isPasswordKey, isTokenKey, kindOf, sampleAt } from "../../core/convert/key-type";
+import { isHexadecimal } from "../../core/typing/convert";
+import { isPasswordKey, isTokenKey, kindOf, sampleAt } from "../../core/typing/key-type";
 import { isRequired, type Mapping } from "../../core/draft/mappings";
 import type { Result } from "../../core/result";
 import type { JsonSchema } from "../../core/schema/json-schema";
@@ -82,7 +82,7 @@ function possibleValues(load: Result): unknown {
     // A reference that is filled in only at run time is no value of the key.
     else if (variables && (!copyOf || overrode)) mayBe(path, sampleOf(load, { path }), unknown);
   }
-  // A `${self:...}` may be all that its source may be.
+  // A `${self:...}` can have every type that the key which it copies can have.
   for (const { path, copyOf, unknown, overrode } of all) {
     for (let source = copyOf; source; source = source.copyOf) {
       const isCertain = unknown && !overrode && source === copyOf;

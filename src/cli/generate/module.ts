@@ -1,15 +1,16 @@
 import { basename, isAbsolute, relative, sep } from "node:path";
 import { isContainer, uniqueBy, valueAt, walk } from "../../core/basics/tree";
-import { resolverFor, type Settings } from "../../core/draft/context";
+import type { Settings } from "../../core/job/context";
+import { resolverFor } from "../../core/job/resolvers";
 import { Draft } from "../../core/draft/draft";
 import { Mark, originAt } from "../../core/draft/layer";
 import { Value } from "../../core/draft/value";
 import { ConfigError, Issues, type Issue, type Origin } from "../../core/issues/error";
-import { dottedKey, redactKey } from "../../core/masking/credentials";
+import { dottedKey, redactKey } from "../../core/secret-text/credentials";
 import { tryLoad } from "../../core/pipeline";
 import type { Result } from "../../core/result";
-import { isSecret } from "../../core/secrets/is-secret";
-import { redactAt } from "../../core/secrets/redact";
+import { isSecret } from "../../core/secret-values/is-secret";
+import { redactAt } from "../../core/secret-values/redact";
 import { readEdits } from "../../core/merging/read-edits";
 import { packLayer, unpackLayer, versionFor } from "../../embedded/format";
 import type { EmbeddedDirectory, EmbeddedPackage } from "../../embedded/format";
@@ -28,7 +29,7 @@ import { notice, type GenerateFlags } from "./survey";
 /** The module that `loadEmbedded` reads: the parsed directories, and the settings that are plain data. */
 export async function generateModule(project: Project, { out, reveal }: GenerateFlags): Promise<string> {
   const inputs = committedInputs(project, "default");
-  // Only the `__secret` marks are wanted from this load, so it need not succeed.
+  // This load only tells which keys have `__secret`, so it need not succeed.
   const result = await tryLoad(committedJob(project, "default"));
   // With that load's draft, its files would count twice toward the limits.
   const listings = inputs.list!({ ...result, draft: new Draft(), issues: new Issues() });

@@ -1,18 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
 import { findDotted, isBlank, isContainer, prefixesOf, valueAt, type Path } from "../../core/basics/tree";
-import type { FileText, Job, ReadContext } from "../../core/draft/context";
+import type { FileText, Job, ReadContext } from "../../core/job/context";
 import type { Draft } from "../../core/draft/draft";
 import type { Parsed } from "../../core/draft/layer";
 import { ConfigError, warningText, type Issue } from "../../core/issues/error";
-import { maskPublicString, redactKey } from "../../core/masking/credentials";
+import { maskPublicString, redactKey } from "../../core/secret-text/credentials";
 import { tryLoad } from "../../core/pipeline";
 import { errorOf, type Result } from "../../core/result";
 import type { Schema } from "../../core/schema/standard-schema";
-import { canBeMarkedPublic } from "../../core/secrets/is-secret";
+import { canBeDeclaredPublic } from "../../core/secret-values/is-secret";
 import { readWithPlaceholders } from "../../sources/encrypted/read-sops";
 import { nodePlatform } from "../../sources/node-platform";
 import { fetchingNothing, marksBehind, runSchemaOnPlaceholders } from "../committed";
-import { holdsSecretAt, pathFor } from "../keys";
+import { containsSecret, pathFor } from "../keys";
 import { asData } from "../literals";
 import { checkProfileNames, liveJob, withSettings } from "../load";
 import type { Project } from "../project";
@@ -47,7 +47,7 @@ function refuseSecrets({ config, draft, root }: Result, paths: readonly Path[]):
   const secretsAt = (value: unknown, path: Path): Path[] => {
     if (path.some((key) => redactKey(key) !== key)) return [path.map(redactKey)];
     if (isContainer(value)) return Object.keys(value).flatMap((key) => secretsAt(value[key], [...path, key]));
-    return [value, asData(value)].some((form) => holdsSecretAt(draft, form, path)) ? [path] : [];
+    return [value, asData(value)].some((form) => containsSecret(draft, form, path)) ? [path] : [];
   };
   const secrets = paths.flatMap((path) => secretsAt(valueAt(config, path), path));
   const issues = [...new Map(secrets.map((path) => [path.join("."), path])).values()].map((path): Issue => ({
@@ -62,7 +62,7 @@ function refuseSecrets({ config, draft, root }: Result, paths: readonly Path[]):
 function hintFor(draft: Draft, path: Path, value: unknown): string {
   if (typeof value === "string" && maskPublicString(value) !== value)
     return "name only keys that anyone may read; __secret: false does not show a password inside a string";
-  return canBeMarkedPublic(draft, path, value)
+  return canBeDeclaredPublic(draft, path, value)
     ? "if anyone may read it, mark this key __secret: false in env-vars.yml"
     : "name only keys that anyone may read; __secret: false does not show a secret that comes from a secret store, " +
         "an encrypted file, the schema, a YAML alias or ${...}";
@@ -86,7 +86,7 @@ async function loadForKeys(live: Job, keys: readonly string[]): Promise<Result> 
   if (whole.errors.length === 0 && !whole.draft.root.all().some(({ unknown }) => unknown)) return whole;
 
   const paths = keys.map((key) => findDotted(whole.config, key) ?? key.split("."));
-  // Only the whole schema knows all of the secret marks.
+  // Only the whole schema knows every key that is a `secret()`.
   refuseSecrets(whole, paths);
   const title = `${keys.join(", ")}, which cannot be known without these values`;
   requireKnown(whole, paths, title);
@@ -154,7 +154,7 @@ function requireKnown({ draft, errors, root }: Result, paths: readonly Path[], t
 /** Whether the schema gave the value as it got it, with no transform above that could have read other keys. */
 function passesThrough({ draft }: Result, path: Path): boolean {
   const value = valueAt(draft.output?.value, path);
-  const isTransformed = [[], ...prefixesOf(path)].some((prefix) => draft.outline?.at(prefix).isTransformed);
+  const isTransformed = [[], ...prefixesOf(path)].some((prefix) => draft.shape?.at(prefix).isTransformed);
   return value !== undefined && !isTransformed && isDeepStrictEqual(value, valueAt(draft.values, path));
 }
 

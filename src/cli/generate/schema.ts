@@ -1,10 +1,10 @@
 import { MAX_DESCRIBED_KEYS } from "../../core/basics/limits";
 import { childOf, isObject, pathId, type Path, type Tree } from "../../core/basics/tree";
-import type { Settings } from "../../core/draft/context";
+import type { Settings } from "../../core/job/context";
 import type { Mapping } from "../../core/draft/mappings";
 import { fail } from "../../core/issues/error";
 import { createKeyFinder } from "../../core/issues/suggestions";
-import { redactKey } from "../../core/masking/credentials";
+import { redactKey } from "../../core/secret-text/credentials";
 import type { Result } from "../../core/result";
 import { alternatives, typesOf, type JsonSchema } from "../../core/schema/json-schema";
 import { Shape } from "../../core/schema/shape";

@@ -7,8 +7,8 @@ import { isPreprocess, type ZodSchema } from "../../core/schema/describe";
 import { toJsonSchema, type JsonSchema } from "../../core/schema/json-schema";
 import { shapeOfJsonSchema, type Shape } from "../../core/schema/shape";
 import type { Schema } from "../../core/schema/standard-schema";
-import { isSecret, isSecretAt } from "../../core/secrets/is-secret";
-import { redactAt, redactWith } from "../../core/secrets/redact";
+import { isSecret, isSecretAt } from "../../core/secret-values/is-secret";
+import { redactAt, redactWith } from "../../core/secret-values/redact";
 import { findDroppedKeys, type DroppedKey } from "../../core/validation/dropped-keys";
 import { inTreeOrder, leafPaths, variablesAt } from "../keys";
 import { asData } from "../literals";
@@ -88,7 +88,7 @@ function defaultsCopiedToSecrets([defaults, ...others]: readonly Result[]): Set<
 /** A `path()` is given as it was written, since the absolute path differs from one checkout to the next. */
 function committedValue(draft: Draft, path: Path): unknown {
   const value = valueAt(draft.values, path);
-  return draft.outline?.at(path).holds("path") ? (draft.history(path)[0]?.written ?? value) : value;
+  return draft.shape?.at(path).holds("path") ? (draft.history(path)[0]?.written ?? value) : value;
 }
 
 /** Whether the schema needs this key, given the values above it: `smtp: null` needs no `smtp.host`. */
@@ -107,8 +107,8 @@ function unusedBaseKeys(load: Result): Path[] {
   const { draft } = load;
   // Another member of a union may have a key that this profile drops.
   const isUnused = ({ path, parent }: DroppedKey): boolean =>
-    !!parent.shape && draft.shape!.at(path).options.length === 0 && draft.isOnlyInBases(path);
-  return (draft.shape ? findDroppedKeys(load) : []).filter(isUnused).map(({ path }) => path);
+    !!parent.shape && draft.exactShape!.at(path).options.length === 0 && draft.isOnlyInBases(path);
+  return (draft.exactShape ? findDroppedKeys(load) : []).filter(isUnused).map(({ path }) => path);
 }
 
 /** The last of one key's mappings, with what only a base's mapping says. */

@@ -1,7 +1,7 @@
 import { dirname, relative, sep } from "node:path";
 import type { Path } from "../../core/basics/tree";
 import { printable } from "../../core/issues/error";
-import { redactKey } from "../../core/masking/credentials";
+import { redactKey } from "../../core/secret-text/credentials";
 import { alternatives, choicesOf, toJsonSchema, typesOf, type JsonSchema } from "../../core/schema/json-schema";
 import { propertyName, quoted } from "../literals";
 import { loadEach } from "../load";

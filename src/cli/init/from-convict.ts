@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { isObject, pathId } from "../../core/basics/tree";
 import { printable } from "../../core/issues/error";
-import { dottedKey } from "../../core/masking/credentials";
+import { dottedKey } from "../../core/secret-text/credentials";
 import { fromString, type StringType } from "../../core/text/from-string";
 import { parseValue } from "../../formats/formats";
 import { readConvictRules, type Rule } from "./convict-worker";
@@ -59,7 +59,7 @@ function settingFor(rule: Rule): Setting {
   // convict converts a default that is a string, as it does a variable.
   const value = typeof written === "string" ? (fromString(written, format, parseValue) ?? written) : written;
   const lines = doc.split(/\r?\n/).map((line) => line.trim());
-  return { path, value, comments: lines.filter(Boolean), variable: env, format, marksSecret: sensitive };
+  return { path, value, comments: lines.filter(Boolean), variable: env, format, declaresSecret: sensitive };
 }
 
 /** With any other format, a variable gets the type of the default. */
@@ -105,7 +105,9 @@ function lostRules(rule: Rule, root: string): string[] {
 }
 
 function secretDefaultsList(settings: readonly Setting[]): string | undefined {
-  const keys = settings.filter(({ marksSecret, value }) => marksSecret && value).map(({ path }) => dottedKey(path));
+  const keys = settings
+    .filter(({ declaresSecret, value }) => declaresSecret && value)
+    .map(({ path }) => dottedKey(path));
   if (keys.length === 0) return undefined;
   return `Production must set these secrets, since it may not use their defaults: ${printable(keys.join(", "))}`;
 }

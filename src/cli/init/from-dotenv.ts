@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { groupBy, type Path } from "../../core/basics/tree";
 import { selectProfiles } from "../../core/draft/environment";
 import { ConfigError, fail, printable } from "../../core/issues/error";
-import { credentialsIn, hasToken, maskCredentials } from "../../core/masking/credentials";
-import { looksRandom, namesSecret, variableNamesSecret } from "../../core/masking/names";
-import { SecretSet } from "../../core/masking/secret-set";
+import { credentialsIn, hasToken, maskCredentials } from "../../core/secret-text/credentials";
+import { looksRandom, namesSecret, variableNamesSecret } from "../../core/secret-text/names";
+import { SecretSet } from "../../core/secret-text/secret-set";
 import { fromString } from "../../core/text/from-string";
 import { parseValue } from "../../formats/formats";
 import { listNames, statOf } from "../../io/disk";
@@ -54,7 +54,7 @@ function settingFor(variable: ExampleVariable, path: Path, secrets: Secrets, tak
   if (secrets.includes(variable)) {
     // What stands beside a secret is often an earlier one, or the rest of an unquoted one.
     const note = /^\p{L}+(?:,? \p{L}+)+\.?$/u.test(beside) && !secrets.mayBeIn(beside) ? beside : undefined;
-    return { ...common, note, marksSecret: !variableNamesSecret(name, text) && maskCredentials(text) === text };
+    return { ...common, note, declaresSecret: !variableNamesSecret(name, text) && maskCredentials(text) === text };
   }
   const example = typedValue(variable);
   const isDefault = takesDefaults && !isCommentedOut && text !== "";

@@ -2,7 +2,7 @@
 import { join, resolve } from "node:path";
 import { profileId } from "../../core/draft/environment";
 import { fail, printable } from "../../core/issues/error";
-import { dottedKey } from "../../core/masking/credentials";
+import { dottedKey } from "../../core/secret-text/credentials";
 import { tryLoad } from "../../core/pipeline";
 import { errorOf } from "../../core/result";
 import { layerStem } from "../../formats/formats";

@@ -17,7 +17,7 @@ export interface Setting {
   readonly variable?: string;
   readonly format?: StringType;
   /** It needs `__secret`, since no name shows that it is one. */
-  readonly marksSecret?: boolean;
+  readonly declaresSecret?: boolean;
 }
 
 /** What `init --from` makes of a file. */
@@ -42,18 +42,18 @@ export function valuesFile(settings: readonly Setting[]): string {
 }
 
 export function variableMapFile(settings: readonly Setting[]): string {
-  const mapped = settings.filter(({ variable, marksSecret }) => variable !== undefined || marksSecret);
+  const mapped = settings.filter(({ variable, declaresSecret }) => variable !== undefined || declaresSecret);
   const lines = yamlLines(mapped, (setting, key) => [`${key}: ${inline(mappingOf(setting))}`]);
   return `${["# Which variable overrides which key.", "", ...lines].join("\n")}\n`;
 }
 
-function mappingOf({ variable, format, marksSecret, value }: Setting): unknown {
+function mappingOf({ variable, format, declaresSecret, value }: Setting): unknown {
   // Only the long form declares a key that has no default, and takes a name that is not in capitals.
-  const isShort = !format && !marksSecret && value !== undefined && /^[A-Z_][A-Z\d_]*$/.test(variable!);
+  const isShort = !format && !declaresSecret && value !== undefined && /^[A-Z_][A-Z\d_]*$/.test(variable!);
   if (isShort) return variable;
   // A bare name that starts with a digit would be taken for a default, such as `30s`.
   const name = /^\d/.test(variable ?? "") ? `\${${variable}}` : variable;
-  const fields = { __name: name, __format: variable && format, __secret: marksSecret || undefined };
+  const fields = { __name: name, __format: variable && format, __secret: declaresSecret || undefined };
   return Object.fromEntries(Object.entries(fields).filter(([, field]) => field !== undefined));
 }
 

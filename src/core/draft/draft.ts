@@ -77,16 +77,16 @@ export class Draft {
   readonly totals = { bytesRead: 0, valuesRead: 0, valuesMerged: 0 };
 
   constructor(
-    /** The schema's keys and marks. */
-    readonly outline?: Shape,
+    /** The schema's keys and types, and where it has `secret()` and `path()`. */
+    readonly shape?: Shape,
     readonly mappings = new Mappings(),
     /** Under `ignoreCase`, it gives each key of a path the spelling that came first. */
     readonly spell?: (path: Path) => Path,
   ) {}
 
-  /** The outline, if the schema's library also promises to describe its types. Else conversions are tried in turn. */
-  get shape(): Shape | undefined {
-    return this.outline?.isExact ? this.outline : undefined;
+  /** The shape, if the schema's library describes its types exactly. With any other, conversions are tried in turn. */
+  get exactShape(): Shape | undefined {
+    return this.shape?.isExact ? this.shape : undefined;
   }
 
   get values(): Tree {
@@ -253,7 +253,8 @@ export class Draft {
 
   /** A copy of this draft with one more layer. */
   withLayer(layer: Layer, where: "above" | "below"): Draft {
-    const draft = Object.assign(new Draft(this.outline, this.mappings, this.spell), { output: this.output });
+    const draft = new Draft(this.shape, this.mappings, this.spell);
+    draft.output = this.output;
     if (where === "below") draft.add(layer);
     for (const each of this.layers) draft.layers.push(each);
     for (const [id, values] of this.#removed) draft.#removed.set(id, values);
@@ -286,8 +287,8 @@ function failForSize(message: string): never {
 /** Whether the old value's own key is secret may depend on its type, so only its other keys count. */
 function markForAnotherType({ mark, path }: Value): Mark | undefined {
   if (!mark) return undefined;
-  const elsewhere = Object.assign(new Mark(), {
+  const elsewhere = Mark.with({
     holders: mark.holders.filter((holder) => !isEqual(holder.path, path)),
   });
-  return Object.assign(mark.inherit(), { madeFrom: [...mark.madeFrom, elsewhere] });
+  return mark.inherit({ madeFrom: [...mark.madeFrom, elsewhere] });
 }

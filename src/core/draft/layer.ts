@@ -129,10 +129,14 @@ export class Mark {
   /** It is the mark of values at several keys, or is inside one that is. */
   #isShared = false;
 
+  static with(facts: Partial<Mark>): Mark {
+    return Object.assign(new Mark(), facts);
+  }
+
   /** The mark for a part of this value, or for another form of it. */
-  inherit(): Mark {
+  inherit(facts?: Partial<Mark>): Mark {
     const { secret, encrypted, unknown, inputs, madeFrom, isFetched } = this;
-    return Object.assign(new Mark(), { secret, encrypted, unknown, inputs, madeFrom, isFetched });
+    return Mark.with({ secret, encrypted, unknown, inputs, madeFrom, isFetched, ...facts });
   }
 
   child(key: string): Mark {

@@ -36,13 +36,13 @@ export class Mappings {
   readonly all: Mapping[] = [];
   /** The ids of the paths at which env-vars.yml has an array of objects. */
   readonly arrays = new Set<string>();
-  hasSecretMarks = false;
+  declaresAnySecret = false;
   readonly #root: Branch = { mappings: [] };
   readonly #byVariable = new Map<string, Mapping[]>();
 
   add(mapping: Mapping): void {
     this.all.push(mapping);
-    this.hasSecretMarks ||= !!mapping.secret;
+    this.declaresAnySecret ||= !!mapping.secret;
     let branch = this.#root;
     for (const key of mapping.path) {
       branch.children ??= new Map();
@@ -83,7 +83,7 @@ export class Mappings {
   }
 
   /** The nearest `__secret` at or above `path`. */
-  secretMarkAt(path: Path): boolean | undefined {
+  declaredSecrecyAt(path: Path): boolean | undefined {
     return this.along(path).findLast(({ secret }) => secret !== undefined)?.secret;
   }
 

@@ -312,7 +312,7 @@ function mergeItems(array: Value, upper: Value): void {
 
 function overriding(lower: Value, upper: Value): Value {
   if (!upper.overrode) upper.overrode = lower;
-  // A finished load shares its history with the copy of it that defaults are put beneath.
+  // This history is shared with a finished load, which must not change, so it is copied.
   else if (upper.isResolved) upper.overrode = overriding(lower, upper.overrode.clone({ isResolved: true }));
   else upper.overrode = mergeValues(lower, upper.overrode);
   return upper;

@@ -2,7 +2,7 @@
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../basics/limits";
 import { isPromise } from "../basics/task";
 import { isContainer, isObject, type Path, type Tree } from "../basics/tree";
-import { maskCredentials } from "../masking/credentials";
+import { maskCredentials } from "../secret-text/credentials";
 import { ConfigError, fail } from "./error";
 import { choicesHint } from "./suggestions";
 

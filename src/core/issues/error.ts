@@ -1,6 +1,6 @@
 import { MAX_ISSUES } from "../basics/limits";
-import { maskCredentials } from "../masking/credentials";
-import { REDACTED } from "../masking/names";
+import { maskCredentials } from "../secret-text/credentials";
+import { REDACTED } from "../secret-text/names";
 
 /**
  * Where a value was set.

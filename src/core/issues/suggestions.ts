@@ -1,6 +1,6 @@
 import { MAX_CANDIDATES } from "../basics/limits";
 import { childOf, isContainer, type Path, type Tree } from "../basics/tree";
-import { redactKey } from "../masking/credentials";
+import { redactKey } from "../secret-text/credentials";
 
 interface Letter {
   readonly next: Map<string, Letter>;

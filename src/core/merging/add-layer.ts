@@ -1,8 +1,9 @@
 import { MAX_DEPTH, TOO_DEEP, UNSAFE_KEY } from "../basics/limits";
 import { copy, isContainer, isObject, type Path, type Tree } from "../basics/tree";
-import { converted, convertString, isStructure, planConversion } from "../convert/convert";
-import { draftKeys } from "../convert/known-keys";
-import { awaitsFetch, type Context } from "../draft/context";
+import { converted, convertString, isStructure, planConversion } from "../typing/convert";
+import { draftKeys } from "../typing/known-keys";
+import type { Context } from "../job/context";
+import { awaitsFetch } from "../job/resolvers";
 import { hasEditKeys, originAt, type Layer } from "../draft/layer";
 import { merge, stepsTo, Value } from "../draft/value";
 import { fail } from "../issues/error";
@@ -35,7 +36,7 @@ function checkPath(layer: Layer, at: Path): void {
 
 function addSingleKey(context: Context, value: Value): void {
   const { draft } = context;
-  const { moved = [], rest = undefined } = draft.renames?.takeOldValues(value) ?? { rest: value };
+  const { moved, rest } = draft.renames?.takeOldValues(value) ?? { moved: [], rest: value };
   const staysAbove = value.layer.fromDotenv ? outranksDotenv(context, value.layer) : undefined;
   for (const part of rest ? [...moved, rest] : moved) {
     const pieces = part.isContainer ? fitToLower(context, part, keyTreeAt(draftKeys(context), part.path)) : [part];
@@ -43,26 +44,33 @@ function addSingleKey(context: Context, value: Value): void {
   }
 }
 
-function addDocument(context: Context, values: Value): void {
+function addDocument(context: Context, document: Value): void {
   const { draft, settings } = context;
-  const { layer } = values;
+  const { layer } = document;
   const isFirst = draft.layers.length === 1;
-  const known = isFirst ? keyTreeOf(undefined, draft.outline) : draftKeys(context);
-  const moved = draft.renames?.takeOldValues(values).moved ?? [];
-  const withNewNames = fitToLower(context, values, known);
-  const withOldNames = moved.length > 0 ? fitToLower(context, documentOf(moved), known) : [];
-  const edits = layer.edits && editSupport();
-  const replacements = edits ? [...withOldNames, ...withNewNames].flatMap(edits.takeReplacements) : [];
-  const whole = withOldNames[0] ? asIfWritten(merge(withOldNames[0], withNewNames[0]!)) : withNewNames[0]!;
-  if (draft.renames) draft.renamedContents.set(layer, copy(whole.data as Tree));
-  const singleKeys = [...(edits?.takeEdits(whole) ?? []), ...withOldNames.slice(1), ...withNewNames.slice(1)];
+  const lowerKeys = isFirst ? keyTreeOf(undefined, draft.shape) : draftKeys(context);
+  const oldValues = draft.renames?.takeOldValues(document).moved ?? [];
+  // Each of these has the document first, and then the keys that were taken out of it.
+  const withNewNames = fitToLower(context, document, lowerKeys);
+  const withOldNames = oldValues.length > 0 ? fitToLower(context, documentOf(oldValues), lowerKeys) : [];
+  const replacements = layer.edits ? [...withOldNames, ...withNewNames].flatMap(editSupport().takeReplacements) : [];
 
-  for (const value of replacements) edits!.putEdit(context, value);
+  // If the layer sets a key under both names, the new one wins.
+  let whole = withNewNames[0]!;
+  if (withOldNames[0]) whole = asIfWritten(merge(withOldNames[0], whole));
+  if (draft.renames) draft.renamedContents.set(layer, copy(whole.data as Tree));
+  const otherEdits = layer.edits ? editSupport().takeEdits(whole) : [];
+
+  putEach(context, replacements);
   if (settings.merge && !isFirst) customMerge().putWithCustomMerge(context, whole);
   else draft.put(whole);
-  for (const value of singleKeys) {
-    if (value.edit) edits!.putEdit(context, value);
-    else draft.put(value);
+  putEach(context, [...otherEdits, ...withOldNames.slice(1), ...withNewNames.slice(1)]);
+}
+
+function putEach(context: Context, values: readonly Value[]): void {
+  for (const value of values) {
+    if (value.edit) editSupport().putEdit(context, value);
+    else context.draft.put(value);
   }
 }
 
@@ -77,7 +85,7 @@ function documentOf(values: readonly Value[]): Value {
   return document;
 }
 
-/** Gives each object the history of one that was written with its keys of today, which is what `explain` shows. */
+/** Makes each object look as if its keys had been written with their new names, since `explain` prints what was written. */
 function asIfWritten(value: Value): Value {
   if (!isObject(value.data)) return value;
   const written: Tree = {};
@@ -96,8 +104,10 @@ function asIfWritten(value: Value): Value {
  */
 function withJsonParsed(context: Context, value: Value): Value {
   const { data, layer } = value;
-  const mayBeStructure = typeof data === "string" && (value.path === layer.at || /^\s*[{[]/.test(data));
-  const parsed = (mayBeStructure && asStructure(context, value)) || value;
+  const isWholeVariable = value.path === layer.at;
+  const mayBeStructure = typeof data === "string" && (isWholeVariable || /^\s*[{[]/.test(data));
+  const structure = mayBeStructure ? asStructure(context, value) : undefined;
+  const parsed = structure ?? value;
   for (const [key, child] of parsed.entries()) parsed.set(key, withJsonParsed(context, child));
   return parsed;
 }
@@ -107,8 +117,10 @@ function asStructure(context: Context, value: Value): Value | undefined {
   const hasReference = (value.expands && String(value.data).includes("${")) || awaitsFetch(settings, value);
   if (hasReference || value.unknown || !(settings.coerce || settings.schema)) return undefined;
   const newPath = draft.renames?.newPath(value.path);
-  for (const key of newPath && newPath !== value.path ? [value, value.clone({ path: newPath })] : [value]) {
-    const conversion = planConversion(context, key, draft.outline?.at(key.path));
+  // Under an old name, the type may be known only at the new one.
+  const places = newPath && newPath !== value.path ? [value, value.clone({ path: newPath })] : [value];
+  for (const key of places) {
+    const conversion = planConversion(context, key, draft.shape?.at(key.path));
     const data = conversion?.types.some(isStructure) ? convertString(context, value, conversion) : undefined;
     if (isContainer(data)) return converted(draft, value, data, conversion);
   }

@@ -1,8 +1,8 @@
 // What `$append`, `$replace` and `$remove` do to the value below them. An edit is applied as soon as that value is
 // known: when its layer is merged, or when references are resolved if a string below has yet to be read.
 import { isContainer, isObject, prefixesOf, valueAt } from "../basics/tree";
-import { converted, convertString, type Conversion } from "../convert/convert";
-import type { Context } from "../draft/context";
+import { converted, convertString, type Conversion } from "../typing/convert";
+import type { Context } from "../job/context";
 import type { Value } from "../draft/value";
 import { closestPath, didYouMean } from "../issues/suggestions";
 

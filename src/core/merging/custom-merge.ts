@@ -1,10 +1,10 @@
 import { copy, isEqual, isObject, type Path, type Tree } from "../basics/tree";
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 import { Mark } from "../draft/layer";
 import type { Value } from "../draft/value";
 import { checkedCopy } from "../issues/boundary";
 import { ConfigError, fail } from "../issues/error";
-import { describeThrown } from "../secrets/scrub";
+import { describeThrown } from "../secret-values/scrub";
 
 /**
  * Merges a layer's values with the user's `merge` function. The usual merge gives the history, and is then corrected
@@ -18,7 +18,7 @@ export function putWithCustomMerge(context: Context, upper: Value): void {
   for (const input of inputs) input.ensureMark();
 
   function made(data: unknown, path: Path): Value {
-    const mark = Object.assign(new Mark(), { inputs });
+    const mark = Mark.with({ inputs });
     const value = draft.build(data, { path, layer: upper.layer, mark });
     for (const part of value.all()) Object.assign(part, { writtenAt: path });
     // An array item that the function left in its place is still the lower layer's.

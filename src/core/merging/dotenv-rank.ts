@@ -1,5 +1,5 @@
 // A variable from a `.env` file is merged with the other variables, but some of what is merged before it still wins.
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 import { variableIn } from "../draft/environment";
 import type { Layer } from "../draft/layer";
 import { Value } from "../draft/value";

@@ -1,15 +1,15 @@
 // What a line of a file means may depend on what it overrides: `off` over `true` is a boolean, and `db.port` is nested.
 import { childOf, isContainer, isObject, keepsKeysAndTypes, someLeaf, withoutIndexes } from "../basics/tree";
 import type { Path, Tree } from "../basics/tree";
-import { isPasswordKey, spellingInFile, typedValueAt } from "../convert/key-type";
-import type { Context } from "../draft/context";
+import { isPasswordKey, spellingInFile, typedValueAt } from "../typing/key-type";
+import type { Context } from "../job/context";
 import { EDIT_KEYS, type Layer } from "../draft/layer";
 import { hasOnlyIndexes, Value } from "../draft/value";
 import type { ErrorCode } from "../issues/error";
 import { closestAmong, didYouMean } from "../issues/suggestions";
 import { keyTreeAt, keyTreeOf, type KeyTree } from "../keys/key-tree";
 import { meantKey } from "../keys/spelling";
-import { namesSecretKey } from "../masking/names";
+import { endsInSecretWord } from "../secret-text/names";
 import { booleanWord } from "../text/from-string";
 
 /** `#8080` is a number that was commented out, and no colour. */
@@ -38,7 +38,8 @@ class Fitter {
   fit(value: Value, lower: KeyTree, replacesLower = value.edit === "$replace"): Value | undefined {
     if (value.edit === "$remove") return value;
     if (!value.isContainer) return this.#fitScalar(value, lower.data);
-    if (lower.data === undefined && !value.layer.hasOddSpellings && !this.context.draft.outline) return value;
+    const hasNothingToFit = lower.data === undefined && !value.layer.hasOddSpellings && !this.context.draft.shape;
+    if (hasNothingToFit) return value;
     const keys = value.keysWhere((data, key) =>
       lower.data === undefined
         ? mayChangeAlone(value.layer, data, key)
@@ -63,7 +64,7 @@ class Fitter {
     const first: unknown = Array.isArray(lower) && !isContainer(lower[0]) ? lower[0] : undefined;
     for (const index of indexes) {
       const item = array.child(index)!;
-      const shape = this.context.draft.outline?.at(item.path);
+      const shape = this.context.draft.shape?.at(item.path);
       if (!this.fit(item, keyTreeOf(first, shape))) item.data = null;
       array.set(index, item);
     }
@@ -106,7 +107,8 @@ class Fitter {
     if (!meant || meant[0] === key) return false;
     const target = object.path.concat(meant);
     const dotted = meant.join(".");
-    if (settings.ignoreCase ? dotted.toLowerCase() !== key.toLowerCase() : dotted !== key) {
+    const isRespelled = settings.ignoreCase ? dotted.toLowerCase() !== key.toLowerCase() : dotted !== key;
+    if (isRespelled) {
       const message = `this is a new key, but it looks like ${target.join(".")} of a lower layer`;
       this.#reject("ambiguous", value, message, `write ${dotted}; if these are two keys, write both in one file`);
     } else if (object.at(meant)?.layer === value.layer) {
@@ -138,9 +140,10 @@ class Fitter {
       this.#rejectMissingSpace(value);
       return undefined;
     }
-    const meant = lower === undefined || layer.untyped || !settings.coerce ? undefined : booleanWord(text);
+    if (lower === undefined || layer.untyped || !settings.coerce) return text;
+    const meant = booleanWord(text);
     if (meant === undefined) return text;
-    const shape = draft.outline?.at(path);
+    const shape = draft.shape?.at(path);
     if (shape?.takesAnyString || shape?.choices.includes(text)) return text;
     return typeof this.#typed(path, lower) === "boolean" ? meant : text;
   }
@@ -150,11 +153,12 @@ class Fitter {
     const { draft } = this.context;
     const { path } = value;
     const isOverString = typeof lower === "string" && !lower.includes("${") && !draft.layerAt(path)?.untyped;
-    const isSecretKey = namesSecretKey(withoutIndexes(path).at(-1) ?? "", number);
+    const isSecretKey = endsInSecretWord(withoutIndexes(path).at(-1) ?? "", number);
     // Finding out how it was written reads the file again, so that comes last.
-    const written = (isOverString || isSecretKey || number >= 1e6) && spellingInFile(value);
+    const mayBeString = isOverString || isSecretKey || number >= 1e6;
+    const written = mayBeString ? spellingInFile(value) : undefined;
     if (!written || written === String(number) || !Number.isFinite(number)) return number;
-    if (draft.outline?.at(path).kinds.some((kind) => kind === "number" || kind === "integer")) return number;
+    if (draft.shape?.at(path).kinds.some((kind) => kind === "number" || kind === "integer")) return number;
     const isPhoneNumber = /^\+\d{7,}$/.test(written);
     const isId = isPasswordKey(draft, path) || (isSecretKey && written.startsWith("0x"));
     return isOverString || isPhoneNumber || isId ? written : number;
@@ -162,14 +166,16 @@ class Fitter {
 
   #fitNull(value: Value, lower: unknown): null | undefined {
     const comment = spellingInFile(value) ?? "";
-    if (comment.startsWith("#") && (typeof lower === "string" || (COLOUR.test(comment) && (lower ?? null) === null))) {
+    const mayBeMeantAsString = typeof lower === "string" || (COLOUR.test(comment) && (lower ?? null) === null);
+    if (comment.startsWith("#") && mayBeMeantAsString) {
       const hint = "if it is a string, put it in quotes; if it is a comment, write a space after the #";
       this.#reject("syntax", value, "an unquoted # starts a comment, so the value would be null", hint);
       return null;
     }
     const section = this.#typed(value.path, lower);
     const location = isContainer(section) ? value.layer.locate?.(value.writtenAt) : undefined;
-    if (!/^(?:#|$)/.test(location?.written ?? "null")) return null;
+    const hasNoValue = location?.written === "" || location?.written?.startsWith("#");
+    if (!hasNoValue) return null;
     // A section whose lines are all commented out changes nothing. With no such lines, its author may mean "none".
     if (location!.note === "bare" && Object.keys(section as Tree).length > 0) {
       const hint = Array.isArray(section)

@@ -13,7 +13,7 @@ import {
   valueAt,
 } from "../basics/tree";
 import type { Path } from "../basics/tree";
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 import type { Renames } from "../draft/draft";
 import { originAt, whereIs, type Layer } from "../draft/layer";
 import { Value } from "../draft/value";
@@ -50,35 +50,38 @@ function rankOf({ value, move }: OldValue): number {
 
 /** Takes `$renamed` out of the layers of one source, and puts the variables with old names below those with new ones. */
 export function readRenames(context: Context, given: readonly Layer[]): Layer[] {
-  const renames = (context.draft.renames ??= new RenameTable(context)) as RenameTable;
+  context.draft.renames ??= new RenameTable(context);
+  const renames = context.draft.renames as RenameTable;
   const layers = given.map((layer) => renames.read(layer));
-  if (layers.some((layer, index) => layer !== given[index])) renames.checkForLoops();
+  const hasNewRenames = layers.some((layer, index) => layer !== given[index]);
+  if (hasNewRenames) renames.checkForLoops();
   return withNewNamesLast(renames, layers);
 }
 
 /** The variables or flags of one source are a layer each, but count as one layer, in which the new name wins. */
 function withNewNamesLast(renames: Renames, layers: readonly Layer[]): Layer[] {
-  const byKey = new Map(layers.flatMap((layer) => (layer.at ? [[pathId(layer.at), layer]] : [])));
+  const byKey = new Map(layers.filter(({ at }) => at).map((layer) => [pathId(layer.at!), layer]));
+  /** For the layer of a new name, the layers that set its key by an old one. */
   const below = new Map<Layer, Layer[]>();
   const others: Layer[] = [];
   for (const layer of layers) {
     const to = layer.at && renames.newPath(layer.at);
-    const rival = to && to !== layer.at ? byKey.get(pathId(to)) : undefined;
+    const withNewName = to && to !== layer.at ? byKey.get(pathId(to)) : undefined;
     if (layer.placeholder) {
-      if (!rival) renames.advise({ ...layer, variable: layer.origin.name }, layer.at!);
+      if (!withNewName) renames.advise({ ...layer, variable: layer.origin.name }, layer.at!);
       others.push({ ...layer, at: to ?? layer.at });
-    } else if (!rival) {
+    } else if (!withNewName) {
       others.push(layer);
-    } else if (!isSetAlike(layer, rival)) {
-      below.set(rival, [...(below.get(rival) ?? []), layer]);
+    } else if (!hasSameValue(layer, withNewName)) {
+      below.set(withNewName, [...(below.get(withNewName) ?? []), layer]);
     }
   }
   return others.flatMap((layer) => [...(below.get(layer) ?? []), layer]);
 }
 
 /** During a roll-out, both names are set to one value. The old one then needs no advice. */
-function isSetAlike(old: Layer, rival: Layer): boolean {
-  return isEqual(valueAt(old.values, old.at!), valueAt(rival.values, rival.at!));
+function hasSameValue(old: Layer, withNewName: Layer): boolean {
+  return isEqual(valueAt(old.values, old.at!), valueAt(withNewName.values, withNewName.at!));
 }
 
 class RenameTable implements Renames {
@@ -93,14 +96,16 @@ class RenameTable implements Renames {
   read(layer: Layer): Layer {
     if (!Object.hasOwn(layer.values, "$renamed")) return layer;
     const { $renamed: listed, ...values } = layer.values;
-    for (const [from, to] of listed === null ? [] : leavesOf(listed)) this.#add(layer, from, to);
+    const entries = listed === null ? [] : leavesOf(listed);
+    for (const [from, to] of entries) this.#add(layer, from, to);
     return { ...layer, values };
   }
 
   #add(layer: Layer, written: Path, newName: unknown): void {
     const writtenAt = ["$renamed", ...written];
     const from = pathOfKey(written.join("."));
-    const to = newName === null || (layer.untyped && newName === "null") ? null : pathOfKey(newName);
+    const isGone = newName === null || (layer.untyped && newName === "null");
+    const to = isGone ? null : pathOfKey(newName);
     if (!from || to === undefined) {
       const message = "expected an old key and its new name";
       const hint = "write old.key: new.key, or old.key: null for a key that is gone";
@@ -137,7 +142,7 @@ class RenameTable implements Renames {
   withOldKeys(root: KeyTree): KeyTree {
     const treeAt = (path: Path, own: KeyTree): KeyTree => {
       const move = this.#moveOf(path);
-      // After `log: log.level`, `log` is still the new object.
+      // With the rename `log: log.level`, the path `log` is also that of the new object, so it has not moved.
       const isMoved = move?.to && !startsWith(move.to, path);
       const known = isMoved ? keyTreeAt(root, move.to!) : own;
       const parents = isMoved ? [path, move.to!] : [path];
@@ -172,7 +177,7 @@ class RenameTable implements Renames {
       const before = found.length;
       this.#takeOldEdit(value, found);
       for (const [key, child] of value.entries()) value.set(key, withoutOld(child));
-      // `explain` would print a secret that only its new name marks.
+      // Otherwise `explain` would print the value under its old name, which may not show that it is a secret.
       if (found.length > before && isObject(value.written)) value.written = copy(value.data);
       return value.keys().length > 0 || value.edit || value.path.length === 0 ? value : undefined;
     };
@@ -196,7 +201,7 @@ class RenameTable implements Renames {
     const move = this.#moveOf(oldPathOf(value));
     if (!move?.to) return move;
     const isThere = this.#idOf(move.to) === this.#idOf(value.path);
-    // After `log: log.level`, an empty `log` is the new section.
+    // With the rename `log: log.level`, an empty `log` is the new object, and not an old value.
     const isNewSection = (value.data === null || isObject(value.data)) && startsWith(move.to, value.path);
     return isThere || isNewSection ? undefined : move;
   }
@@ -206,6 +211,7 @@ class RenameTable implements Renames {
     if (!move) return;
     const { envPrefix } = this.context.settings;
     const oldName = move.steps[0]!.from.join(".");
+    // The advice is about the renamed key, and not about a value inside it. A key may be written with dots.
     const key = prefixesOf(path).find((prefix) => prefix.join(".").length >= oldName.length) ?? path;
     const advice = { code: "advice", ...whereIs(layer, key), failsStrictCheck: true } as const;
     if (!move.to) {
@@ -245,7 +251,7 @@ class RenameTable implements Renames {
     for (let depth = Math.min(keys.length, MAX_DEPTH); depth > 0; depth--) {
       const prefix = keys.slice(0, depth);
       const rename = this.#renames.get(this.#idOf(prefix));
-      // After `log: log.level`, only a single value at `log` is old.
+      // With the rename `log: log.level`, a single value at `log` is old, but the keys beneath it are new.
       if (rename && (depth === keys.length || !startsWith(rename.to ?? [], prefix))) return rename;
     }
     return undefined;

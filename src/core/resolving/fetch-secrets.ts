@@ -1,14 +1,15 @@
 // Replaces references to secrets, such as `op://vault/item/field`, with what the user's functions fetch for them.
 import { isPromise, type MaybePromise } from "../basics/task";
-import { awaitsFetch, NOT_FETCHED, resolverFor, secretReferenceIn, type Context } from "../draft/context";
+import { NOT_FETCHED, type Context } from "../job/context";
+import { awaitsFetch, resolverFor, secretReferenceIn } from "../job/resolvers";
 import { Draft } from "../draft/draft";
 import { Mark, type Piece } from "../draft/layer";
 import { Value } from "../draft/value";
 import { allowPromise } from "../issues/boundary";
 import type { Issue } from "../issues/error";
-import { maskCredentials } from "../masking/credentials";
-import { isSecret } from "../secrets/is-secret";
-import { thrownDescriber } from "../secrets/scrub";
+import { maskCredentials } from "../secret-text/credentials";
+import { isSecret } from "../secret-values/is-secret";
+import { thrownDescriber } from "../secret-values/scrub";
 
 const TIMEOUT_SECONDS = 30;
 

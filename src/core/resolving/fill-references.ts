@@ -1,14 +1,14 @@
 // Fills in `${NAME}` and `${self:key}` in the strings of files.
 import { MAX_DEPTH, TOO_DEEP } from "../basics/limits";
 import { findDotted, isContainer, prefixesOf } from "../basics/tree";
-import { asWritten } from "../convert/key-type";
-import type { Context } from "../draft/context";
+import { asWritten } from "../typing/key-type";
+import type { Context } from "../job/context";
 import { ownVariable } from "../draft/environment";
 import { Mark } from "../draft/layer";
 import { Value } from "../draft/value";
 import { ConfigError, fail, type Issue } from "../issues/error";
 import { closestPath, createKeyFinder, didYouMean } from "../issues/suggestions";
-import { isSecretAt } from "../secrets/is-secret";
+import { isSecretAt } from "../secret-values/is-secret";
 import { Evaluator, parseReferences, type Part } from "../text/references";
 
 /** What the name in a reference stands for: a variable, or the value at a key. */

@@ -1,6 +1,6 @@
 // Gives one finished string, or one value from JSON, the type that its key is to have.
-import { conversionError, converted, convertString, filledInHint, planConversion } from "../convert/convert";
-import type { Conversion } from "../convert/convert";
+import { conversionError, converted, convertString, filledInHint, planConversion } from "../typing/convert";
+import type { Conversion } from "../typing/convert";
 import {
   asWritten,
   heldKind,
@@ -10,8 +10,8 @@ import {
   isUntyped,
   kindOf,
   samplesFor,
-} from "../convert/key-type";
-import type { Context } from "../draft/context";
+} from "../typing/key-type";
+import type { Context } from "../job/context";
 import { Draft } from "../draft/draft";
 import { Value } from "../draft/value";
 import { Shape } from "../schema/shape";
@@ -59,7 +59,7 @@ function convertText(context: Context, value: Value, shape: Shape | undefined): 
   if (shape?.rejectsEmptyString && isEmptyReference(context, value) && !isItem(draft, value))
     return draft.remake(value, undefined);
   // A library that does not promise to describe its types may take the string all the same.
-  const isLeftToSchema = !draft.shape && shape?.options.length && conversion?.text === value.data;
+  const isLeftToSchema = !draft.exactShape && shape?.options.length && conversion?.text === value.data;
   if (!conversion || isLeftToSchema) return value;
   const error = conversionError(context, value, conversion);
   const choices = shape?.choices.length ? `it may also be ${shape.choices.join(", ")}` : undefined;

@@ -1,9 +1,9 @@
 // Merges an object over a value that was still a string when the layers were merged.
 import { isEqual, isObject, pathId, startsWith } from "../basics/tree";
-import { converted, convertString, isStructure, planConversion, type Conversion } from "../convert/convert";
-import { kindOf } from "../convert/key-type";
-import { keysOfValue } from "../convert/known-keys";
-import type { Context } from "../draft/context";
+import { converted, convertString, isStructure, planConversion, type Conversion } from "../typing/convert";
+import { kindOf } from "../typing/key-type";
+import { keysOfValue } from "../typing/known-keys";
+import type { Context } from "../job/context";
 import { hasOnlyIndexes, merge, stepsTo, Value } from "../draft/value";
 import { KeyIndex } from "../keys/key-index";
 import type { KeyTree } from "../keys/key-tree";

@@ -3,8 +3,9 @@
 // replaced whole is never read.
 import { runTask, type MaybePromise, type Task } from "../basics/task";
 import { isContainer, isObject, type Path } from "../basics/tree";
-import { conversionError, converted, convertString, type Conversion } from "../convert/convert";
-import { awaitsFetch, resolverFor, type Context } from "../draft/context";
+import { conversionError, converted, convertString, type Conversion } from "../typing/convert";
+import type { Context } from "../job/context";
+import { awaitsFetch, resolverFor } from "../job/resolvers";
 import { hasOnlyIndexes, Value } from "../draft/value";
 import { editSupport } from "../merging/add-layer";
 import { Shape } from "../schema/shape";
@@ -49,7 +50,7 @@ class Resolver {
     const resolveParent = (path: Path): boolean => unlessWaiting(() => this.#find(path.join(".")));
     while (parents.map(resolveParent).includes(false)) yield this.#fetchWanted();
     // A reference may be built from a fetched value, and then takes a further round.
-    while (!this.#resolveChildren(draft.root, draft.outline)) yield this.#fetchWanted();
+    while (!this.#resolveChildren(draft.root, draft.shape)) yield this.#fetchWanted();
   }
 
   #fetchWanted(): MaybePromise<unknown> {
@@ -103,7 +104,7 @@ class Resolver {
     const child = parent.child(key);
     if (!child || child.isResolved) return child;
     const resolved = this.#resolve(child, shape);
-    // In a loop of references, the inner turn has put the failed value in its place already.
+    // In a loop of references, a nested call has already replaced the child with the failed value.
     if (resolved !== child && parent.child(key) === child) {
       parent.set(key, resolved);
       this.context.draft.forgetSecrecy(!!resolved?.isContainer);
@@ -254,7 +255,7 @@ class Resolver {
   #find(
     dotted: string,
     parent = this.context.draft.root,
-    parentShape = this.context.draft.outline,
+    parentShape = this.context.draft.shape,
   ): { value: Value; shape?: Shape } | undefined {
     const ends = [...Array.from(dotted.matchAll(/\./g), ({ index }) => index), dotted.length];
     for (const end of ends) {

@@ -1,9 +1,10 @@
 // Strings that must never be used as a password: ciphertext, a mask, and a reference that nothing fetches.
-import { reportMistake, resolverFor, type Context, type Settings } from "../draft/context";
+import { reportMistake, type Context, type Settings } from "../job/context";
+import { resolverFor } from "../job/resolvers";
 import type { Piece } from "../draft/layer";
 import type { Value } from "../draft/value";
-import { REDACTED } from "../masking/names";
-import { isSecret } from "../secrets/is-secret";
+import { REDACTED } from "../secret-text/names";
+import { isSecret } from "../secret-values/is-secret";
 
 /** How every value that SOPS encrypted starts. */
 export const SOPS_MARK = "ENC[AES256_GCM";

@@ -22,7 +22,7 @@ export interface JsonSchema {
   readonly $ref?: string;
   readonly description?: string;
   readonly default?: unknown;
-  /** Marks a schema of `confold/zod`, or a step that runs the user's own code. */
+  /** The tag of a schema of `confold/zod`, or a step that runs the user's own code. */
   readonly "x-confold"?: "secret" | "path" | "quantity" | "preprocessed" | "transform";
   /** Gives the default. A default may be a function of the user's, which describing a schema must not call. */
   readonly "x-default"?: () => unknown;

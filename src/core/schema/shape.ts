@@ -42,7 +42,7 @@ export class Shape {
   /** The options, and the later steps of their pipes. */
   readonly #steps: readonly JsonSchema[];
   readonly #children = new Map<string, Shape>();
-  readonly #marks = new Map<Tag, boolean>();
+  readonly #tags = new Map<Tag, boolean>();
   #keys?: string[];
   #fixedKeys?: string[];
 
@@ -124,19 +124,19 @@ export class Shape {
     return this.is("transform");
   }
 
-  /** Whether any step that the value goes through has this mark. */
-  is(mark: Tag): boolean {
-    return this.#steps.some((step) => step["x-confold"] === mark);
+  /** Whether any step that the value goes through has this tag. */
+  is(tag: Tag): boolean {
+    return this.#steps.some((step) => step["x-confold"] === tag);
   }
 
-  /** Whether this mark is here or anywhere beneath. */
-  holds(mark: Tag): boolean {
-    if (!this.#marks.has(mark)) this.#marks.set(mark, findMark(this.#steps, mark, new Set()));
-    return this.#marks.get(mark)!;
+  /** Whether this tag is here or anywhere beneath. */
+  holds(tag: Tag): boolean {
+    if (!this.#tags.has(tag)) this.#tags.set(tag, findTag(this.#steps, tag, new Set()));
+    return this.#tags.get(tag)!;
   }
 
   /** Whether the value at `path` is a `secret()`, is inside one, or is a string that is parsed to get one. */
-  marksSecret(path: Path, value: unknown): boolean {
+  declaresSecret(path: Path, value: unknown): boolean {
     if (!this.holds("secret")) return false;
     return (
       prefixesOf(path).some((prefix) => this.at(prefix).is("secret")) ||
@@ -211,9 +211,9 @@ function withLaterSteps(steps: readonly JsonSchema[], root: JsonSchema, depth = 
   return steps.concat(withLaterSteps(members, root, depth + 1));
 }
 
-function findMark(node: unknown, mark: Tag, seen: Set<unknown>): boolean {
+function findTag(node: unknown, tag: Tag, seen: Set<unknown>): boolean {
   if (!isContainer(node) || seen.size === seen.add(node).size) return false;
-  return node["x-confold"] === mark || Object.values(node).some((child) => findMark(child, mark, seen));
+  return node["x-confold"] === tag || Object.values(node).some((child) => findTag(child, tag, seen));
 }
 
 /** Strings have not been converted yet when a union's member is chosen. */

@@ -1,4 +1,4 @@
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 
 /** Where nothing converts strings, warns of one such as "false" that replaces a boolean. */
 export function checkFalseStrings({ draft, issues }: Context): void {

@@ -1,6 +1,6 @@
 // Keys that nothing declares. `strict` and `confold check` look for them.
 import { childOf, isObject, pathId, prefixesOf, valueAt } from "../basics/tree";
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 import { originAt, whereIs } from "../draft/layer";
 import { profileMeantBy, type Mapping } from "../draft/mappings";
 import { merge, type Value } from "../draft/value";
@@ -34,7 +34,7 @@ export function checkMappings(context: Context): void {
 
   for (const mapping of draft.mappings.all) {
     if (mapping.required) checkRequiredProfiles(mapping);
-    if (draft.shape && !mapping.layer.fromBase) checkKey(mapping, draft.shape);
+    if (draft.exactShape && !mapping.layer.fromBase) checkKey(mapping, draft.exactShape);
   }
 }
 

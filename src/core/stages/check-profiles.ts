@@ -1,4 +1,4 @@
-import { reportMistake, type Context } from "../draft/context";
+import { reportMistake, type Context } from "../job/context";
 import { isDeployedProfile, profileId, profilesNamedBy, type Env, type Profiles } from "../draft/environment";
 import type { Issue } from "../issues/error";
 import { closestProfile } from "../issues/suggestions";

@@ -1,5 +1,5 @@
 import { isBlank, valueAt } from "../basics/tree";
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 import { allNames, isRequired, setVariableHint } from "../draft/mappings";
 
 /** Reports each `__required` variable that is not set. A plain value in a committed file does not count; any other does. */

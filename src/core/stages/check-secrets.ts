@@ -1,16 +1,16 @@
 // Keeps a server from running on a secret from a file, which is the one for development.
 import { pathId, uniqueBy, withoutIndexes, type Path } from "../basics/tree";
-import { isPasswordKey } from "../convert/key-type";
-import type { Context } from "../draft/context";
+import { isPasswordKey } from "../typing/key-type";
+import type { Context } from "../job/context";
 import { Draft } from "../draft/draft";
 import { isDeployedProfile } from "../draft/environment";
 import { setVariableHint, type Mapping } from "../draft/mappings";
 import { Value } from "../draft/value";
 import { printable, type Issue } from "../issues/error";
 import { variableName } from "../keys/key-index";
-import { dottedKey } from "../masking/credentials";
-import { namesSecretKey } from "../masking/names";
-import { isMarkedSecret, loadsAsSecret } from "../secrets/is-secret";
+import { dottedKey } from "../secret-text/credentials";
+import { endsInSecretWord } from "../secret-text/names";
+import { isDeclaredSecret, isSecretForLoading } from "../secret-values/is-secret";
 
 const LISTED_KEYS = 5;
 const URL_WITH_PASSWORD = /:\/\/[^\s:/@]*:[^\s/@]+@/;
@@ -30,11 +30,11 @@ export function checkEmptySecrets({ draft, issues, profiles, settings, emptyVari
     const isOptional = allowsDefault(draft, path);
     const isFileSecret = (value: Value): boolean =>
       isPlainInFile(draft, value) &&
-      loadsAsSecret(draft, value.path, value.data, name) &&
+      isSecretForLoading(draft, value.path, value.data, name) &&
       // A `.env` file that sets another of the key's variables has supplied it.
       (!value.layer.fromDotenv || value.layer.variable === name);
     const value = draft.at(path);
-    const fallback = value && loadsAsSecret(draft, path, value.data, name) && value.leaves().find(isFileSecret);
+    const fallback = value && isSecretForLoading(draft, path, value.data, name) && value.leaves().find(isFileSecret);
     if (!fallback || isOptional || failed.has(key) || draft.isUnknown(path)) continue;
     failed.add(key);
     const message = `the variable ${name} is empty, and a secret does not fall back to the value in a file`;
@@ -54,7 +54,7 @@ interface DefaultSecret {
   readonly variable: string;
   readonly mapping?: Mapping;
   /** `__secret` or `secret()` says that it is one. Otherwise only its name or shape does. */
-  readonly isMarked: boolean;
+  readonly isDeclared: boolean;
 }
 
 /** Checks the values that a variable can set, and that may be secret. */
@@ -64,15 +64,15 @@ export function checkDefaultSecrets(context: Context, profile: string, values: r
   const found = values
     .flatMap((value) => asDefaultSecret(context, value) ?? [])
     .filter(({ path }) => !failed.has(path.join(".")))
-    .sort((a, b) => Number(b.isMarked) - Number(a.isMarked));
+    .sort((a, b) => Number(b.isDeclared) - Number(a.isDeclared));
   const secrets = uniqueBy(found, ({ path }) => pathId(path));
-  for (const { path, variable, mapping } of secrets.filter(({ isMarked }) => isMarked)) {
+  for (const { path, variable, mapping } of secrets.filter(({ isDeclared }) => isDeclared)) {
     const message = `this secret's variable is not set, and ${profile} does not use its default`;
     const fix = mapping ? setVariableHint(mapping, settings.pathsFrom ?? root) : `set the variable ${variable}`;
     const hint = `${fix}\nif the default is right for ${profile} too, add __required: false in env-vars.yml`;
     issues.error({ code: "missing", message, ...draft.where(path), hint });
   }
-  const guessed = secrets.filter(({ isMarked }) => !isMarked);
+  const guessed = secrets.filter(({ isDeclared }) => !isDeclared);
   if (guessed.length > 0) issues.warn(defaultsWarning(profile, guessed));
 }
 
@@ -82,13 +82,13 @@ function asDefaultSecret({ draft, settings, env }: Context, value: Value): Defau
   const mapping = draft.mappings.along(value.path).findLast(({ names }) => names.length > 0);
   const path = mapping?.path ?? withoutIndexes(value.path);
   const variable = mapping?.names[0] ?? variableName(path, settings.envPrefix);
-  const isMarked = isMarkedSecret(draft, value.path, data);
-  const isNamed = [withoutIndexes(value.path).at(-1) ?? "", variable].some((name) => namesSecretKey(name, data));
+  const isDeclared = isDeclaredSecret(draft, value.path, data);
+  const isNamed = [withoutIndexes(value.path).at(-1) ?? "", variable].some((name) => endsInSecretWord(name, data));
   const looksSecret =
-    (isNamed || URL_WITH_PASSWORD.test(String(data))) && draft.mappings.secretMarkAt(value.path) !== false;
-  if (!(isMarked || looksSecret) || allowsDefault(draft, value.path) || draft.isUnknown(value.path)) return undefined;
+    (isNamed || URL_WITH_PASSWORD.test(String(data))) && draft.mappings.declaredSecrecyAt(value.path) !== false;
+  if (!(isDeclared || looksSecret) || allowsDefault(draft, value.path) || draft.isUnknown(value.path)) return undefined;
   const isSetLater = (mapping?.names ?? [variable]).some((name) => env.isSuppliedLater(name));
-  return isSetLater ? undefined : { path, variable, mapping, isMarked };
+  return isSetLater ? undefined : { path, variable, mapping, isDeclared };
 }
 
 function defaultsWarning(profile: string, secrets: readonly DefaultSecret[]): Issue {

@@ -1,10 +1,10 @@
 // Quick tests for whether a check can find anything. Its code is only loaded if it can.
 import { isIndex, someLeaf, valueAt } from "../basics/tree";
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 import { Draft } from "../draft/draft";
 import { isDeployedProfile, profileId, variableIn } from "../draft/environment";
 import { Value } from "../draft/value";
-import { mayNameSecret } from "../masking/names";
+import { mayNameSecret } from "../secret-text/names";
 
 /** It is false if each selected profile has a file or needs none, and no other tool's variable names one. */
 export function mayHaveWrongProfile({ profiles, env }: Context): boolean {
@@ -31,8 +31,8 @@ export function possibleSecrets({ draft, settings }: Context): Value[] {
   return settings.envPrefix ? [...draft.root.leavesWhere(test), ...mapped] : mapped;
 }
 
-/** A quick test. Without marks, only a name, an array's name or a URL's password can make a secret. */
+/** A quick test. Unless some key is declared a secret, only a name, an array's name or a URL's password can make a secret. */
 function mayBeSecret(draft: Draft, data: unknown, key: string): boolean {
-  const hasMarks = draft.mappings.hasSecretMarks || draft.outline?.holds("secret");
-  return !!hasMarks || isIndex(key) || mayNameSecret(key) || (typeof data === "string" && data.includes("@"));
+  const hasDeclarations = draft.mappings.declaresAnySecret || draft.shape?.holds("secret");
+  return !!hasDeclarations || isIndex(key) || mayNameSecret(key) || (typeof data === "string" && data.includes("@"));
 }

@@ -2,7 +2,7 @@ import { TOO_DEEP, UNSAFE_KEY } from "../basics/limits";
 import { isContainer, isObject } from "../basics/tree";
 import { checkedCopy } from "../issues/boundary";
 import { ConfigError, fail, type ErrorCode, type Issue } from "../issues/error";
-import { maskCredentials } from "../masking/credentials";
+import { maskCredentials } from "../secret-text/credentials";
 import { readJson5, readStrictJson } from "./json";
 import { listItems } from "./lists";
 import { DECIMAL, exactNumber, hasLeadingZero } from "./numbers";

@@ -1,6 +1,6 @@
 import type { Task } from "../basics/task";
 import { childOf, copy, isContainer, isObject, watchKey, type Path, type Tree } from "../basics/tree";
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 import type { Draft } from "../draft/draft";
 import { closestAmong, unknownKeyHint } from "../issues/suggestions";
 import type { Shape } from "../schema/shape";
@@ -28,7 +28,7 @@ export function findDroppedKeys({ draft }: Pick<Context, "draft">): DroppedKey[]
     }
   }
 
-  visit(draft.values, draft.output?.value, draft.shape, []);
+  visit(draft.values, draft.output?.value, draft.exactShape, []);
   return dropped;
 }
 
@@ -69,7 +69,7 @@ export function* warnOfDroppedKeys(context: Context, dropped: readonly DroppedKe
 
 /** If production changes `{ type: local, dir }` to `{ type: s3, bucket }`, the merge still has the default's `dir`. */
 function isOfEarlierUnionMember(draft: Draft, path: Path): boolean {
-  const union = draft.shape?.at(path.slice(0, -1));
+  const union = draft.exactShape?.at(path.slice(0, -1));
   if (!union || union.child(path.at(-1)!).options.length === 0) return false;
   const latest = path.length > 1 ? draft.layerAt(path.slice(0, -1)) : draft.layers.at(-1);
   return draft.layerAt(path) !== latest;

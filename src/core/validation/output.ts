@@ -1,12 +1,12 @@
 // Decides what is secret in a schema's output. A transform may have moved, split or encoded a secret of its input.
 import { isInstance, prefixesOf, valueAt, walk, type Path } from "../basics/tree";
-import type { Context } from "../draft/context";
+import type { Context } from "../job/context";
 import type { Output } from "../draft/draft";
 import type { Value } from "../draft/value";
-import { maskCredentials } from "../masking/credentials";
-import type { SecretSet } from "../masking/secret-set";
-import { isSecretInput, madeByCode } from "../secrets/is-secret";
-import { secretsOf } from "../secrets/scrub";
+import { maskCredentials } from "../secret-text/credentials";
+import type { SecretSet } from "../secret-text/secret-set";
+import { isSecretBeforeSchema, madeByCode } from "../secret-values/is-secret";
+import { secretsOf } from "../secret-values/scrub";
 
 export class SchemaOutput implements Output {
   /** The inputs of each transform. The list is kept, since `madeByCode` remembers its work by it. */
@@ -32,7 +32,7 @@ export class SchemaOutput implements Output {
     const input = draft.at(inputPath)?.data;
     if (this.#wasChecked(made) || this.#wasChecked(typeof input === "string" ? input.trim() : input)) return true;
     if (made === input || typeof made === "boolean") return false;
-    if (isSecretInput(draft, inputPath, input)) return true;
+    if (isSecretBeforeSchema(draft, inputPath, input)) return true;
     if (isInstance(made) && !ArrayBuffer.isView(made)) return false;
     return this.#isMadeFromOtherSecret(made, inputPath);
   }
@@ -41,7 +41,7 @@ export class SchemaOutput implements Output {
   #isMadeFromOtherSecret(made: unknown, inputPath: Path): boolean {
     const { draft, settings } = this.context;
     const input = draft.at(inputPath)?.data;
-    const transformed = [[], ...prefixesOf(inputPath)].find((prefix) => draft.outline?.at(prefix).isTransformed);
+    const transformed = [[], ...prefixesOf(inputPath)].find((prefix) => draft.shape?.at(prefix).isTransformed);
     const hasTransformAbove = !!transformed && transformed.length < inputPath.length;
     // Only zod shows where its transforms are, so only there is this known to be the schema's default.
     if (input === undefined && !hasTransformAbove && "_zod" in settings.schema!) return false;
@@ -70,7 +70,7 @@ export class SchemaOutput implements Output {
     if (rest.size === 0) return rest;
     for (const tree of [draft.values, this.value]) {
       walk(tree, (value, path) => {
-        if (rest.has(value) && draft.outline?.marksSecret(path, value)) rest.delete(value);
+        if (rest.has(value) && draft.shape?.declaresSecret(path, value)) rest.delete(value);
       });
     }
     return rest;

@@ -1,13 +1,13 @@
 import type { Task } from "../basics/task";
 import { valueAt, walk, watchKey, type Path, type Tree } from "../basics/tree";
-import type { Context, RunSchema } from "../draft/context";
+import type { Context, RunSchema } from "../job/context";
 import type { Draft } from "../draft/draft";
 import { fileOf } from "../draft/layer";
 import { allowPromise } from "../issues/boundary";
 import { ConfigError, fail } from "../issues/error";
 import type { ZodSchema } from "../schema/describe";
 import { runningValidation, type HelperHooks, type Schema, type Verdict } from "../schema/standard-schema";
-import { describeThrown } from "../secrets/scrub";
+import { describeThrown } from "../secret-values/scrub";
 
 /** What the runs of the schema in one load share. */
 export interface Validation {
@@ -48,8 +48,8 @@ function failForThrown(context: Context, error: unknown, secrets: Set<string>): 
 function validateWithHooks(context: Context, input: Tree, secrets: Set<string>): unknown {
   const running = runningValidation();
   const outer = running.hooks;
-  // A transform may call `path()` itself, which the schema's outline does not show.
-  let fileOf = context.draft.outline?.holds("path") ? trackPaths(context.draft, input) : undefined;
+  // A transform may call `path()` itself, which the schema's shape does not show.
+  let fileOf = context.draft.shape?.holds("path") ? trackPaths(context.draft, input) : undefined;
   running.hooks = {
     noteSecret: (text) => {
       secrets.add(text);
@@ -82,8 +82,8 @@ function validateOnce({ settings, isAsync }: Context, input: Tree): unknown {
 function trackPaths(draft: Draft, input: Tree): HelperHooks["fileOf"] {
   const waiting: Path[] = [];
   let byValue: Map<unknown, Path> | undefined;
-  walk(draft.outline?.holds("path") && draft.values, (value, path) => {
-    const isPiped = typeof value === "string" && draft.outline!.at(path).is("path") && !draft.shape?.at(path).isPath;
+  walk(draft.shape?.holds("path") && draft.values, (value, path) => {
+    const isPiped = typeof value === "string" && draft.shape!.at(path).is("path") && !draft.exactShape?.at(path).isPath;
     if (isPiped) watchKey(input, path, () => waiting.push(path));
   });
 

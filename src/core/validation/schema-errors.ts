@@ -1,16 +1,16 @@
 import { MAX_ISSUES } from "../basics/limits";
 import { isBlank, isContainer, pathId, prefixesOf, valueAt, type Path } from "../basics/tree";
-import { filledInHint } from "../convert/convert";
-import type { Context } from "../draft/context";
+import { filledInHint } from "../typing/convert";
+import type { Context } from "../job/context";
 import { setVariableHint, type Mapping } from "../draft/mappings";
 import { describeOrigin, type Issue } from "../issues/error";
 import { closestAmong, didYouMean } from "../issues/suggestions";
 import { variableName } from "../keys/key-index";
 import type { Shape } from "../schema/shape";
 import { issuePath, type LibraryIssue } from "../schema/standard-schema";
-import { isSecretAt } from "../secrets/is-secret";
-import { redactAt } from "../secrets/redact";
-import { messageScrubber, secretsIn, secretsOf } from "../secrets/scrub";
+import { isSecretAt } from "../secret-values/is-secret";
+import { redactAt } from "../secret-values/redact";
+import { messageScrubber, secretsIn, secretsOf } from "../secret-values/scrub";
 import { describeValue } from "../text/from-string";
 
 const QUOTED_INPUT =
@@ -60,7 +60,7 @@ export function reportSchemaIssues(
   function toError(message: string, path: Path, isBuiltIn = true): Issue[] {
     if (prefixesOf(path).some((prefix) => failed.has(prefix.join(".")))) return [];
     const value = valueAt(draft.values, path);
-    const shape = draft.shape?.at(path, draft.values);
+    const shape = draft.exactShape?.at(path, draft.values);
     if (isSuppliedLater(path, shape)) return [];
     if (value === undefined) return [missing(path, shape)];
     const secret = isSecretAt(draft, path, value) || secrets.has(value as string);
@@ -98,7 +98,7 @@ export function reportSchemaIssues(
     const path = issuePath(issue);
     if (issue.code !== "unrecognized_keys" || !issue.keys)
       return toError(String(issue.message), path, isBuiltInIssue(issue));
-    const closest = closestAmong(draft.shape?.at(path, draft.values).keys ?? []);
+    const closest = closestAmong(draft.exactShape?.at(path, draft.values).keys ?? []);
     const message = "the schema has no such key";
     return issue.keys.flatMap((key) =>
       toError("", [...path, key]).map((error) => ({ ...error, message, hint: didYouMean(closest(key)) })),

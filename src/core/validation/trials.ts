@@ -1,9 +1,9 @@
 // Some libraries cannot say which type they want. Their strings are converted by trying each type in turn.
 import type { Task } from "../basics/task";
 import { copy, groupBy, isContainer, isObject, pathId, prefixesOf, valueAt, type Path } from "../basics/tree";
-import { converted, convertString, isSoleItem } from "../convert/convert";
-import { asWritten } from "../convert/key-type";
-import type { Context } from "../draft/context";
+import { converted, convertString, isSoleItem } from "../typing/convert";
+import { asWritten } from "../typing/key-type";
+import type { Context } from "../job/context";
 import type { Draft } from "../draft/draft";
 import type { Value } from "../draft/value";
 import { isEmptyReference, isItem } from "../resolving/give-type";
@@ -117,7 +117,7 @@ function rejectedBlankAt(context: Context, path: Path): Value | undefined {
   if (!value || settings.takesFilesAsWritten || isItem(draft, value) || draft.isUnknown(path)) return undefined;
   if (isEmptyReference(context, value)) return value;
   // Another member of a union may take it, and fail for another reason.
-  const takesNull = draft.outline?.at(path, draft.values).options.some((option) => typesOf(option).includes("null"));
+  const takesNull = draft.shape?.at(path, draft.values).options.some((option) => typesOf(option).includes("null"));
   return value.data === null && value.layer.origin.kind === "file" && !takesNull ? value : undefined;
 }
 
@@ -149,6 +149,6 @@ function unknownBaseKeys(draft: Draft, issue: LibraryIssue): Path[] {
 
 /** Whether the shape could not tell the `convert` stage which type belongs at `path`. */
 function isTypeUnknown(draft: Draft, path: Path): boolean {
-  const shape = draft.shape?.at(path, draft.values);
+  const shape = draft.exactShape?.at(path, draft.values);
   return (!shape || shape.isOpen || shape.uncertain) && !draft.isUnknown(path);
 }

@@ -2,8 +2,8 @@
 import { MAX_VALUES } from "../basics/limits";
 import { runTask, type MaybePromise, type Task } from "../basics/task";
 import { copy, isContainer, type Tree } from "../basics/tree";
-import { converted } from "../convert/convert";
-import type { Context } from "../draft/context";
+import { converted } from "../typing/convert";
+import type { Context } from "../job/context";
 import { fileOf } from "../draft/layer";
 import type { Value } from "../draft/value";
 import { checkedCopy } from "../issues/boundary";
@@ -25,9 +25,9 @@ export function validate(context: Context): MaybePromise<void> {
 function* validation(context: Context): Task<void> {
   const { draft } = context;
   // A schema library keeps an issue for each missing key, so a long array of `{}` could fill the heap.
-  if (draft.outline && countMissingKeys(draft.values, draft.outline) > MAX_VALUES)
+  if (draft.shape && countMissingKeys(draft.values, draft.shape) > MAX_VALUES)
     fail("limit", "more than 200,000 keys of the schema have no value");
-  if (draft.shape?.holds("path")) resolvePaths(context, draft.root, draft.shape);
+  if (draft.exactShape?.holds("path")) resolvePaths(context, draft.root, draft.exactShape);
   const state: Validation = { secrets: new Set(), withheld: [] };
   const first = yield* runSchema(context, copy(draft.values), state);
   const verdict = yield* tryCorrections(context, first, state);

@@ -4,7 +4,7 @@ import type { Document, ParsedNode, Scalar, YAMLError } from "yaml";
 import { MAX_DEPTH, MAX_PARSER_BYTES, TOO_DEEP, UNSAFE_KEY } from "../../core/basics/limits";
 import type { Path, Tree } from "../../core/basics/tree";
 import { fail, type ErrorCode } from "../../core/issues/error";
-import { maskCredentials } from "../../core/masking/credentials";
+import { maskCredentials } from "../../core/secret-text/credentials";
 import { errorAt, locator, type Position } from "../positions";
 import { Alias, MERGE_KEY, plainScalar, WORD_AS_COMMENT, type WrittenYaml } from "./values";
 

@@ -132,7 +132,7 @@ function readLines(text: string, top?: Position): Reader {
       continue;
     }
     const start = top ? startOf(line) : 0;
-    // A key's list may stand in the key's own column.
+    // The items of a key's array may be indented no further than the key.
     if (isAwaiting && (indent > block.indent || (indent === block.indent && isItem && !block.isList)))
       block = open(block, name, isItem, indent, start);
     else if (isAwaiting && previous![6]) decline();

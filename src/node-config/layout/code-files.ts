@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import Module, { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { walk, type Tree } from "../../core/basics/tree";
-import type { ReadContext } from "../../core/draft/context";
+import type { ReadContext } from "../../core/job/context";
 import type { Layer } from "../../core/draft/layer";
 import { isVisible, statOf } from "../../io/disk";
 import {

@@ -1,6 +1,6 @@
 import { runTask, type MaybePromise, type Task } from "../../core/basics/task";
 import { isContainer, isObject, pathId, startsWith, valueAt, type Path, type Tree } from "../../core/basics/tree";
-import type { Context } from "../../core/draft/context";
+import type { Context } from "../../core/job/context";
 import type { Draft } from "../../core/draft/draft";
 import { Mark } from "../../core/draft/layer";
 import { merge, type Value } from "../../core/draft/value";
@@ -62,7 +62,7 @@ export function computeValues(context: Context, asyncValues: AsyncValues = "wait
   /** What a function gave. It is made from what the function has read, and a `${` out of a variable stays as it is. */
   function resultOf(value: Value): Value {
     const { inputs, outcome, unknown } = finish(value);
-    const made = draft.remake(value, outcome!.value, Object.assign(new Mark(), { inputs }));
+    const made = draft.remake(value, outcome!.value, Mark.with({ inputs }));
     const literal = inputs.some(({ data, expands }) => !expands && typeof data === "string" && data.includes("${"));
     for (const part of made.all()) Object.assign(part, { literal, unknown: unknown || part.unknown });
     return made;

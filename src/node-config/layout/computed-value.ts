@@ -1,6 +1,6 @@
 import { isContainer, isInstance, type Path, type Tree } from "../../core/basics/tree";
 import { checkedCopy } from "../../core/issues/boundary";
-import { INSPECT } from "../../core/secrets/redact";
+import { INSPECT } from "../../core/secret-values/redact";
 
 /** A getter's object merges like a written one. The other kinds replace, and are replaced, as a whole. */
 export type Kind = "getter" | "deferred" | "async" | "raw";
@@ -68,7 +68,7 @@ interface Marker {
 }
 
 /** Markers are known by the names of their classes, since they come from any copy of any version. */
-function fromMarker(value: object): ComputedValue | undefined {
+function fromNodeConfigWrapper(value: object): ComputedValue | undefined {
   const marker = value as Marker;
   switch (value.constructor?.name) {
     case "DeferredConfig":
@@ -107,12 +107,12 @@ function fromAsyncSource(source: unknown): ComputedValue {
  * object for which `readsNow` is true are run instead.
  */
 export function copyWithComputed(data: unknown, above: Path = [], readsNow?: (object: object) => boolean): unknown {
-  const unmarked = (value: unknown): unknown => (isInstance(value) && fromMarker(value)) || value;
+  const unwrapped = (value: unknown): unknown => (isInstance(value) && fromNodeConfigWrapper(value)) || value;
   function read(owner: Tree, key: string): unknown {
     const getter = readsNow?.(owner) ? undefined : Object.getOwnPropertyDescriptor(owner, key)?.get;
-    return getter ? fromGetter(getter, owner) : unmarked(owner[key]);
+    return getter ? fromGetter(getter, owner) : unwrapped(owner[key]);
   }
-  return checkedCopy(unmarked(data), { above, read });
+  return checkedCopy(unwrapped(data), { above, read });
 }
 
 function fromGetter(getter: () => unknown, owner: Tree): ComputedValue {

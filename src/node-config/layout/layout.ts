@@ -1,5 +1,5 @@
 import { isObject } from "../../core/basics/tree";
-import { withoutDot, type Context, type ReadContext } from "../../core/draft/context";
+import { withoutDot, type Context, type ReadContext } from "../../core/job/context";
 import { profileId, variableIn, type Env } from "../../core/draft/environment";
 import type { Layer } from "../../core/draft/layer";
 import { fail, readingFrom } from "../../core/issues/error";

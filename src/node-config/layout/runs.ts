@@ -1,12 +1,12 @@
 import { MAX_DEPTH } from "../../core/basics/limits";
 import { isPromise } from "../../core/basics/task";
 import type { Path } from "../../core/basics/tree";
-import type { Context } from "../../core/draft/context";
+import type { Context } from "../../core/job/context";
 import { whereIs, type Layer } from "../../core/draft/layer";
 import type { Value } from "../../core/draft/value";
 import { ConfigError, fail, readingFrom, type ErrorCode } from "../../core/issues/error";
-import { isSecret } from "../../core/secrets/is-secret";
-import { describeThrown } from "../../core/secrets/scrub";
+import { isSecret } from "../../core/secret-values/is-secret";
+import { describeThrown } from "../../core/secret-values/scrub";
 import type { ComputedValue } from "./computed-value";
 
 /** One call of a getter or deferred function. */

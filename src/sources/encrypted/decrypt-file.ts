@@ -1,7 +1,7 @@
 // Finds the key for a SOPS file, chooses who decrypts it, and says why if nobody can.
 import { join, resolve } from "node:path";
 import { isContainer, isObject, type Tree } from "../../core/basics/tree";
-import type { FileText, ReadContext } from "../../core/draft/context";
+import type { FileText, ReadContext } from "../../core/job/context";
 import type { Environment } from "../../core/draft/environment";
 import type { Parsed } from "../../core/draft/layer";
 import { fail } from "../../core/issues/error";

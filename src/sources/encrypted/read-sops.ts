@@ -2,7 +2,7 @@
 import { MAX_DEPTH, UNSAFE_KEY } from "../../core/basics/limits";
 import { childOf, isContainer, isIndex, isObject, pathId, valueAt, walk } from "../../core/basics/tree";
 import type { Path, Tree } from "../../core/basics/tree";
-import type { FileText, Format } from "../../core/draft/context";
+import type { FileText, Format } from "../../core/job/context";
 import { Mark, type Assignment, type Location, type Parsed } from "../../core/draft/layer";
 import { fail } from "../../core/issues/error";
 import { isWindowsPath, parseDotenv } from "../../formats/dotenv";
@@ -119,11 +119,11 @@ function readWhole(text: string, format: FormatName | Format, decrypt: Decrypt):
   const parsed = readTree(text, "json", decrypt);
   if (!parsed) return undefined;
   const { ciphertext } = parsed.marks!.child("data");
-  if (ciphertext) return { values: {}, marks: Object.assign(new Mark(), { ciphertext }), encrypted: "keys" };
+  if (ciphertext) return { values: {}, marks: Mark.with({ ciphertext }), encrypted: "keys" };
   // The lines of the plaintext are not lines of the file.
   const { values, untyped, unquoted, assignments } = parseDocument(String(parsed.values.data), format);
   const literals = assignments?.map(({ name, value }) => ({ name, value }));
-  const marks = Object.assign(new Mark(), ENCRYPTED);
+  const marks = Mark.with(ENCRYPTED);
   return { values, untyped, unquoted, assignments: literals, marks, encrypted: "values" };
 }
 

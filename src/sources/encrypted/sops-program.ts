@@ -1,7 +1,7 @@
 import type { SpawnSyncReturns } from "node:child_process";
 import { MAX_BYTES } from "../../core/basics/limits";
 import { isContainer, valueAt } from "../../core/basics/tree";
-import type { ReadContext } from "../../core/draft/context";
+import type { ReadContext } from "../../core/job/context";
 import { parseAny } from "../../formats/formats";
 import { showText } from "../../io/disk";
 import { isComment, keyInSops, type Leaf, type SopsDocument } from "./sops-document";

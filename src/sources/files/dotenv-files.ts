@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { reportMistake, type Context, type ReadContext } from "../../core/draft/context";
+import { reportMistake, type Context, type ReadContext } from "../../core/job/context";
 import { profileId, profilesNamedBy } from "../../core/draft/environment";
 import type { Layer } from "../../core/draft/layer";
 import { listNames, statOf } from "../../io/disk";

@@ -1,6 +1,6 @@
 // From a file to its layer.
 import { basename } from "node:path";
-import type { Format, ReadContext } from "../../core/draft/context";
+import type { Format, ReadContext } from "../../core/job/context";
 import type { Layer, Parsed } from "../../core/draft/layer";
 import { readingFrom } from "../../core/issues/error";
 import { SOPS_MARK } from "../../core/resolving/unusable-strings";

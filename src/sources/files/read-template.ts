@@ -1,5 +1,5 @@
 import { isContainer, valueAt, walk } from "../../core/basics/tree";
-import type { ReadContext } from "../../core/draft/context";
+import type { ReadContext } from "../../core/job/context";
 import type { Env } from "../../core/draft/environment";
 import { Mark, type Layer, type Parsed } from "../../core/draft/layer";
 import { renderTemplate, templateInName, templateInText, type Engine } from "../../formats/template";
@@ -42,7 +42,7 @@ function readTemplate(
     try {
       otherwise = readWith({ ...env.all, ...Object.fromEntries(names.map((name) => [name, "70914283"])) }).values;
     } catch {
-      // Then every value differs.
+      // If that text cannot be parsed, every value counts as made from the variable.
     }
     const sources = names.map((name) => env.markOf(name));
     walk(parsed.values, (value, path) => {

@@ -2,12 +2,12 @@
 import { lstatSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { findDotted, valueAt, type Path } from "../../core/basics/tree";
-import { withoutDot, type Format, type ReadContext } from "../../core/draft/context";
+import { withoutDot, type Format, type ReadContext } from "../../core/job/context";
 import { originAt, sectionOf, singleKeyLayer, type Layer } from "../../core/draft/layer";
 import { orUndefined } from "../../core/issues/boundary";
 import { fail, variableInFile, type Origin } from "../../core/issues/error";
 import { choicesHint, closestPath, didYouMean } from "../../core/issues/suggestions";
-import { maskCredentials } from "../../core/masking/credentials";
+import { maskCredentials } from "../../core/secret-text/credentials";
 import { detectFormat, formatNamed, FORMATS, type FormatName } from "../../formats/formats";
 import { fitsPattern, isVisible, listNames, statOf } from "../../io/disk";
 import { shellPath } from "../../io/paths";

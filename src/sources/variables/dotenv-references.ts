@@ -1,9 +1,9 @@
 import { groupBy, type Path } from "../../core/basics/tree";
-import type { Context } from "../../core/draft/context";
+import type { Context } from "../../core/job/context";
 import { variableIn } from "../../core/draft/environment";
 import { Mark, type Assignment, type Layer } from "../../core/draft/layer";
 import { ConfigError, fail } from "../../core/issues/error";
-import { namesSecret } from "../../core/masking/names";
+import { namesSecret } from "../../core/secret-text/names";
 import { Evaluator, parseReferences } from "../../core/text/references";
 
 interface Line extends Assignment {

@@ -1,14 +1,15 @@
 // The layer for one variable, or for the file that NAME_FILE names, and which of a key's variables counts.
 import type { Path } from "../../core/basics/tree";
-import { conversionError, convertString, withConverted } from "../../core/convert/convert";
-import { heldKind } from "../../core/convert/key-type";
-import { awaitsFetch, type Context, type ReadContext } from "../../core/draft/context";
+import { conversionError, convertString, withConverted } from "../../core/typing/convert";
+import { heldKind } from "../../core/typing/key-type";
+import type { Context, ReadContext } from "../../core/job/context";
+import { awaitsFetch } from "../../core/job/resolvers";
 import type { Draft } from "../../core/draft/draft";
 import { ownVariable, type Env, type Environment } from "../../core/draft/environment";
 import { singleKeyLayer, type Layer } from "../../core/draft/layer";
 import { allNames, isRequired, oldVariableAdvice, type Mapping } from "../../core/draft/mappings";
 import { ConfigError, type Origin } from "../../core/issues/error";
-import { loadsAsSecret } from "../../core/secrets/is-secret";
+import { isSecretForLoading } from "../../core/secret-values/is-secret";
 import type { StringType } from "../../core/text/from-string";
 
 /** The layers for those mapped variables that are set. */
@@ -76,7 +77,7 @@ export function takesEmptyString(context: Context, path: Path, mapping?: Mapping
 /** Whether the key holds a string, or has no type at all. */
 export function holdsString(context: Context, path: Path): boolean {
   const key = context.draft.renames?.newPath(path) ?? path;
-  return heldKind(context, key) === undefined && !context.draft.shape?.at(key).rejectsEmptyString;
+  return heldKind(context, key) === undefined && !context.draft.exactShape?.at(key).rejectsEmptyString;
 }
 
 /** There is no advice while the new variable has the same value as the old one, as during a roll-out. */
@@ -148,5 +149,5 @@ export function secretFileLayer(context: ReadContext, name: string, path: Path):
 /** `LOG_FILE` has nothing to do with `LOG`. But a URL may hold a password, and a user's name goes with one. */
 export function takesFile(draft: Draft, name: string, path: Path): boolean {
   if (draft.mappings.of(`${name}_FILE`).length > 0) return false;
-  return /_(?:UR[LI]|USER(?:NAME)?)$/.test(name) || loadsAsSecret(draft, path, "", name);
+  return /_(?:UR[LI]|USER(?:NAME)?)$/.test(name) || isSecretForLoading(draft, path, "", name);
 }

@@ -1,8 +1,8 @@
 // Names that have to find their keys: variables under a prefix, flags, the lines of a `.env` file, and secret files.
 import { groupBy, isIndex, nest, pathId, uniqueBy, valueAt, type Path } from "../../core/basics/tree";
-import { holdsBoolean } from "../../core/convert/key-type";
-import { draftKeysWithOldNames } from "../../core/convert/known-keys";
-import type { Context, ReadContext } from "../../core/draft/context";
+import { holdsBoolean } from "../../core/typing/key-type";
+import { draftKeysWithOldNames } from "../../core/typing/known-keys";
+import type { Context, ReadContext } from "../../core/job/context";
 import type { Environment } from "../../core/draft/environment";
 import { singleKeyLayer, whereIs, type Layer } from "../../core/draft/layer";
 import { allNames } from "../../core/draft/mappings";
@@ -145,7 +145,7 @@ export function readPrefixedVariables(context: ReadContext, given: string): Laye
       text,
       layerAt: (path) => readVariable(context, label, path),
       whenUnknown(name, place) {
-        // env-vars.yml has a key for it.
+        // A variable that env-vars.yml maps has a key already, and must not make a new one.
         if (mapped.has(label)) return false;
         if (!name.endsWith("_FILE")) return undefined;
         const variable = label.slice(0, -"_FILE".length);

@@ -1,6 +1,6 @@
 import { childOf, isContainer, isObject, pathId, type Path, type Tree } from "../../core/basics/tree";
-import { draftKeysWithOldNames } from "../../core/convert/known-keys";
-import { reportMistake, type Context, type Settings } from "../../core/draft/context";
+import { draftKeysWithOldNames } from "../../core/typing/known-keys";
+import { reportMistake, type Context, type Settings } from "../../core/job/context";
 import { canonicalProfile, USUAL_PROFILES } from "../../core/draft/environment";
 import { whereIs, type Layer } from "../../core/draft/layer";
 import { addRequiredProfile, type Mapping } from "../../core/draft/mappings";
@@ -145,8 +145,8 @@ function readFields(leaf: Tree, settings: Settings): Omit<Mapping, "path" | "lay
   const format = formatOf(leaf);
   const required = typeof flag(needed) === "string" ? [needed] : flag(needed);
   // `__secret`, `__description` and `__required: false` need no variable.
-  const marksOnly = name === undefined && leaf.__was === undefined && format === undefined && !required;
-  const read = readNames(marksOnly ? [] : name, settings);
+  const needsNoVariable = name === undefined && leaf.__was === undefined && format === undefined && !required;
+  const read = readNames(needsNoVariable ? [] : name, settings);
   const was = readNames(leaf.__was ?? [], settings);
   if (typeof read === "string") return read;
   if (typeof was === "string") return was;
@@ -157,6 +157,6 @@ function readFields(leaf: Tree, settings: Settings): Omit<Mapping, "path" | "lay
     required: (required ?? undefined) as Mapping["required"],
     secret: (flag(secret) ?? undefined) as boolean | undefined,
     description: description === undefined || description === null ? undefined : String(description),
-    declares: !marksOnly,
+    declares: !needsNoVariable,
   };
 }
