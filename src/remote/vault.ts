@@ -41,7 +41,7 @@ const TLS_VARIABLES = {
 const VERSION_2_ROUTE = /^(?:config$|(?:data|metadata|subkeys)\/)/;
 
 /**
- * One secret in Vault's KV engine, version 1 or 2. All its values are secret. A schema or `coerce` converts its strings.
+ * One secret in Vault's KV engine, version 1 or 2. All its values are secret. Its strings are converted, as those of variables are.
  * Under `watchConfig`, set `interval` to read it again.
  *
  * @example

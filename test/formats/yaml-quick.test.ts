@@ -62,7 +62,7 @@ const SYNTAX: Record<string, [pattern: RegExp, share: number]> = {
 };
 
 test("the quick reader declines or agrees with the yaml package, and accepts a good share of each syntax", () => {
-  const count = cases(1000);
+  const count = Math.max(1000, cases(1000));
   const accepted: Record<string, number> = { whole: 0, damaged: 0 };
   for (let run = 0; run < count; run++) {
     let text = yamlDocument();

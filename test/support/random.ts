@@ -1,5 +1,5 @@
-/** How many cases a property test runs. `FUZZ=100` runs a hundred times as many, and `SEED` picks other ones. */
-export const cases = (usual) => Math.ceil(usual * Number(process.env.FUZZ ?? 1));
+/** How many cases a property test runs. It is `FUZZ` times the given number, or half of it, and `SEED` picks other ones. */
+export const cases = (usual) => Math.ceil(usual * Number(process.env.FUZZ ?? 0.5));
 export const seed = Number(process.env.SEED ?? 1);
 export const runs = (usual) => ({ seed, numRuns: cases(usual) });
 

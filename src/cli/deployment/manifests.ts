@@ -1,7 +1,7 @@
 // Reads Kubernetes manifests and Compose files. Both tools read YAML with Go's library, whose types differ from ours.
 import { resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { isAlias, isMap, isScalar, isSeq, Scalar, visit, YAMLSeq, type Document, type Node } from "yaml";
+import type { Document, Node, Scalar } from "yaml";
 import { fail, mapIssues, readingFrom, type Issue, type Origin } from "../../core/issues/error";
 import { normalizeText } from "../../formats/formats";
 import { lineFinder } from "../../formats/positions";
@@ -47,14 +47,14 @@ type Entry = [written: { offset?: number; node: unknown }, content: unknown];
 /** The library resolves aliases and `<<`. It drops positions and tags, so each value first gets its node as a companion. */
 function contentOf({ document, originAt }: Source): unknown {
   document.setSchema("1.2", { schema: "failsafe", merge: true });
-  visit(document, {
+  yaml().visit(document, {
     Pair(_, pair) {
       const key = pair.key as Scalar | null;
       if (key?.value === "<<") return;
       // Such a key speaks only to earlier Compose files, so it must not hide a key that `<<` brings in.
       if (key && (pair.value as Node | null)?.tag === "!reset") key.value = RESET + String(key.value);
-      const written = new Scalar({ offset: key?.range?.[0], node: pair.value });
-      pair.value = Object.assign(new YAMLSeq(), { items: [written, pair.value] });
+      const written = new (yaml().Scalar)({ offset: key?.range?.[0], node: pair.value });
+      pair.value = Object.assign(new (yaml().YAMLSeq)(), { items: [written, pair.value] });
     },
   });
   try {
@@ -62,7 +62,7 @@ function contentOf({ document, originAt }: Source): unknown {
   } catch {
     // The library's message quotes the alias, which may be a password that starts with *.
     let offset = document.range[0];
-    visit(document, {
+    yaml().visit(document, {
       Alias(_, alias) {
         if (!alias.resolve(document)) offset = alias.range![0];
       },
@@ -83,7 +83,7 @@ export class Field {
     node?: unknown,
     private readonly content?: unknown,
   ) {
-    this.#node = isAlias(node) ? node.resolve(source.document) : (node as Node | undefined);
+    this.#node = yaml().isAlias(node) ? node.resolve(source.document) : (node as Node | undefined);
   }
 
   get origin(): Origin {
@@ -95,16 +95,18 @@ export class Field {
   }
 
   get isArray(): boolean {
-    return isSeq(this.#node);
+    return yaml().isSeq(this.#node);
   }
 
   get isObject(): boolean {
-    return isMap(this.#node);
+    return yaml().isMap(this.#node);
   }
 
   /** The text of a scalar that has no quotes and no tag, which YAML may take for another type. */
   get unquoted(): string | undefined {
-    return isScalar(this.#node) && this.#node.type === "PLAIN" && !this.tag ? String(this.content ?? "") : undefined;
+    return yaml().isScalar(this.#node) && this.#node.type === "PLAIN" && !this.tag
+      ? String(this.content ?? "")
+      : undefined;
   }
 
   /** Whether it is absent or null. */
@@ -114,7 +116,7 @@ export class Field {
 
   text(): string | undefined {
     if (this.isMissing) return undefined;
-    return isScalar(this.#node) ? String(this.content ?? "") : this.reject("must be a string");
+    return yaml().isScalar(this.#node) ? String(this.content ?? "") : this.reject("must be a string");
   }
 
   requiredText(): string {
@@ -123,7 +125,7 @@ export class Field {
 
   items(): Field[] {
     if (this.isMissing) return [];
-    if (!isSeq<Node>(this.#node)) return this.reject("must be an array");
+    if (!yaml().isSeq<Node>(this.#node)) return this.reject("must be an array");
     const label = `an item of ${this.label}`;
     const contents = this.content as unknown[];
     return this.#node.items.map(
@@ -167,4 +169,9 @@ export function goNumber(unquoted = ""): bigint | number | undefined {
     if (integer >= -(2n ** 63n) && integer < 2n ** (sign ? 63n : 64n)) return unquoted === "-0" ? -0 : integer;
   }
   return /^[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:e[-+]?\d+)?$/i.test(text) && isFinite(+text) ? Number(text) : undefined;
+}
+
+/** Only `check --against` needs the package, and loading it would slow every command. */
+function yaml(): typeof import("yaml") {
+  return require("yaml");
 }
