@@ -8,14 +8,12 @@ import path from "node:path";
 import { app, projectRoot } from "./support/app";
 
 const read = (page) => fs.readFileSync(path.join(projectRoot, page), "utf8");
-const pages = [
-  "README.md",
-  "CHANGELOG.md",
-  ...fs
-    .readdirSync(path.join(projectRoot, "docs"))
+const pagesIn = (folder) =>
+  fs
+    .readdirSync(path.join(projectRoot, folder))
     .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-];
+    .map((name) => `${folder}/${name}`);
+const pages = ["README.md", "CHANGELOG.md", ...pagesIn("docs"), ...pagesIn("docs/guide")];
 const blocksOf = (page) =>
   [...read(page).matchAll(/^```(\w+)(?: file=(\S+))?\n([^]*?)^```$/gm)].map(([, language, named, text]) => ({
     language,
@@ -37,6 +35,10 @@ const pagesWithOutput = pages.filter((page) => blocksOf(page).some(({ language }
 
 test("the README is among the pages whose commands are run", () => {
   expect(pagesWithOutput).toContain("README.md");
+});
+
+test("the guide is among the pages whose commands are run", () => {
+  expect(pagesWithOutput).toContain("docs/guide/tutorial.md");
 });
 
 test.each(pagesWithOutput)("the examples of %s print what it says", (page) => {
@@ -113,7 +115,7 @@ test("every link leads to a file, and to a heading in it", () => {
 test("the manual's index links to every page", () => {
   const names = pages
     .filter((page) => page.startsWith("docs/") && page !== "docs/README.md")
-    .map((page) => path.basename(page));
+    .map((page) => path.posix.relative("docs", page));
   expect(names.length).toBeGreaterThan(1);
   expect(names.filter((name) => !read("docs/README.md").includes(`(${name})`))).toEqual([]);
 });
