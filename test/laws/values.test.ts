@@ -4,7 +4,7 @@ import * as v from "valibot";
 import { loadEmbedded } from "confold/embedded";
 import { z } from "confold/zod";
 import { app } from "../support/app";
-import { cases, random } from "../support/random";
+import { cases, longTest, random } from "../support/random";
 import { DEFAULTS, plainMerge, randomService, valueLike } from "../support/random-routes";
 
 function schemaOf(library, sample, more = {}) {
@@ -43,7 +43,7 @@ describe("a value means the same by any route", () => {
     });
   });
 
-  test("in a generated module", () => {
+  longTest("in a generated module", () => {
     let modules = 0;
     const check = ({ cli, at, env, options: { argv: _, ...options }, expected }) => {
       const file = `module-${modules++}.cjs`;
@@ -75,7 +75,7 @@ test("setting one key changes no other", () => {
   forServices(150, check, { without: ["flag", "overrides"] });
 });
 
-test("whatever loads fits the generated types", () => {
+longTest("whatever loads fits the generated types", () => {
   const texts = ["", "7", "1.10", "true", "x", "a,b", "[5]", '["5"]', "{}", '{"url":5}', '{"tls":{"verifyPeer":"no"}}'];
   const items = ['[{"region":1,"maxLoad":"2","paused":0}]', '{"region":{}}', '{"name":[1]}', '{"name":null}'];
   const names = ["API", "API_URL", "API_TLS", "QUEUE", "ORIGINS", "ORIGINS_2", "WEIGHTS", "WORKERS_0", "DRY_RUN"];
