@@ -4,7 +4,7 @@ import path from "node:path";
 import dotenv from "dotenv";
 import { redact } from "confold";
 import { app, projectRoot } from "../support/app";
-import { cases, random } from "../support/random";
+import { cases, longTest, random } from "../support/random";
 
 const SECRET = "Qu1nce-Jam7";
 
@@ -172,7 +172,7 @@ describe("from convict", () => {
     expect(stdout).toContain("region: its own format\n");
   });
 
-  test("a module that needs a variable gets the shell's, which is not written", () => {
+  longTest("a module that needs a variable gets the shell's, which is not written", () => {
     const module = `module.exports = require("convict")({ host: { format: String, default: null, env: "DB_HOST" } });
       module.exports.validate();`;
     const { stdout, load } = from("settings.cjs", module);

@@ -61,24 +61,28 @@ const SYNTAX: Record<string, [pattern: RegExp, share: number]> = {
   "only {}": [/^\{\}/m, 0.002],
 };
 
-test("the quick reader declines or agrees with the yaml package, and accepts a good share of each syntax", () => {
-  const count = Math.max(1000, cases(1000));
-  const accepted: Record<string, number> = { whole: 0, damaged: 0 };
-  for (let run = 0; run < count; run++) {
-    let text = yamlDocument();
-    if (accepts(text)) {
-      accepted.whole++;
-      for (const [name, [pattern]] of Object.entries(SYNTAX))
-        if (pattern.test(text)) accepted[name] = (accepted[name] ?? 0) + 1;
+longTest(
+  "the quick reader declines or agrees with the yaml package, and accepts a good share of each syntax",
+  () => {
+    const count = cases(1000);
+    const accepted: Record<string, number> = { whole: 0, damaged: 0 };
+    for (let run = 0; run < count; run++) {
+      let text = yamlDocument();
+      if (accepts(text)) {
+        accepted.whole++;
+        for (const [name, [pattern]] of Object.entries(SYNTAX))
+          if (pattern.test(text)) accepted[name] = (accepted[name] ?? 0) + 1;
+      }
+      for (let round = 0; round < 3; round++) if (accepts((text = damaged(text)))) accepted.damaged++;
     }
-    for (let round = 0; round < 3; round++) if (accepts((text = damaged(text)))) accepted.damaged++;
-  }
-  if (count > 100_000) console.log(`${count * 4} cases`, accepted);
-  expect(accepted.whole / count).toBeGreaterThan(0.4);
-  expect(accepted.damaged / count / 3).toBeGreaterThan(0.12);
-  const tooRare = Object.keys(SYNTAX).filter((name) => (accepted[name] ?? 0) / accepted.whole < SYNTAX[name][1]);
-  expect(tooRare).toEqual([]);
-}, 3_600_000);
+    if (count > 100_000) console.log(`${count * 4} cases`, accepted);
+    expect(accepted.whole / count).toBeGreaterThan(0.4);
+    expect(accepted.damaged / count / 3).toBeGreaterThan(0.12);
+    const tooRare = Object.keys(SYNTAX).filter((name) => (accepted[name] ?? 0) / accepted.whole < SYNTAX[name][1]);
+    expect(tooRare).toEqual([]);
+  },
+  3_600_000,
+);
 
 test.each([
   "",
