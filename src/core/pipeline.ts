@@ -75,7 +75,7 @@ function rareChecks(): typeof import("./stages/rare-checks") {
   return require("./stages/rare-checks");
 }
 
-/** Takes `$renamed` out of the layers that have it. */
+/** Records each `$renamed` in the draft, and gives the layers without it, those of old variables before those of new ones. */
 export function withRenamesRead(context: Context, layers: readonly Layer[]): readonly Layer[] {
   const hasRenames = context.draft.renames || layers.some(({ values }) => Object.hasOwn(values, "$renamed"));
   if (!hasRenames || context.settings.takesFilesAsWritten) return layers;

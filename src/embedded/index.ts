@@ -58,7 +58,7 @@ function requireProfile({ profiles: { available } }: ReadContext): void {
   if (available.size === 0) return;
   const message = `no profile was given, and there are no environment variables to choose one of ${[...available].join(", ")}`;
   fail("unknown-profile", message, {
-    hint: 'pass { profile } or { env } to loadEmbedded(); in Vite, { profile: import.meta.env.MODE }; for only the defaults, { profile: "default" }',
+    hint: 'pass { profile } or { env } to loadEmbedded(); in Vite, the profile is `import.meta.env.MODE`; for only the defaults, { profile: "default" }',
   });
 }
 

@@ -11,7 +11,7 @@ import type { Options } from "./options";
 
 /** What a job is made from. Node, `loadEmbedded` and the command differ only in these. */
 export interface Inputs {
-  /** With those of package.json. */
+  /** The caller's options, merged with those of package.json. */
   readonly options: Options;
   readonly platform: Platform;
   readonly env: Environment;
@@ -26,13 +26,13 @@ export interface Inputs {
 
 export function createJob(inputs: Inputs): Job {
   const { options, platform, env, root, packageName, layout } = inputs;
-  const isOnByDefault = !layout.rules?.convertsOnlyOnRequest;
+  const convertsByDefault = !layout.rules?.convertsOnlyOnRequest;
   const settings: Settings = {
     ...options,
     ...layout.rules,
-    coerce: options.coerce ?? isOnByDefault,
+    coerce: options.coerce ?? convertsByDefault,
     readsTags: options.coerce,
-    expand: dialectFor(options.expand, isOnByDefault),
+    expand: dialectFor(options.expand, convertsByDefault),
     findUnknownKeys: options.strict,
   };
   const selection = layout.selectProfiles(env.real, options.profile, platform.args);

@@ -50,7 +50,7 @@ function addDocument(context: Context, document: Value): void {
   const isFirst = draft.layers.length === 1;
   const lowerKeys = isFirst ? keyTreeOf(undefined, draft.shape) : draftKeys(context);
   const oldValues = draft.renames?.takeOldValues(document).moved ?? [];
-  // Each of these has the document first, and then the keys that were taken out of it.
+  // `fitToLower` returns the document, and then the keys that it has moved to other paths.
   const withNewNames = fitToLower(context, document, lowerKeys);
   const withOldNames = oldValues.length > 0 ? fitToLower(context, documentOf(oldValues), lowerKeys) : [];
   const replacements = layer.edits ? [...withOldNames, ...withNewNames].flatMap(editSupport().takeReplacements) : [];
@@ -99,8 +99,8 @@ function asIfWritten(value: Value): Value {
 }
 
 /**
- * Reads the strings that stand for an object or array, so that later layers find its keys. Every other string waits
- * for the end of the merge, since it needs no type and gives no error if it is overridden.
+ * Reads the strings that stand for an object or array, so that later layers find its keys. Other strings are
+ * converted after the merge, so that one which is overridden cannot cause an error.
  */
 function withJsonParsed(context: Context, value: Value): Value {
   const { data, layer } = value;

@@ -46,7 +46,7 @@ class Fitter {
         : mayChangeOver(value.layer, data, lower.plainChild?.(key)),
     );
     if (Array.isArray(value.data)) return this.#fitArray(value, keys, lower.data);
-    // What `value` has overridden lies between the two, and must stay with it.
+    // An object that already overrides another value stays whole, since moving its items out would lose that value.
     const setsItems = Array.isArray(lower.data) && hasOnlyIndexes(value) && !replacesLower && !value.overrode;
     if (setsItems) return this.#moveItems(value, lower);
     for (const key of keys) {
@@ -148,7 +148,7 @@ class Fitter {
     return typeof this.#typed(path, lower) === "boolean" ? meant : text;
   }
 
-  /** A number stays as it is written over a string, and if it is a phone number or a password. */
+  /** Keeps a number's text, such as "0.40", if it overrides a string, or is a phone number or a password. */
   #fitNumber(value: Value, number: number, lower: unknown): unknown {
     const { draft } = this.context;
     const { path } = value;
@@ -160,8 +160,8 @@ class Fitter {
     if (!written || written === String(number) || !Number.isFinite(number)) return number;
     if (draft.shape?.at(path).kinds.some((kind) => kind === "number" || kind === "integer")) return number;
     const isPhoneNumber = /^\+\d{7,}$/.test(written);
-    const isId = isPasswordKey(draft, path) || (isSecretKey && written.startsWith("0x"));
-    return isOverString || isPhoneNumber || isId ? written : number;
+    const isCredential = isPasswordKey(draft, path) || (isSecretKey && written.startsWith("0x"));
+    return isOverString || isPhoneNumber || isCredential ? written : number;
   }
 
   #fitNull(value: Value, lower: unknown): null | undefined {
@@ -176,7 +176,7 @@ class Fitter {
     const location = isContainer(section) ? value.layer.locate?.(value.writtenAt) : undefined;
     const hasNoValue = location?.written === "" || location?.written?.startsWith("#");
     if (!hasNoValue) return null;
-    // A section whose lines are all commented out changes nothing. With no such lines, its author may mean "none".
+    // `db:` above commented-out lines changes nothing. With no such lines it could mean "keep" or "clear", so it is an error.
     if (location!.note === "bare" && Object.keys(section as Tree).length > 0) {
       const hint = Array.isArray(section)
         ? "write null or [] to drop the items, or remove the line to keep them"
@@ -187,7 +187,7 @@ class Fitter {
     return undefined;
   }
 
-  /** A string below may be a reference, whose fallback has the type. */
+  /** The lower value with its real type. If it is a `${...}` reference, the type comes from its fallback. */
   #typed(path: Path, lower: unknown): unknown {
     return typeof lower === "string" ? typedValueAt(this.context, path) : lower;
   }
@@ -208,7 +208,7 @@ function mayChangeAlone(layer: Layer, data: unknown, key: string): boolean {
   return !!layer.hasOddSpellings && (data === null || typeof data === "number");
 }
 
-/** The same over a plain lower value. Most of a profile only gives known keys other values of the same type. */
+/** Whether data that overrides `lower` can need fitting. Most does not, since it keeps the keys and their types. */
 function mayChangeOver(layer: Layer, data: unknown, lower: unknown): boolean {
   if (layer.hasOddSpellings || !keepsKeysAndTypes(lower, data)) return true;
   return (

@@ -43,8 +43,8 @@ interface OldValue {
   readonly move: Move;
 }
 
-/** The higher goes in first: a `$replace` before its keys, and an older name before a newer one. */
-function rankOf({ value, move }: OldValue): number {
+/** A higher number is merged earlier: a `$replace` before its keys, and an older name before a newer one. */
+function mergePriorityOf({ value, move }: OldValue): number {
   return value.edit === "$replace" && isObject(value.data) ? MAX_DEPTH + 1 : move.steps.length;
 }
 
@@ -58,7 +58,7 @@ export function readRenames(context: Context, given: readonly Layer[]): Layer[] 
   return withNewNamesLast(renames, layers);
 }
 
-/** The variables or flags of one source are a layer each, but count as one layer, in which the new name wins. */
+/** Each variable or flag is its own layer. If a key is set under both names, the old one goes first, so the new one wins. */
 function withNewNamesLast(renames: Renames, layers: readonly Layer[]): Layer[] {
   const byKey = new Map(layers.filter(({ at }) => at).map((layer) => [pathId(layer.at!), layer]));
   /** For the layer of a new name, the layers that set its key by an old one. */
@@ -87,7 +87,7 @@ function hasSameValue(old: Layer, withNewName: Layer): boolean {
 class RenameTable implements Renames {
   /** By the id of the old key. */
   readonly #renames = new Map<string, Rename>();
-  /** By the id of an object, those of its keys that are old or lead to an old one. */
+  /** Maps the id of an object's path to its keys that were renamed, or that have a renamed key beneath them. */
   readonly #oldKeys = new Map<string, Set<string>>();
 
   constructor(private readonly context: Pick<Context, "draft" | "settings" | "issues">) {}
@@ -184,7 +184,7 @@ class RenameTable implements Renames {
     const rest = withoutOld(top);
     for (const { value } of uniqueBy(found, ({ move }) => move.steps[0])) this.advise(value.layer, oldPathOf(value));
     const moved = found
-      .sort((a, b) => rankOf(b) - rankOf(a))
+      .sort((a, b) => mergePriorityOf(b) - mergePriorityOf(a))
       .flatMap(({ value, move }) => (move.to ? [this.context.draft.moved(value, move.to)] : []));
     return { moved, rest };
   }

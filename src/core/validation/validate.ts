@@ -40,7 +40,7 @@ function* validation(context: Context): Task<void> {
   yield* warnOfDroppedKeys(context, findDroppedKeys(context), state);
 }
 
-/** Makes each `path()` absolute. A relative one counts from the file that set it. */
+/** Makes each `path()` absolute, by resolving it against the directory of the file that set it. */
 function resolvePaths(context: Context, value: Value, shape: Shape): void {
   const { draft, platform, env } = context;
   const { data, layer, path } = value;
