@@ -12,6 +12,11 @@ import { maskCredentials } from "../core/secret-text/credentials";
 import { codeLayer } from "../core/secret-values/redact";
 import { describeThrown } from "../core/secret-values/scrub";
 
+/** `AbortSignal`, written so that a program with neither Node's types nor the DOM's still compiles. */
+type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Type } }
+  ? Type
+  : { readonly aborted: boolean };
+
 /**
  * Where values come from. `confold/sources` and `confold/remote` have ready-made ones.
  *
@@ -28,7 +33,7 @@ export interface Source {
    * `watchConfig` calls it once, before the first `read`. Call `changed` whenever `read` may give something new, until
    * `signal` aborts.
    */
-  watch?(changed: () => void, signal: AbortSignal): unknown;
+  watch?(changed: () => void, signal: Signal): unknown;
 }
 
 /**
@@ -63,7 +68,7 @@ export interface SourceContext {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- so that `current.db.host` compiles
   readonly current: Record<string, any>;
   /** It aborts when the watcher is closed, and never in a load without one. */
-  readonly signal: AbortSignal;
+  readonly signal: Signal;
   /** Adds a warning. A plain string gets the code `surprising-value`. */
   warn(warning: Issue | string): void;
 }

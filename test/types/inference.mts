@@ -77,3 +77,9 @@ export const mine: Source = { name: "mine", read: async ({ current }) => [{ valu
 {
   using _ = overrideConfig(import.meta.url, { db: { port: 1 } });
 }
+
+export const pushing: import("confold").Source = {
+  name: "store",
+  read: ({ signal }) => [{ values: { aborted: (signal satisfies AbortSignal).aborted }, name: "store/a" }],
+  watch: (changed, signal) => signal.addEventListener("abort", changed),
+};
