@@ -12,6 +12,9 @@ const valuesOf = (lower, upper, env = {}, options = {}) =>
 
 test.each([
   ["a: [1]", "a: { $append: [2, 3] }", { a: [1, 2, 3] }],
+  ["a: [1]", "a:\n  $append:\n  # - 2", { a: [1] }],
+  ["a: { x: 1 }", "a: { $replace: null }", { a: null }],
+  ["a: sqlite", "a: { hosts: { $append: [2] } }", { a: { hosts: [2] } }],
   ["a: null", "a: { $append: [2] }", { a: [2] }],
   ["b: 1", "a: { c: { $append: [2] } }", { b: 1, a: { c: [2] } }],
   ["a: [true]", "a: { $append: [off] }", { a: [true, false] }],
@@ -47,6 +50,15 @@ test.each([
   ["a: { x: 1 }", "a: { $replace: { $remove: [x] } }", "missing"],
 ])("%j under %j is %s", (lower, upper, code) => {
   expect(errorsOf(() => valuesOf(lower, upper))).toEqual([`${code} production.yml:1`]);
+});
+
+test("$replace with no value is an error", () => {
+  expect(errorsOf(() => valuesOf("a: { x: 1 }", "a:\n  $replace:\n  # y: 2"))).toEqual(["bad-value production.yml:2"]);
+});
+
+test("$remove inside a variable that is no JSON gives one error", () => {
+  const load = () => valuesOf("a: ${A}", "a: { $remove: [x] }", { A: "text" });
+  expect(errorsOf(load)).toEqual(["missing production.yml:1"]);
 });
 
 test("a misspelt key in $remove gets the closest name", () => {
@@ -181,6 +193,20 @@ describe("the command", () => {
   test("writes an editor's schema that takes them", () => {
     const schema = JSON.parse(made().cli(["generate", "schema", "--strict"]).stdout);
     expect(new Ajv({ strict: false }).validate(schema, edits)).toBe(true);
+  });
+
+  test("still has the editor check a record's entry whose key has a dot", () => {
+    const { cli } = service(
+      { "default.yml": "ports: {}" },
+      {
+        "package.json": '{ "confold": { "schema": "./schema.cjs" } }',
+        "schema.cjs": `const { z } = require("confold/zod");
+          exports.schema = z.object({ ports: z.record(z.string(), z.number()) });`,
+      },
+    );
+    const validate = new Ajv({ strict: false }).compile(JSON.parse(cli(["generate", "schema"]).stdout));
+    expect(validate({ ports: { "a.example": "wrong" } })).toBe(false);
+    expect(validate({ ports: { "a.example": 1, $remove: ["b"] } })).toBe(true);
   });
 
   test("gives a module format version 3 only if it has one", () => {

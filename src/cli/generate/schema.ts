@@ -49,7 +49,7 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
   const mapped = groupMappedKeys(defaults.mappings.all);
 
   const itemKeys = settings.takesFilesAsWritten ? "^\\d+$" : "^(\\d+|\\$append|\\$replace)$";
-  const otherKeys = settings.takesFilesAsWritten ? "\\." : "\\.|^\\$(remove|replace)$";
+  const editKeys = settings.takesFilesAsWritten ? undefined : { "^\\$(remove|replace)$": {} };
 
   function describe(schema: JsonSchema | boolean, place: Place): Tree {
     const { path, seen } = place;
@@ -130,10 +130,10 @@ export function editorSchema(loads: readonly Result[], { comments, strict }: Gen
     });
     const properties = { ...Object.fromEntries(entries), ...(path.length === 0 && DIRECTIVES) };
     // `server.port: 443` sets a nested key.
-    if (known) return { type, properties, patternProperties: { [otherKeys]: {} }, additionalProperties: false };
+    if (known) return { type, properties, patternProperties: { "\\.": {}, ...editKeys }, additionalProperties: false };
     if (rest === true) return { type, properties };
     const additionalProperties = rest && inner(rest, "*");
-    return { type, properties, patternProperties: { [otherKeys]: {} }, additionalProperties };
+    return { type, properties, patternProperties: editKeys, additionalProperties };
   }
 
   const whole = describe(root, { path: [], seen: inFiles, declared: defaults.values, ancestors: [] });

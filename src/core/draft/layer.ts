@@ -15,6 +15,11 @@ export interface Location {
   readonly note?: "string" | "bare";
 }
 
+/** Whether a key's line has nothing after its colon, or only a comment. */
+export function hasNoValue(location: Location | undefined): boolean {
+  return location?.written === "" || !!location?.written?.startsWith("#");
+}
+
 /** One line of a `.env` file. */
 export interface Assignment {
   readonly name: string;

@@ -1,16 +1,16 @@
 // What a line of a file means may depend on what it overrides: `off` over `true` is a boolean, and `db.port` is nested.
 import { childOf, isContainer, isObject, keepsKeysAndTypes, someLeaf, withoutIndexes } from "../basics/tree";
 import type { Path, Tree } from "../basics/tree";
-import { isPasswordKey, spellingInFile, typedValueAt } from "../typing/key-type";
-import type { Context } from "../job/context";
-import { EDIT_KEYS, type Layer } from "../draft/layer";
+import { EDIT_KEYS, hasNoValue, type Layer } from "../draft/layer";
 import { hasOnlyIndexes, Value } from "../draft/value";
 import type { ErrorCode } from "../issues/error";
 import { closestAmong, didYouMean } from "../issues/suggestions";
+import type { Context } from "../job/context";
 import { keyTreeAt, keyTreeOf, type KeyTree } from "../keys/key-tree";
 import { meantKey } from "../keys/spelling";
 import { endsInSecretWord } from "../secret-text/names";
 import { booleanWord } from "../text/from-string";
+import { isPasswordKey, spellingInFile, typedValueAt } from "../typing/key-type";
 
 /** `#8080` is a number that was commented out, and no colour. */
 const COLOUR = /^#(?:[\da-f]{3}|(?!\d+$)[\da-f]{4}|[\da-f]{6}|[\da-f]{8})$/i;
@@ -174,8 +174,7 @@ class Fitter {
     }
     const section = this.#typed(value.path, lower);
     const location = isContainer(section) ? value.layer.locate?.(value.writtenAt) : undefined;
-    const hasNoValue = location?.written === "" || location?.written?.startsWith("#");
-    if (!hasNoValue) return null;
+    if (!hasNoValue(location)) return null;
     // `db:` above commented-out lines changes nothing. With no such lines it could mean "keep" or "clear", so it is an error.
     if (location!.note === "bare" && Object.keys(section as Tree).length > 0) {
       const hint = Array.isArray(section)

@@ -1,6 +1,6 @@
 // Takes `$append`, `$replace` and `$remove` out of a layer, so that all other code sees ordinary keys.
 import { childOf, isContainer, isObject, type Path, type Tree } from "../basics/tree";
-import { EDIT_KEYS, whereIs, type Edit, type Layer, type Mark } from "../draft/layer";
+import { EDIT_KEYS, hasNoValue, whereIs, type Edit, type Layer, type Mark } from "../draft/layer";
 import type { Issues } from "../issues/error";
 
 /**
@@ -50,7 +50,17 @@ class EditReader {
     const mark = parent?.at([key, wrapper]);
     if (parent) this.movedMarks.push({ parent, key, mark: mark! });
     this.edits.push({ path, edit: wrapper });
-    return this.read(childOf(data, wrapper), path, [...writtenAbove, key, wrapper], mark);
+    const writtenAt = [...writtenAbove, key, wrapper];
+    const inner = childOf(data, wrapper);
+    return inner === null ? this.#readNull(wrapper, writtenAt) : this.read(inner, path, writtenAt, mark);
+  }
+
+  /** The lines beneath a wrapper may all be commented out. That appends nothing, and must not replace by accident. */
+  #readNull(wrapper: Edit, writtenAt: Path): unknown {
+    if (wrapper === "$append") return [];
+    if (hasNoValue(this.layer.locate?.(writtenAt)))
+      this.#reject(writtenAt, "$replace has no value", "write null or {} to drop the lower keys, or remove the line");
+    return null;
   }
 
   #rejectWrapper(wrapper: Edit, writtenAt: Path, isTopLevel: boolean): void {

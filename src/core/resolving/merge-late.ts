@@ -54,7 +54,7 @@ function asParentOf(context: Context, lower: Value, step: Value): Value {
   const key = step.all().find(({ isStep }) => !isStep)!;
   const isLost = lower.data && (typeof lower.data === "number" || typeof lower.data === "string");
   // `DB_HOST__NAME` found its path by its name, and would replace the string `db.host` with an object.
-  if (isLost && !settings.takesVariablesAsGiven && draft.mappings.at(key.path).length === 0) {
+  if (isLost && !key.edit && !settings.takesVariablesAsGiven && draft.mappings.at(key.path).length === 0) {
     const name = lower.path.join(".");
     const message = `the name has more parts than ${name}, which is not an object`;
     const hint = `remove the rest of the name, or make ${name} an object in default.yml`;
